@@ -1,0 +1,80 @@
+open class NSManagedObject: NSObject {
+  public let entity: NSEntityDescription
+  open internal(set) var objectID: NSManagedObjectID
+  open internal(set) weak var managedObjectContext: NSManagedObjectContext?
+  /// Nil while the object is a fault.
+  var row: Row?
+
+  public init(entity: NSEntityDescription, insertInto context: NSManagedObjectContext?) {
+    guard !entity.isAbstract else { trap("\(entity.requiredName) is abstract") }
+    self.entity = entity
+    objectID = NSManagedObjectID(temporaryFor: entity)
+    row = Row(attributes: entity.attributesByName.compactMapValues { $0.defaultValue.map($0.boxed) })
+    super.init()
+    context?.insert(self)
+  }
+
+  init(faultFor id: NSManagedObjectID) {
+    entity = id.entity
+    objectID = id
+  }
+
+  open var isDeleted: Bool { context.deleted.contains(self) }
+
+  open func willAccessValue(forKey key: String?) {
+    _ = firedRow()
+  }
+
+  open func didAccessValue(forKey key: String?) {
+    _ = context
+  }
+
+  open func value(forKey key: String) -> Any? {
+    willAccessValue(forKey: key)
+    return primitiveValue(forKey: key)
+  }
+
+  /// Does not fire a fault, whose values all read as nil.
+  open func primitiveValue(forKey key: String) -> Any? {
+    let context = context
+    guard let relationship = entity.property(key) as? NSRelationshipDescription else { return row?.attributes[key] }
+    guard let row else { return nil }
+    let members = (row.members[key] ?? []).map(context.registeredOrFault)
+    guard relationship.isToMany else { return members.first }
+    return relationship.isOrdered ? NSOrderedSet(array: members) : NSSet(array: members)
+  }
+
+  /// Apple promises no order, even for an ordered relationship.
+  open func objectIDs(forRelationshipNamed key: String) -> [NSManagedObjectID] {
+    Array(Set(firedRow().members[entity.relationship(key).name] ?? []))
+  }
+
+  open func setValue(_ value: Any?, forKey key: String) {
+    if let attribute = entity.property(key) as? NSAttributeDescription {
+      change { $0.attributes[key] = value.map(attribute.boxed) }
+    } else {
+      setMembers(value, of: entity.relationship(key))
+    }
+  }
+
+  var context: NSManagedObjectContext {
+    guard let managedObjectContext else { trap("the object's context is gone") }
+    managedObjectContext.requireQueue()
+    return managedObjectContext
+  }
+
+  /// Behaves as if `shouldDeleteInaccessibleFaults` were false, which an app may choose.
+  func firedRow() -> Row {
+    let context = context
+    guard let fired = row ?? context.underlyingRow(objectID) else { trap("could not fulfill a fault") }
+    row = fired
+    return fired
+  }
+
+  func change(_ edit: (inout Row) -> Void) {
+    var edited = firedRow()
+    edit(&edited)
+    row = edited
+    context.noteChange(of: self)
+  }
+}

@@ -1,0 +1,121 @@
+public enum NSManagedObjectContextConcurrencyType: UInt, Sendable {
+  case confinementConcurrencyType = 0
+  case privateQueueConcurrencyType = 1
+  case mainQueueConcurrencyType = 2
+}
+
+/// Traps on use off its queue, as Core Data does under `-com.apple.CoreData.ConcurrencyDebug 1`.
+open class NSManagedObjectContext: NSObject {
+  private struct Registration {
+    weak var object: NSManagedObject?
+  }
+
+  public let concurrencyType: NSManagedObjectContextConcurrencyType
+  open var name: String?
+  open var parent: NSManagedObjectContext?
+
+  var inserted: Set<NSManagedObject> = []
+  var updated: Set<NSManagedObject> = []
+  var deleted: Set<NSManagedObject> = []
+  private var registrations: [NSManagedObjectID: Registration] = [:]
+  private var ownCoordinator: NSPersistentStoreCoordinator?
+  private let queue: DispatchQueue
+  private let queueKey = DispatchSpecificKey<Bool>()
+
+  public init(concurrencyType ct: NSManagedObjectContextConcurrencyType) {
+    concurrencyType = ct
+    queue = ct == .mainQueueConcurrencyType ? .main : DispatchQueue(label: "NSManagedObjectContext")
+    if ct == .privateQueueConcurrencyType { queue.setSpecific(key: queueKey, value: true) }
+  }
+
+  open var persistentStoreCoordinator: NSPersistentStoreCoordinator? {
+    get { parent?.persistentStoreCoordinator ?? ownCoordinator }
+    set {
+      guard newValue != nil else { trap("a context's coordinator cannot be set to nil") }
+      ownCoordinator = newValue
+    }
+  }
+
+  open var hasChanges: Bool {
+    requireQueue()
+    return !(inserted.isEmpty && updated.isEmpty && deleted.isEmpty)
+  }
+
+  open var insertedObjects: Set<NSManagedObject> {
+    requireQueue()
+    return inserted
+  }
+
+  open func perform(_ block: @escaping @Sendable () -> Void) {
+    requireQueueType()
+    queue.async(execute: block)
+  }
+
+  public func performAndWait<T>(_ block: () throws -> T) rethrows -> T {
+    requireQueueType()
+    return try isOnQueue ? block() : queue.sync(execute: block)
+  }
+
+  open func existingObject(with objectID: NSManagedObjectID) throws -> NSManagedObject {
+    requireQueue()
+    let object = registeredOrFault(objectID)
+    guard let row = object.row ?? underlyingRow(objectID) else {
+      throw cocoaError(133_000, "Attempt to access an object not found in store.")
+    }
+    object.row = row
+    return object
+  }
+
+  func requireQueue() {
+    guard isOnQueue else { trap("a context or its object was used off the context's queue") }
+  }
+
+  func insert(_ object: NSManagedObject) {
+    requireQueue()
+    register(object)
+    inserted.insert(object)
+  }
+
+  func noteChange(of object: NSManagedObject) {
+    if !inserted.contains(object), !deleted.contains(object) { updated.insert(object) }
+  }
+
+  func register(_ object: NSManagedObject) {
+    // Sweeping when the table is about to grow keeps it in proportion to the live objects.
+    if registrations.count == registrations.capacity { registrations = registrations.filter { $0.value.object != nil } }
+    object.managedObjectContext = self
+    registrations[object.objectID] = Registration(object: object)
+  }
+
+  func unregister(_ id: NSManagedObjectID) {
+    registrations[id] = nil
+  }
+
+  func registeredOrFault(_ id: NSManagedObjectID) -> NSManagedObject {
+    if let object = registrations[id]?.object { return object }
+    let fault = NSManagedObject(faultFor: id)
+    register(fault)
+    return fault
+  }
+
+  /// The row as the parent context or the store has it.
+  func underlyingRow(_ id: NSManagedObjectID) -> Row? {
+    guard let parent else { return ownCoordinator?.persistentStores.lazy.compactMap { $0.rows[id] }.first }
+    return parent.performAndWait {
+      guard let object = parent.registrations[id]?.object else { return parent.underlyingRow(id) }
+      return object.isDeleted ? nil : object.row ?? parent.underlyingRow(id)
+    }
+  }
+
+  private var isOnQueue: Bool {
+    switch concurrencyType {
+    case .confinementConcurrencyType: return true
+    case .privateQueueConcurrencyType: return DispatchQueue.getSpecific(key: queueKey) == true
+    case .mainQueueConcurrencyType: return Thread.isMainThread
+    }
+  }
+
+  private func requireQueueType() {
+    if concurrencyType == .confinementConcurrencyType { trap("perform needs a context that was made with a queue") }
+  }
+}

@@ -1,0 +1,57 @@
+open class NSManagedObjectModel: NSObject {
+  open var entities: [NSEntityDescription] = []
+
+  open var entitiesByName: [String: NSEntityDescription] {
+    Dictionary(entities.map { ($0.requiredName, $0) }) { _, _ in trap("two entities share a name") }
+  }
+}
+
+open class NSEntityDescription: NSObject {
+  open var name: String?
+  open var isAbstract = false
+  open private(set) weak var superentity: NSEntityDescription?
+  private var ownProperties: [NSPropertyDescription] = []
+
+  open var subentities: [NSEntityDescription] = [] {
+    didSet { for subentity in subentities { subentity.superentity = self } }
+  }
+
+  open var properties: [NSPropertyDescription] {
+    get { (superentity?.properties ?? []) + ownProperties }
+    set { ownProperties = newValue }
+  }
+
+  open var attributesByName: [String: NSAttributeDescription] { propertiesOfOneKind() }
+  open var relationshipsByName: [String: NSRelationshipDescription] { propertiesOfOneKind() }
+
+  var requiredName: String {
+    guard let name else { trap("an entity has no name") }
+    return name
+  }
+
+  var root: NSEntityDescription { superentity?.root ?? self }
+
+  func descends(from other: NSEntityDescription) -> Bool {
+    self === other || superentity?.descends(from: other) == true
+  }
+
+  func property(_ key: String) -> NSPropertyDescription {
+    var entity: NSEntityDescription? = self
+    while let current = entity {
+      if let found = current.ownProperties.first(where: { $0.name.utf8.elementsEqual(key.utf8) }) { return found }
+      entity = current.superentity
+    }
+    trap("\(requiredName) is not key value coding-compliant for the key \(key)")
+  }
+
+  func relationship(_ key: String) -> NSRelationshipDescription {
+    guard let relationship = property(key) as? NSRelationshipDescription else { trap("\(key) is no relationship") }
+    return relationship
+  }
+
+  private func propertiesOfOneKind<Kind: NSPropertyDescription>() -> [String: Kind] {
+    Dictionary(properties.compactMap { $0 as? Kind }.map { ($0.name, $0) }) { _, _ in
+      trap("two properties of \(requiredName) share a name")
+    }
+  }
+}

@@ -1,0 +1,65 @@
+// swift-format-ignore: AlwaysUseLowerCamelCase
+public let NSSQLiteStoreType = "SQLite"
+// swift-format-ignore: AlwaysUseLowerCamelCase
+public let NSInMemoryStoreType = "InMemory"
+
+/// One object's values, as a store or a context holds them.
+struct Row {
+  var attributes: [String: Any] = [:]
+  var members: [String: [NSManagedObjectID]] = [:]
+  /// Counts saves, to detect a conflicting one.
+  var version = 0
+}
+
+/// Keeps its rows in memory whatever its type, and never touches the file at its URL.
+open class NSPersistentStore: NSObject {
+  public let type: String
+  open var url: URL?
+  // swift-format-ignore: NeverUseImplicitlyUnwrappedOptionals
+  open var identifier: String! = UUID().uuidString
+
+  private let lock = NSLock()
+  private var storedRows: [NSManagedObjectID: Row] = [:]
+  private var lastKeys: [String: Int64] = [:]
+
+  init(type: String, url: URL?) {
+    self.type = type
+    self.url = url
+  }
+
+  var rows: [NSManagedObjectID: Row] { lock.withLock { storedRows } }
+
+  /// An inheritance hierarchy shares one table, and so one sequence of keys.
+  func nextID(for entity: NSEntityDescription) -> NSManagedObjectID {
+    lock.withLock {
+      let key = lastKeys[entity.root.requiredName, default: 0] + 1
+      lastKeys[entity.root.requiredName] = key
+      return NSManagedObjectID(entity: entity, store: self, key: key)
+    }
+  }
+
+  /// Writes all or nothing. A row that another context saved meanwhile is a conflict, as under the default policy.
+  func commit(_ written: [NSManagedObjectID: Row], deleting deleted: [NSManagedObjectID]) throws {
+    try lock.withLock {
+      guard written.allSatisfy({ (storedRows[$0.key]?.version ?? 0) == $0.value.version }) else {
+        throw cocoaError(133_020, "Could not merge changes.")
+      }
+      for (id, row) in written { storedRows[id] = Self.stored(row, of: id.entity) }
+      for id in deleted { storedRows[id] = nil }
+    }
+  }
+
+  private static func stored(_ row: Row, of entity: NSEntityDescription) -> Row {
+    var stored = row
+    stored.version += 1
+    for property in entity.properties {
+      if property.isTransient {
+        stored.attributes[property.name] = nil
+        stored.members[property.name] = nil
+      } else if let derived = property as? NSDerivedAttributeDescription {
+        stored.attributes[derived.name] = derived.boxed(row.members[derived.countedRelationship]?.count ?? 0)
+      }
+    }
+    return stored
+  }
+}

@@ -1,0 +1,55 @@
+open class NSPersistentStoreCoordinator: NSObject, @unchecked Sendable {
+  public let managedObjectModel: NSManagedObjectModel
+  private let lock = NSLock()
+  private var stores: [NSPersistentStore] = []
+
+  public init(managedObjectModel model: NSManagedObjectModel) {
+    managedObjectModel = model
+  }
+
+  open var persistentStores: [NSPersistentStore] { lock.withLock { stores } }
+
+  open func addPersistentStore(
+    ofType storeType: String, configurationName configuration: String?, at storeURL: URL?,
+    options: [AnyHashable: Any]? = nil
+  ) throws -> NSPersistentStore {
+    guard storeType == NSInMemoryStoreType || (storeType == NSSQLiteStoreType && storeURL != nil) else {
+      trap("unsupported store type, or a SQLite store without a URL")
+    }
+    let attributes = managedObjectModel.entities.flatMap(\.attributesByName.values)
+    if storeType != NSSQLiteStoreType, attributes.contains(where: { $0.attributeType == .compositeAttributeType }) {
+      trap("composite attributes need a SQLite store")
+    }
+    let store = NSPersistentStore(type: storeType, url: storeURL ?? URL(string: "memory://store"))
+    lock.withLock { stores.append(store) }
+    return store
+  }
+
+  /// Core Data raises on foreign and temporary URIs, and what else it rejects is not documented. So this traps on
+  /// everything but a permanent ID of a concrete entity in a loaded store.
+  open func managedObjectID(forURIRepresentation url: URL) -> NSManagedObjectID? {
+    let parts = url.absoluteString.components(separatedBy: "/")
+    guard parts.count == 5, parts[0] == "x-coredata:", parts[1].isEmpty,
+      let store = persistentStores.first(where: { $0.identifier == parts[2] }),
+      let entity = managedObjectModel.entitiesByName[parts[3].removingPercentEncoding ?? ""], !entity.isAbstract,
+      let key = Int64(parts[4].dropFirst()), key > 0, parts[4] == "p\(key)"
+    else { trap("the specified URI is not a valid Core Data URI: \(url)") }
+    return NSManagedObjectID(entity: entity, store: store, key: key)
+  }
+}
+
+open class NSPersistentContainer: NSObject, @unchecked Sendable {
+  public let persistentStoreCoordinator: NSPersistentStoreCoordinator
+  public let viewContext = NSManagedObjectContext(concurrencyType: .mainQueueConcurrencyType)
+
+  public init(name: String, managedObjectModel model: NSManagedObjectModel) {
+    persistentStoreCoordinator = NSPersistentStoreCoordinator(managedObjectModel: model)
+    viewContext.persistentStoreCoordinator = persistentStoreCoordinator
+  }
+
+  open func newBackgroundContext() -> NSManagedObjectContext {
+    let context = NSManagedObjectContext(concurrencyType: .privateQueueConcurrencyType)
+    context.persistentStoreCoordinator = persistentStoreCoordinator
+    return context
+  }
+}
