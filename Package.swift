@@ -1,0 +1,38 @@
+// swift-tools-version: 5.9
+import Foundation
+import PackageDescription
+
+let checked: [SwiftSetting] = [.enableExperimentalFeature("StrictConcurrency")]
+
+// Modules that Apple's SDKs supply and Linux lacks. No Apple build includes them.
+var standIns: [Target] = []
+#if os(Linux)
+  standIns.append(.target(name: "CoreData", path: "native-agent/LinuxSupport/CoreData", swiftSettings: checked))
+  if FileManager.default.fileExists(atPath: "/usr/include/dns_sd.h") {
+    standIns.append(.systemLibrary(name: "dnssd", path: "native-agent/LinuxSupport/dnssd"))
+  }
+#endif
+
+let package = Package(
+  name: "CoreDataBrowser",
+  platforms: [.iOS(.v15), .tvOS(.v15), .macCatalyst(.v15), .macOS(.v12)],
+  products: [
+    .library(name: "CoreDataBrowser", targets: ["CoreDataBrowser"]),
+    .executable(name: "Demo", targets: ["Demo"]),
+  ],
+  targets: standIns + [
+    .target(
+      name: "CoreDataBrowser",
+      dependencies: standIns.map { .target(name: $0.name) },
+      path: "native-agent/Sources/CoreDataBrowser",
+      swiftSettings: checked
+    ),
+    .executableTarget(
+      name: "Demo",
+      dependencies: ["CoreDataBrowser"],
+      path: "native-agent/Sources/Demo",
+      resources: [.copy("library.json")],
+      swiftSettings: checked
+    ),
+  ]
+)

@@ -1,0 +1,64 @@
+import Foundation
+
+/// A failure as the protocol reports it.
+struct APIError: Error, Equatable {
+  let status: Int
+  let code: String
+  let message: String
+
+  private init(_ status: Int, _ code: String, _ message: String) {
+    self.status = status
+    self.code = code
+    self.message = message
+  }
+
+  static func invalidID(_ id: String) -> Self { Self(400, "invalid_id", "Malformed object id: \(id)") }
+  static func invalidParameter(_ message: String) -> Self { Self(400, "invalid_parameter", message) }
+
+  static func unknownAttribute(_ name: String, of entity: String) -> Self {
+    Self(400, "unknown_attribute", "Unknown attribute of \(entity): \(name)")
+  }
+
+  static func unknownRelationship(_ name: String, of entity: String) -> Self {
+    Self(400, "unknown_relationship", "Unknown relationship of \(entity): \(name)")
+  }
+
+  static let unauthorized = Self(401, "unauthorized", "Send the pairing code from the URL that the app printed")
+
+  static func forbiddenHost(_ host: String) -> Self {
+    Self(403, "forbidden_host", "Host not allowed: \(host). Use an IP address, or add the name to allowedHosts")
+  }
+
+  static func forbiddenOrigin(_ origin: String) -> Self {
+    Self(403, "forbidden_origin", "Origin not allowed: \(origin). To allow it, add it to allowedOrigins")
+  }
+
+  static func unknownContext(_ name: String) -> Self { Self(404, "unknown_context", "Unknown context: \(name)") }
+  static func unknownEntity(_ name: String) -> Self { Self(404, "unknown_entity", "Unknown entity: \(name)") }
+  static func unknownRoute(_ path: String) -> Self { Self(404, "unknown_route", "Unknown route: \(path)") }
+  static func notFound(_ uri: ObjectURI) -> Self { Self(404, "not_found", "Object not found: \(uri.text)") }
+  static func noValue(_ message: String) -> Self { Self(404, "no_value", message) }
+  static func readOnly(_ message: String) -> Self { Self(405, "read_only", message) }
+  static func methodNotAllowed(_ method: String) -> Self {
+    Self(405, "method_not_allowed", "Unknown method: \(method)")
+  }
+  static func rateLimited(_ message: String) -> Self { Self(429, "rate_limited", message) }
+  static func `internal`(_ message: String) -> Self { Self(500, "internal", message) }
+  static let busy = Self(503, "busy", "The app is busy, or paused in the debugger")
+
+  init(_ error: Error) {
+    switch error {
+    case let error as APIError: self = error
+    case HTTPFailure.malformed(let reason): self.init(400, "bad_request", reason)
+    case HTTPFailure.bodyTooLarge: self.init(413, "body_too_large", "The request body is too large")
+    case HTTPFailure.headTooLarge: self.init(431, "headers_too_large", "The request line and headers are too large")
+    case HTTPFailure.tooManyConnections: self.init(503, "busy", "The app has too many connections open")
+    default: self = .internal(error.localizedDescription)
+    }
+  }
+
+  func response(adding members: [JSON.Member] = []) -> HTTPResponse {
+    let body = JSON.object([("error", .string(message)), ("code", .string(code))] + members)
+    return HTTPResponse(status: status, json: body).adding(status == 405 ? ["Allow": "GET, HEAD, OPTIONS"] : [:])
+  }
+}

@@ -1,0 +1,52 @@
+import Foundation
+
+/// Puts access control in front of the page and the routes, and adds what every response carries.
+struct AgentHandler: HTTPHandler {
+  private static let standardFields = ["Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"]
+  private static let preflight = HTTPResponse(
+    status: 204,
+    fields: [
+      "Access-Control-Allow-Methods": "GET, HEAD, POST, PATCH, PUT, DELETE",
+      "Access-Control-Allow-Headers": "Authorization, Content-Type",
+      "Access-Control-Allow-Private-Network": "true",
+      "Access-Control-Max-Age": "600",
+    ])
+
+  let sites: SitePolicy
+  let pairing: PairingGate
+  let router: Router
+  let log: (@Sendable (CoreDataBrowserServer.LoggedRequest) -> Void)?
+
+  func refusal(of head: RequestHead, from peer: IPAddress) -> HTTPResponse? {
+    let isPublic = head.method == "OPTIONS" || pageFile(for: head) != nil
+    if let refusal = sites.refusal(of: head) ?? pairing.refusal(of: head, from: peer, isPublic: isPublic) {
+      return refusal
+    }
+    // Anyone may send these, so their bodies are never kept.
+    let hasBody = head.fields["transfer-encoding"] != nil || (head.fields["content-length"] ?? "0") != "0"
+    return isPublic && hasBody ? response(to: .malformed("This request takes no body")) : nil
+  }
+
+  func respond(to request: HTTPRequest, reply: @escaping @Sendable (HTTPResponse) -> Void) {
+    if request.head.method == "OPTIONS" {
+      reply(Self.preflight)
+    } else if let file = pageFile(for: request.head) {
+      reply(Page.response(for: file))
+    } else {
+      router.respond(to: request.head, reply: reply)
+    }
+  }
+
+  func response(to failure: HTTPFailure) -> HTTPResponse {
+    APIError(failure).response()
+  }
+
+  func finish(_ response: HTTPResponse, to head: RequestHead?, after duration: TimeInterval) -> HTTPResponse {
+    if let head { log?(.init(method: head.method, path: head.path, status: response.status, duration: duration)) }
+    return response.adding(Self.standardFields).adding(sites.crossOriginFields(for: head))
+  }
+
+  private func pageFile(for head: RequestHead) -> Page.File? {
+    head.method == "GET" || head.method == "HEAD" ? Page.file(at: head.path) : nil
+  }
+}

@@ -1,0 +1,48 @@
+import Foundation
+
+extension Date {
+  /// As JavaScript's `toISOString` prints it, to the nearest millisecond. Foundation's formatters cut the fraction,
+  /// and switch to the Julian calendar before 1582. A date beyond JavaScript's range gives its seconds since 2001.
+  var wireText: String {
+    let seconds = timeIntervalSinceReferenceDate
+    let sinceEpoch = (seconds * 1000 + 0.5).rounded(.down) + 978_307_200_000
+    guard abs(sinceEpoch) <= 8.64e15 else {
+      return seconds.isNaN ? "NaN" : seconds.isFinite ? "\(seconds)" : seconds < 0 ? "-Infinity" : "Infinity"
+    }
+    let (days, time) = floorDivide(Int64(sinceEpoch), by: 86_400_000)
+    let (year, month, day) = gregorianDate(daysSinceEpoch: days)
+    let yearText = (0...9999).contains(year) ? pad(year, 4) : (year < 0 ? "-" : "+") + pad(abs(year), 6)
+    let clock = "\(pad(time / 3_600_000, 2)):\(pad(time / 60_000 % 60, 2)):\(pad(time / 1000 % 60, 2))"
+    return "\(yearText)-\(pad(month, 2))-\(pad(day, 2))T\(clock).\(pad(time % 1000, 3))Z"
+  }
+}
+
+/// Counts years from 1 March, which puts each leap day at the end of its year and of each longer cycle.
+private func gregorianDate(daysSinceEpoch: Int64) -> (year: Int64, month: Int64, day: Int64) {
+  let daysFromMarchOfYear0ToEpoch: Int64 = 719_468
+  var (year, day) = floorDivide(daysSinceEpoch + daysFromMarchOfYear0ToEpoch, by: 146_097)
+  year *= 400
+  let cycles: [(years: Int64, days: Int64, most: Int64)] = [(100, 36524, 3), (4, 1461, 24), (1, 365, 3)]
+  for cycle in cycles {
+    let passed = min(day / cycle.days, cycle.most)
+    year += passed * cycle.years
+    day -= passed * cycle.days
+  }
+  var month: Int64 = 3
+  for length: Int64 in [31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 31] {
+    if day < length { break }
+    day -= length
+    month += 1
+  }
+  return month > 12 ? (year + 1, month - 12, day + 1) : (year, month, day + 1)
+}
+
+private func floorDivide(_ value: Int64, by divisor: Int64) -> (quotient: Int64, remainder: Int64) {
+  let remainder = (value % divisor + divisor) % divisor
+  return ((value - remainder) / divisor, remainder)
+}
+
+private func pad(_ number: Int64, _ width: Int) -> String {
+  let digits = String(number)
+  return String(repeating: "0", count: max(0, width - digits.utf8.count)) + digits
+}

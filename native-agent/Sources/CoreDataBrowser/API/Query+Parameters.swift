@@ -1,0 +1,45 @@
+extension Query {
+  /// JavaScript's largest exact integer, where the platform's `Int` reaches it.
+  private static let largestInteger = Int(clamping: 9_007_199_254_740_991 as Int64)
+
+  func required(_ name: String) throws -> String {
+    guard let value = self[name] else { throw APIError.invalidParameter("Missing parameter: \(name)") }
+    return value
+  }
+
+  func objectURI() throws -> ObjectURI {
+    let text = try required("id")
+    guard let uri = ObjectURI(text) else { throw APIError.invalidID(text) }
+    return uri
+  }
+
+  func window() throws -> Window {
+    Window(offset: max(0, try integer("offset") ?? 0), limit: min(max(1, try integer("limit") ?? 100), 500))
+  }
+
+  func preview() throws -> Int? {
+    guard let length = try integer("preview") else { return nil }
+    guard length >= 1 else { throw APIError.invalidParameter("preview must be at least 1, not \(length)") }
+    return length
+  }
+
+  func recordQuery() throws -> RecordQuery {
+    let order = self["order"] ?? "asc"
+    guard ["asc", "desc"].contains(order.lowercased()) else {
+      throw APIError.invalidParameter("order must be asc or desc, not \(order)")
+    }
+    return RecordQuery(
+      window: try window(), sort: self["sort"], isAscending: order.lowercased() == "asc", search: self["search"],
+      searchAttribute: self["searchAttr"])
+  }
+
+  /// Takes any number of digits, and saturates.
+  private func integer(_ name: String) throws -> Int? {
+    guard let text = self[name] else { return nil }
+    let isNegative = text.utf8.first == UInt8(ascii: "-")
+    let digits = text.utf8.dropFirst(isNegative ? 1 : 0)
+    guard digits.isDigits else { throw APIError.invalidParameter("\(name) must be an integer, not \(text)") }
+    let magnitude = min(Int(String(decoding: digits, as: UTF8.self)) ?? .max, Self.largestInteger)
+    return isNegative ? -magnitude : magnitude
+  }
+}

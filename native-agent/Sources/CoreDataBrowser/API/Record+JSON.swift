@@ -1,0 +1,54 @@
+extension RecordLink {
+  private static let summaryLength = 200
+
+  fileprivate var members: [JSON.Member] {
+    let summary = title?.abbreviated(to: Self.summaryLength) ?? "\(entity) \(key)"
+    return [("id", .string(id)), ("entity", .string(entity)), ("summary", .string(summary))]
+  }
+}
+
+extension Record {
+  /// `preview` cuts top-level strings to that many Unicode scalars.
+  fileprivate func members(preview: Int?) -> [JSON.Member] {
+    var truncated: [JSON] = []
+    let shown = fields.map { field -> Field in
+      guard let preview, case .string(let text) = field.value, let start = text.cut(to: preview) else { return field }
+      truncated.append(.string(field.name))
+      return Field(name: field.name, value: .string(start))
+    }
+    var members = link.members
+    members.append(("attrs", JSON(shown)))
+    if !truncated.isEmpty { members.append(("truncated", .array(truncated))) }
+    return members
+  }
+}
+
+extension RecordPage {
+  func json(window: Window, preview: Int?) -> JSON {
+    .object([
+      ("entity", .string(entity)),
+      ("total", .integer(total)),
+      ("offset", .integer(window.offset)),
+      ("limit", .integer(window.limit)),
+      ("rows", .array(records.map { .object($0.members(preview: preview)) })),
+    ])
+  }
+}
+
+extension RecordDetail {
+  func json(preview: Int?) -> JSON {
+    var members = record.members(preview: preview)
+    members.append(("relationships", .array(relationships.map(\.json))))
+    return .object(members)
+  }
+}
+
+extension RecordDetail.Members {
+  fileprivate var json: JSON {
+    var members = relationship.identifyingMembers
+    if relationship.isToMany { members.append(("count", .integer(total))) }
+    members.append(("items", .array(first.map { .object($0.members) })))
+    members.append(("truncated", .bool(isTruncated)))
+    return .object(members)
+  }
+}

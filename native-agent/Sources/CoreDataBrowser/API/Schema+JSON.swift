@@ -1,0 +1,43 @@
+extension Entity {
+  func json(count: Int) -> JSON {
+    .object([
+      ("name", .string(name)),
+      ("count", .integer(count)),
+      ("abstract", .bool(isAbstract)),
+      ("parent", .stringOrNull(parent)),
+      ("attributes", .array(attributes.map(\.json))),
+      ("relationships", .array(relationships.map(\.json))),
+    ])
+  }
+}
+
+extension Attribute {
+  fileprivate var json: JSON {
+    var members: [JSON.Member] = [
+      ("name", .string(name)),
+      ("type", .string(type.rawValue)),
+      ("optional", .bool(isOptional)),
+      ("searchable", .bool(isSearchable)),
+      ("transient", .bool(isTransient)),
+      ("derived", .bool(isDerived)),
+    ]
+    if type == .composite { members.append(("elements", .array(elements.map(\.json)))) }
+    return .object(members)
+  }
+}
+
+extension Relationship {
+  var identifyingMembers: [JSON.Member] {
+    [("name", .string(name)), ("destination", .string(destination)), ("toMany", .bool(isToMany))]
+  }
+
+  fileprivate var json: JSON {
+    let details: [JSON.Member] = [
+      ("inverse", .stringOrNull(inverse)),
+      ("ordered", .bool(isOrdered)),
+      ("optional", .bool(isOptional)),
+      ("deleteRule", .string(deleteRule.rawValue)),
+    ]
+    return .object(identifyingMembers + details)
+  }
+}

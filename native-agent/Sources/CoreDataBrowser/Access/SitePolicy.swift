@@ -1,0 +1,53 @@
+import Foundation
+
+/// Keeps web pages that the developer happens to visit away from the app.
+struct SitePolicy: Sendable {
+  private let hosts: Set<String>
+  private let origins: Set<String>
+
+  init(allowedHosts: [String], allowedOrigins: [String]) {
+    hosts = Set(allowedHosts.compactMap(Self.hostName))
+    origins = Set(allowedOrigins.map { ($0.hasSuffix("/") ? String($0.dropLast()) : $0).lowercased() })
+  }
+
+  func refusal(of head: RequestHead) -> HTTPResponse? {
+    let host = head.fields["host"] ?? ""
+    guard allows(host: host) else { return APIError.forbiddenHost(host).response() }
+    guard let origin = head.fields["origin"], !allows(origin: origin, at: host) else { return nil }
+    return APIError.forbiddenOrigin(origin).response()
+  }
+
+  func crossOriginFields(for head: RequestHead?) -> [String: String] {
+    guard let origin = head?.fields["origin"], allows(origin: origin, at: head?.fields["host"] ?? "") else {
+      return ["Vary": "Origin"]
+    }
+    return [
+      "Vary": "Origin", "Access-Control-Allow-Origin": origin,
+      "Access-Control-Expose-Headers": "Content-Disposition, Retry-After",
+    ]
+  }
+
+  /// A name that public DNS can point at this device would make a stranger's page same-origin (DNS rebinding).
+  private func allows(host: String) -> Bool {
+    guard let name = Self.hostName(host) else { return false }
+    if name.hasPrefix("["), name.hasSuffix("]") { return IPAddress(String(name.dropFirst().dropLast()))?.isV6 == true }
+    guard name.utf8.allSatisfy({ $0.isAlphanumeric || "-._".utf8.contains($0) }) else { return false }
+    return name == "localhost" || name.hasSuffix(".local") || hosts.contains(name) || IPAddress(name) != nil
+  }
+
+  private func allows(origin: String, at host: String) -> Bool {
+    let origin = origin.lowercased()
+    let isExtension = ["chrome-extension://", "moz-extension://"].contains { scheme in
+      origin.hasPrefix(scheme) && origin.utf8.dropFirst(scheme.utf8.count).isToken
+    }
+    return isExtension || origins.contains(origin) || (origin == "http://" + host.lowercased() && allows(host: host))
+  }
+
+  /// Lower-cased, without port or final dot.
+  private static func hostName(_ host: String) -> String? {
+    var name = host.lowercased().utf8[...]
+    if let colon = name.lastIndex(of: UInt8(ascii: ":")), name[colon...].dropFirst().isDigits { name = name[..<colon] }
+    if name.last == UInt8(ascii: ".") { name = name.dropLast() }
+    return name.isEmpty ? nil : String(decoding: name, as: UTF8.self)
+  }
+}

@@ -1,0 +1,73 @@
+import Foundation
+
+extension CoreDataBrowserServer {
+  public struct Options: Sendable {
+    /// The port to listen on. If it is busy, the next ten are tried. With 0, the system chooses. Default: 8080.
+    public var port: UInt16 = 8080
+
+    /// Who can connect. Default: `.allInterfaces`.
+    public var bindAddress: BindAddress = .allInterfaces
+
+    /// Whether clients are barred from changing data. This version has no routes that write, so it refuses every write
+    /// either way. Default: `true`.
+    public var readOnly = true
+
+    /// Who must send the pairing code. Default: `.exceptLoopback`.
+    public var pairing: Pairing = .exceptLoopback
+
+    /// Web origins that may call the server, such as `"http://localhost:5173"`, besides its own page and browser
+    /// extensions. Default: none.
+    public var allowedOrigins: [String] = []
+
+    /// Names by which the server may be addressed, such as `"phone.example.net"`, besides IP addresses, `localhost` and
+    /// `.local` names. Default: none.
+    public var allowedHosts: [String] = []
+
+    /// Whether to announce the server as `_cdbrowser._tcp`, which adds a `.local` URL a moment after the start. It needs
+    /// `NSBonjourServices` and `NSLocalNetworkUsageDescription` in Info.plist. A failure is printed, and the server runs
+    /// on. Default: `false`.
+    public var advertisesWithBonjour = false
+
+    /// Whether `start()` works outside a debug build. Default: `false`.
+    public var allowsReleaseBuilds = false
+
+    /// Whether each URL is printed to standard output, as `CoreDataBrowser: URL`. Default: `true`.
+    public var printsToConsole = true
+
+    /// The folder that keeps the app's id and pairing code between launches. Default: `nil`, which means a folder in
+    /// Application Support, or in Caches on tvOS.
+    public var stateDirectory: URL?
+
+    /// Called, in order and on a background queue, when the state or the URLs change. Default: `nil`.
+    public var onStateChange: (@Sendable (State) -> Void)?
+
+    /// Called, in order and on a background queue, for each request that is answered. Default: `nil`.
+    public var onRequest: (@Sendable (LoggedRequest) -> Void)?
+
+    // Fixed by the protocol. Tests shorten them.
+    var limits = HTTPLimits()
+    var contextTimeout: TimeInterval = 10
+
+    public init() {}
+  }
+
+  public enum BindAddress: Sendable {
+    /// Only this device, which includes the Mac that runs a simulator and a port forwarded over USB.
+    case loopback
+    /// Every network that the device is on.
+    case allInterfaces
+  }
+
+  public enum Pairing: Sendable {
+    /// Every peer but this device itself.
+    case exceptLoopback
+    /// Every peer, and so other apps on this device too.
+    case always
+    /// Nobody: whoever can reach the port can read the data.
+    case never
+
+    func applies(toLoopback isLoopback: Bool) -> Bool {
+      self == .always || (self == .exceptLoopback && !isLoopback)
+    }
+  }
+}

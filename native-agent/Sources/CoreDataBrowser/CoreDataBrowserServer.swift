@@ -1,0 +1,64 @@
+import CoreData
+
+/// Serves an app's Core Data to the Core Data Browser extension, or to any browser.
+///
+///     #if DEBUG
+///       try CoreDataBrowserServer(container: container).start()
+///     #endif
+///
+/// A started server runs until `stop()`, whether or not the app keeps a reference. Any thread may use it.
+public final class CoreDataBrowserServer: Sendable {
+  /// A context, and the name under which clients see it.
+  public struct Context {
+    public let name: String
+    public let context: NSManagedObjectContext
+
+    public init(name: String, context: NSManagedObjectContext) {
+      self.name = name
+      self.context = context
+    }
+  }
+
+  private let lifecycle: Lifecycle
+
+  /// Serves several contexts. The first is the default, and one whose name is already taken is dropped.
+  public init(contexts: [Context], options: Options = Options()) {
+    var names: Set<String> = []
+    let served = contexts.map { ServedContext(name: $0.name.isEmpty ? "default" : $0.name, context: $0.context) }
+    lifecycle = Lifecycle(contexts: served.filter { names.insert($0.name).inserted }, options: options)
+  }
+
+  /// Serves one context under its `name`, or as `default` if it has none.
+  public convenience init(context: NSManagedObjectContext, options: Options = Options()) {
+    self.init(contexts: [Context(name: context.name ?? "", context: context)], options: options)
+  }
+
+  /// Serves the container's `viewContext`. Its stores may load later.
+  public convenience init(container: NSPersistentContainer, options: Options = Options()) {
+    self.init(context: container.viewContext, options: options)
+  }
+
+  public var state: State { lifecycle.state }
+
+  /// Whether the server is listening now. It is not while the app is in the background.
+  public var isRunning: Bool { runningInfo != nil }
+
+  /// Where the server is listening now, or nil.
+  public var runningInfo: RunningInfo? {
+    guard case .running(let info) = state else { return nil }
+    return info
+  }
+
+  /// Starts listening and prints the URLs. On a server that is already listening, it only returns `runningInfo`.
+  ///
+  /// - Throws: `StartError`.
+  @discardableResult
+  public func start() throws -> RunningInfo {
+    try lifecycle.start()
+  }
+
+  /// Closes the port and every connection before it returns. The server can be started again.
+  public func stop() {
+    lifecycle.stop()
+  }
+}

@@ -1,0 +1,26 @@
+import Foundation
+
+struct HTTPResponse: Sendable {
+  private static let reasons = [
+    200: "OK", 204: "No Content", 400: "Bad Request", 401: "Unauthorized", 403: "Forbidden", 404: "Not Found",
+    405: "Method Not Allowed", 413: "Content Too Large", 429: "Too Many Requests",
+    431: "Request Header Fields Too Large", 500: "Internal Server Error", 503: "Service Unavailable",
+  ]
+
+  var status = 200
+  var fields: [String: String] = [:]
+  var body = Data()
+
+  func adding(_ more: [String: String]) -> HTTPResponse {
+    HTTPResponse(status: status, fields: fields.merging(more) { _, new in new }, body: body)
+  }
+
+  /// The status line and header fields, ready to send.
+  func head(closing: Bool) -> Data {
+    var text = "HTTP/1.1 \(status) \(Self.reasons[status] ?? "")\r\n"
+    for (name, value) in fields { text += "\(name): \(value)\r\n" }
+    if status != 204 { text += "Content-Length: \(body.count)\r\n" }
+    if closing { text += "Connection: close\r\n" }
+    return Data((text + "\r\n").utf8)
+  }
+}

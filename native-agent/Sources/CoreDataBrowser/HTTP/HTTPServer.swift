@@ -1,0 +1,45 @@
+import Foundation
+
+/// Serves HTTP/1.1 on a bound port until it is closed. One serial queue does all its work, and it idles without waking.
+final class HTTPServer: @unchecked Sendable {
+  private let queue = DispatchQueue(label: "CoreDataBrowser.http", autoreleaseFrequency: .workItem)
+  private let openSockets = DispatchGroup()
+  private let handler: HTTPHandler
+  private let limits: HTTPLimits
+  private var listeners: [Listener] = []
+  private var connections: [HTTPConnection] = []
+
+  /// `onFailure` is called on the server's queue when a listening socket stops working.
+  init(port: BoundPort, handler: HTTPHandler, limits: HTTPLimits, onFailure: @escaping @Sendable (Error) -> Void) {
+    self.handler = handler
+    self.limits = limits
+    queue.sync {
+      listeners = port.sockets.map { socket in
+        Listener(socket, queue: queue, openSockets: openSockets, onClient: serve, onFailure: onFailure)
+      }
+    }
+  }
+
+  /// Returns once every descriptor is closed, so that the port can be bound again at once.
+  func close() {
+    queue.sync {
+      for listener in listeners { listener.close() }
+      listeners = []
+      for connection in connections { connection.close() }
+    }
+    openSockets.wait()
+  }
+
+  private func serve(_ socket: Socket, from peer: IPAddress) {
+    let surplus = connections.filter(\.isSurplus).count
+    let isSurplus = connections.count - surplus >= limits.connections
+    guard !isSurplus || surplus < limits.surplusConnections else { return socket.closeDescriptor() }
+    let channel = SocketChannel(socket, queue: queue, openSockets: openSockets, stallTimeout: limits.timeout)
+    let connection = HTTPConnection(
+      channel: channel, peer: peer, isSurplus: isSurplus, handler: handler, limits: limits, queue: queue
+    ) { [weak self] closed in
+      self?.connections.removeAll { $0 === closed }
+    }
+    connections.append(connection)
+  }
+}

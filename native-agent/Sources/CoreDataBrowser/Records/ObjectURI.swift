@@ -1,0 +1,39 @@
+import Foundation
+
+/// An object ID taken apart. Core Data raises on URIs that it does not like, so it never sees a client's own text.
+struct ObjectURI: Sendable {
+  enum Key: Sendable {
+    /// `x-coredata://<store>/<Entity>/p<number>`. The number is nil if no row can have it.
+    case permanent(store: String, number: Int64?)
+    /// `x-coredata:///<Entity>/t<token>`, for an object that is not saved yet.
+    case temporary
+  }
+
+  let text: String
+  let entity: String
+  let key: Key
+
+  init?(_ text: String) {
+    let parts = text.utf8.split(separator: UInt8(ascii: "/"), omittingEmptySubsequences: false)
+    guard parts.count == 5, parts[0].elementsEqual("x-coredata:".utf8), parts[1].isEmpty, !parts[3].isEmpty else {
+      return nil
+    }
+    let (store, suffix) = (parts[2], parts[4].dropFirst())
+    if !store.isEmpty, parts[4].first == UInt8(ascii: "p"), suffix.isDigits {
+      let number = Int64(String(decoding: suffix, as: UTF8.self))
+      key = .permanent(store: String(decoding: store, as: UTF8.self), number: number == 0 ? nil : number)
+    } else if store.isEmpty, parts[4].first == UInt8(ascii: "t"), suffix.isToken {
+      key = .temporary
+    } else {
+      return nil
+    }
+    self.text = text
+    entity = String(percentDecoding: parts[3])
+  }
+
+  static func permanentURL(store: String, entity: String, number: Int64) -> URL? {
+    entity.addingPercentEncoding(withAllowedCharacters: .urlPathAllowed).flatMap {
+      URL(string: "x-coredata://\(store)/\($0)/p\(number)")
+    }
+  }
+}

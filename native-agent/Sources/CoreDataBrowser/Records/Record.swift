@@ -1,0 +1,66 @@
+import Foundation
+
+// Plain copies of what a context holds, made on its queue and encoded off it.
+
+enum Value: Sendable {
+  case null
+  case bool(Bool)
+  case integer(Int64)
+  case double(Double)
+  case float(Float)
+  case decimal(Decimal)
+  case date(Date)
+  case string(String)
+  /// A UUID, a URI or an object ID.
+  case identifier(String)
+  case binary(byteCount: Int)
+  case transformable(description: String)
+  case composite([Field])
+}
+
+struct Field: Sendable {
+  let name: String
+  let value: Value
+}
+
+/// What it takes to show an object as a link.
+struct RecordLink: Sendable {
+  let id: String
+  let entity: String
+  /// The first non-empty string among the entity's summary attributes, uncut.
+  let title: String?
+
+  /// The ID's last component, such as `p12`.
+  var key: String { String(id.split(separator: "/").last ?? "") }
+}
+
+struct Record: Sendable {
+  let link: RecordLink
+  let fields: [Field]
+}
+
+struct RecordPage: Sendable {
+  let entity: String
+  let total: Int
+  let records: [Record]
+}
+
+struct RecordDetail: Sendable {
+  struct Members: Sendable {
+    let relationship: Relationship
+    let total: Int
+    let first: [RecordLink]
+    let isTruncated: Bool
+  }
+
+  let record: Record
+  let relationships: [Members]
+}
+
+/// One attribute's whole value.
+struct AttributeContent: Sendable {
+  let owner: RecordLink
+  let value: Value
+  /// Set where `value` only describes the content.
+  let bytes: Data?
+}

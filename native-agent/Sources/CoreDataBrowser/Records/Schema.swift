@@ -1,0 +1,85 @@
+// Plain copies of a model's descriptions. Unlike Core Data's own, they can cross queues.
+
+struct Entity: Sendable {
+  let name: String
+  let parent: String?
+  let isAbstract: Bool
+  /// By name, inherited ones included. Likewise `relationships`.
+  let attributes: [Attribute]
+  let relationships: [Relationship]
+
+  /// The attributes that may stand for an object, best first.
+  var summaryAttributes: [Attribute] {
+    let strings = attributes.filter(\.isSearchable)
+    let preferred = ["name", "title"]
+    return strings.filter { preferred.contains($0.name) } + strings.filter { !preferred.contains($0.name) }
+  }
+
+  func attribute(named wanted: String) throws -> Attribute {
+    guard let attribute = attributes.first(where: { $0.name == wanted }) else {
+      throw APIError.unknownAttribute(wanted, of: name)
+    }
+    return attribute
+  }
+
+  func relationship(named wanted: String) throws -> Relationship {
+    guard let relationship = relationships.first(where: { $0.name == wanted }) else {
+      throw APIError.unknownRelationship(wanted, of: name)
+    }
+    return relationship
+  }
+}
+
+struct Attribute: Sendable {
+  let name: String
+  let type: AttributeType
+  let isOptional: Bool
+  let isTransient: Bool
+  let isDerived: Bool
+  /// A composite's parts, in the model's order.
+  let elements: [Attribute]
+  /// Whether Core Data stores this transformable as a keyed archive, rather than through the app's own transformer.
+  let isKeyedArchive: Bool
+
+  var isSearchable: Bool { type == .string && !isTransient }
+
+  /// Sorting by anything else can raise an exception in a SQLite store.
+  var isSortable: Bool {
+    !isTransient && [.int16, .int32, .int64, .decimal, .double, .float, .string, .bool, .date].contains(type)
+  }
+}
+
+/// The raw values are the protocol's names.
+enum AttributeType: String, Sendable {
+  case undefined = "Undefined"
+  case int16 = "Int16"
+  case int32 = "Int32"
+  case int64 = "Int64"
+  case decimal = "Decimal"
+  case double = "Double"
+  case float = "Float"
+  case string = "String"
+  case bool = "Bool"
+  case date = "Date"
+  case binary = "Binary"
+  case uuid = "UUID"
+  case uri = "URI"
+  case transformable = "Transformable"
+  case objectID = "ObjectID"
+  case composite = "Composite"
+}
+
+struct Relationship: Sendable {
+  enum DeleteRule: String, Sendable {
+    case noAction, nullify, cascade, deny
+  }
+
+  let name: String
+  let destination: String
+  let inverse: String?
+  let isToMany: Bool
+  let isOrdered: Bool
+  let isOptional: Bool
+  let isTransient: Bool
+  let deleteRule: DeleteRule
+}

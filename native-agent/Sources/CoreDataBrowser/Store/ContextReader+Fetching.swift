@@ -1,0 +1,84 @@
+import CoreData
+
+extension ContextReader {
+  func count(_ selection: Selection) throws -> Int {
+    isEmpty(selection) ? 0 : try context.count(for: selection.request(for: NSManagedObject.self))
+  }
+
+  /// Realises only the objects in the window.
+  func objects(in window: Window, of selection: Selection) throws -> (total: Int, objects: [NSManagedObject]) {
+    guard canPageInStore else {
+      let all = try ids(of: selection)
+      return (all.count, try realise(Array(all[window.indices(within: all.count)]), of: selection.entity))
+    }
+    let total = try count(selection)
+    guard window.offset < total else { return (total, []) }
+    let request = selection.request(for: NSManagedObject.self)
+    request.sortDescriptors = selection.order
+    request.fetchOffset = window.offset
+    request.fetchLimit = window.limit
+    request.returnsObjectsAsFaults = false
+    let fetched: [NSManagedObject] = try context.fetch(request)
+    return (total, existing(fetched.map { $0.objectID }))
+  }
+
+  /// The objects in the order given, less any whose row is gone.
+  func realise(_ ids: [NSManagedObjectID], of entity: NSEntityDescription) throws -> [NSManagedObject] {
+    // One fetch for all, instead of one for each fault.
+    let saved = Selection(entity: entity, ids: ids.filter { !$0.isTemporaryID })
+    let request = saved.request(for: NSManagedObject.self)
+    request.returnsObjectsAsFaults = false
+    let prefetched: [NSManagedObject] = isEmpty(saved) ? [] : try context.fetch(request)
+    return withExtendedLifetime(prefetched) { existing(ids) }
+  }
+
+  func object(at uri: ObjectURI) throws -> NSManagedObject {
+    guard let entity = coordinator.managedObjectModel.entitiesByName[uri.entity], !entity.isAbstract,
+      let id = try id(at: uri, of: entity), let object = existing([id]).first
+    else { throw APIError.notFound(uri) }
+    return object
+  }
+
+  /// Core Data ignores or misapplies `fetchOffset` when it has to merge unsaved changes or several stores.
+  private var canPageInStore: Bool {
+    !context.hasChanges && context.parent == nil && coordinator.persistentStores.map { $0.type } == [NSSQLiteStoreType]
+  }
+
+  private func isEmpty(_ selection: Selection) -> Bool {
+    selection.matchesNothing || coordinator.persistentStores.isEmpty
+  }
+
+  /// Firing the fault of a missing row raises, or marks the object deleted. `existingObject` throws instead.
+  private func existing(_ ids: [NSManagedObjectID]) -> [NSManagedObject] {
+    ids.compactMap { try? context.existingObject(with: $0) }.filter { !$0.isDeleted }
+  }
+
+  private func ids(of selection: Selection, includingSubentities: Bool = true) throws -> [NSManagedObjectID] {
+    guard !isEmpty(selection) else { return [] }
+    let request = selection.request(for: NSManagedObjectID.self)
+    request.resultType = .managedObjectIDResultType
+    request.sortDescriptors = selection.order
+    request.includesSubentities = includingSubentities
+    // Without property values, Core Data takes an order as a mere hint.
+    request.includesPropertyValues = !selection.order.isEmpty
+    return try context.fetch(request)
+  }
+
+  private func id(at uri: ObjectURI, of entity: NSEntityDescription) throws -> NSManagedObjectID? {
+    guard case .permanent(let storeName, let number) = uri.key else {
+      // A child context also sees its parent's unsaved objects, which only a fetch finds.
+      let candidates =
+        context.parent == nil ? context.insertedObjects.map { $0.objectID } : try ids(of: Selection(entity: entity))
+      return candidates.first { $0.isTemporaryID && $0.uriRepresentation().absoluteString == uri.text }
+    }
+    let stores: [String] = coordinator.persistentStores.compactMap { $0.identifier }
+    guard let number, let name = entity.name,
+      let store = stores.first(where: { $0.uppercased() == storeName.uppercased() }),
+      let url = ObjectURI.permanentURL(store: store, entity: name, number: number),
+      let id = coordinator.managedObjectID(forURIRepresentation: url)
+    else { return nil }
+    // Related entities share their keys, so the row may be another entity's. Faulting it in under this ID would leave
+    // an object of the wrong class in the app's context.
+    return try ids(of: Selection(entity: entity, id: id), includingSubentities: false).first
+  }
+}

@@ -1,0 +1,99 @@
+import CoreData
+
+/// Copies a context's data into plain values and changes nothing. It lives for one request, on the context's queue.
+final class ContextReader {
+  /// How many members of each relationship a record's detail lists.
+  private static let listedMembers = Window(offset: 0, limit: 20)
+
+  let context: NSManagedObjectContext
+  let coordinator: NSPersistentStoreCoordinator
+  private var schemas: [ObjectIdentifier: Entity] = [:]
+
+  init(_ context: NSManagedObjectContext) throws {
+    guard let coordinator = context.persistentStoreCoordinator else {
+      throw APIError.internal("The context has no persistent store coordinator")
+    }
+    self.context = context
+    self.coordinator = coordinator
+  }
+
+  func entities(includingAbstract: Bool) throws -> [(entity: Entity, count: Int)] {
+    try coordinator.managedObjectModel.entitiesByName.valuesByName
+      .filter { includingAbstract || !$0.isAbstract }
+      .map { (entity: schema(of: $0), count: try count(Selection(entity: $0))) }
+  }
+
+  func page(ofEntity name: String, matching query: RecordQuery) throws -> RecordPage {
+    guard let entity = coordinator.managedObjectModel.entitiesByName[name] else { throw APIError.unknownEntity(name) }
+    let selection = try Selection(entity: entity, schema: schema(of: entity), query: query)
+    let (total, objects) = try objects(in: query.window, of: selection)
+    return RecordPage(entity: name, total: total, records: objects.map(record))
+  }
+
+  func page(ofRelationship name: String, of uri: ObjectURI, window: Window) throws -> RecordPage {
+    let owner = try object(at: uri)
+    let relationship = try schema(of: owner.entity).relationship(named: name)
+    let (total, members) = try members(in: window, of: relationship, of: owner)
+    return RecordPage(entity: relationship.destination, total: total, records: members.map(record))
+  }
+
+  func detail(of uri: ObjectURI) throws -> RecordDetail {
+    let owner = try object(at: uri)
+    let relationships = try schema(of: owner.entity).relationships.map { relationship -> RecordDetail.Members in
+      let (total, members) = try members(in: Self.listedMembers, of: relationship, of: owner)
+      return RecordDetail.Members(
+        relationship: relationship, total: total, first: members.map(link),
+        isTruncated: total > Self.listedMembers.limit)
+    }
+    return RecordDetail(record: record(of: owner), relationships: relationships)
+  }
+
+  func content(ofAttribute name: String, of uri: ObjectURI) throws -> AttributeContent {
+    let owner = try object(at: uri)
+    let attribute = try schema(of: owner.entity).attribute(named: name)
+    let held = owner.heldValue(forKey: attribute.name)
+    let value = Value(held, of: attribute)
+    switch value {
+    case .null: throw APIError.noValue("\(name) is nil")
+    case .binary: return AttributeContent(owner: link(to: owner), value: value, bytes: held as? Data)
+    case .transformable:
+      // Running the app's own transformer could raise. The archiver reports failure as an error.
+      guard attribute.isKeyedArchive, let codable = held as? NSSecureCoding,
+        let archive = try? NSKeyedArchiver.archivedData(withRootObject: codable, requiringSecureCoding: true)
+      else { throw APIError.noValue("The stored bytes of \(name) cannot be read without the app's own transformer") }
+      return AttributeContent(owner: link(to: owner), value: value, bytes: archive)
+    default: return AttributeContent(owner: link(to: owner), value: value, bytes: nil)
+    }
+  }
+
+  private func members(in window: Window, of relationship: Relationship, of owner: NSManagedObject) throws
+    -> (total: Int, members: [NSManagedObject])
+  {
+    let ids = owner.memberIDs(of: relationship)
+    guard let destination = coordinator.managedObjectModel.entitiesByName[relationship.destination] else {
+      return (0, [])
+    }
+    return (ids.count, try realise(Array(ids[window.indices(within: ids.count)]), of: destination))
+  }
+
+  private func schema(of description: NSEntityDescription) -> Entity {
+    let schema = schemas[ObjectIdentifier(description)] ?? Entity(description)
+    schemas[ObjectIdentifier(description)] = schema
+    return schema
+  }
+
+  private func record(of object: NSManagedObject) -> Record {
+    let fields = schema(of: object.entity).attributes.map {
+      Field(name: $0.name, value: Value(object.heldValue(forKey: $0.name), of: $0))
+    }
+    return Record(link: link(to: object), fields: fields)
+  }
+
+  private func link(to object: NSManagedObject) -> RecordLink {
+    let entity = schema(of: object.entity)
+    let title = entity.summaryAttributes.lazy
+      .map { object.heldValue(forKey: $0.name) as? String ?? "" }
+      .first { !$0.isEmpty }
+    return RecordLink(id: object.objectID.uriRepresentation().absoluteString, entity: entity.name, title: title)
+  }
+}

@@ -1,0 +1,62 @@
+import CoreData
+
+extension Entity {
+  init(_ description: NSEntityDescription) {
+    name = description.name ?? ""
+    parent = description.superentity?.name
+    isAbstract = description.isAbstract
+    attributes = description.attributesByName.valuesByName.map { Attribute($0) }
+    relationships = description.relationshipsByName.valuesByName.map { Relationship($0) }
+  }
+}
+
+extension Attribute {
+  /// By `NSAttributeType`'s raw value, because its composite case is newer than the oldest system supported.
+  private static let types: [UInt: AttributeType] = [
+    100: .int16, 200: .int32, 300: .int64, 400: .decimal, 500: .double, 600: .float, 700: .string, 800: .bool,
+    900: .date, 1000: .binary, 1100: .uuid, 1200: .uri, 1800: .transformable, 2000: .objectID, 2100: .composite,
+  ]
+  private static let keyedArchivers: Set<String> = [
+    "", "NSKeyedUnarchiveFromData", "NSSecureUnarchiveFromData", "NSSecureUnarchiveFromDataTransformer",
+  ]
+
+  init(_ description: NSAttributeDescription) {
+    name = description.name
+    type = Self.types[description.attributeType.rawValue] ?? .undefined
+    isOptional = description.isOptional
+    isTransient = description.isTransient
+    isDerived = description is NSDerivedAttributeDescription
+    isKeyedArchive = type == .transformable && Self.keyedArchivers.contains(description.valueTransformerName ?? "")
+    if #available(macOS 14, iOS 17, tvOS 17, watchOS 10, *),
+      let composite = description as? NSCompositeAttributeDescription
+    {
+      elements = composite.elements.map { Attribute($0) }
+    } else {
+      elements = []
+    }
+  }
+}
+
+extension Relationship {
+  private static let deleteRules: [NSDeleteRule: DeleteRule] = [
+    .nullifyDeleteRule: .nullify, .cascadeDeleteRule: .cascade, .denyDeleteRule: .deny,
+  ]
+
+  init(_ description: NSRelationshipDescription) {
+    name = description.name
+    destination = description.destinationEntity?.name ?? ""
+    inverse = description.inverseRelationship?.name
+    isToMany = description.isToMany
+    isOrdered = description.isOrdered
+    isOptional = description.isOptional
+    isTransient = description.isTransient
+    deleteRule = Self.deleteRules[description.deleteRule] ?? .noAction
+  }
+}
+
+extension Dictionary where Key == String {
+  /// In code-point order of their keys.
+  var valuesByName: [Value] {
+    sorted { $0.key.utf8.lexicographicallyPrecedes($1.key.utf8) }.map { $0.value }
+  }
+}

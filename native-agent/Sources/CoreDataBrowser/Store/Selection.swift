@@ -1,0 +1,61 @@
+import CoreData
+
+/// An entity's objects, narrowed and ordered. Only names from the model reach its predicate and sort descriptors.
+struct Selection {
+  let entity: NSEntityDescription
+  var predicate: NSPredicate?
+  var order: [NSSortDescriptor] = []
+  var matchesNothing = false
+
+  func request<Result: NSFetchRequestResult>(for _: Result.Type) -> NSFetchRequest<Result> {
+    let request = NSFetchRequest<Result>()
+    request.entity = entity
+    request.predicate = predicate
+    return request
+  }
+}
+
+extension Selection {
+  init(entity: NSEntityDescription, schema: Entity, query: RecordQuery) throws {
+    self.init(entity: entity)
+
+    if let name = query.sort {
+      let attribute = try schema.attribute(named: name)
+      guard attribute.isSortable else { throw APIError.invalidParameter("Cannot sort by \(name)") }
+      order.append(NSSortDescriptor(key: attribute.name, ascending: query.isAscending))
+    }
+    // Ties have no order of their own, so pages could repeat or miss rows.
+    order.append(NSSortDescriptor(key: "objectID", ascending: true))
+
+    var searched = schema.attributes.filter(\.isSearchable)
+    if let name = query.searchAttribute {
+      let attribute = try schema.attribute(named: name)
+      guard attribute.isSearchable else { throw APIError.invalidParameter("Cannot search \(name)") }
+      searched = [attribute]
+    }
+    guard let text = query.search else { return }
+    matchesNothing = searched.isEmpty
+    predicate = NSCompoundPredicate(
+      orPredicateWithSubpredicates: searched.map {
+        NSComparisonPredicate(
+          leftExpression: NSExpression(forKeyPath: $0.name), rightExpression: NSExpression(forConstantValue: text),
+          modifier: .direct, type: .contains, options: [.caseInsensitive, .diacriticInsensitive])
+      })
+  }
+
+  /// The form that NSManagedObjectContext.h gives for an object that may not exist.
+  init(entity: NSEntityDescription, id: NSManagedObjectID) {
+    self.init(entity: entity)
+    predicate = NSComparisonPredicate(
+      leftExpression: NSExpression(forKeyPath: "objectID"), rightExpression: NSExpression(forConstantValue: id),
+      modifier: .direct, type: .equalTo, options: [])
+  }
+
+  init(entity: NSEntityDescription, ids: [NSManagedObjectID]) {
+    self.init(entity: entity)
+    matchesNothing = ids.isEmpty
+    predicate = NSComparisonPredicate(
+      leftExpression: NSExpression.expressionForEvaluatedObject(), rightExpression: NSExpression(forConstantValue: ids),
+      modifier: .direct, type: .in, options: [])
+  }
+}

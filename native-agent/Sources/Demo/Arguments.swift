@@ -1,0 +1,46 @@
+import CoreDataBrowser
+import Foundation
+
+/// The demo's command line.
+struct Arguments {
+  static let usage = """
+    Usage: Demo [options]
+      --port N             Listen on N, or the next free port after it. With 0, the system chooses. Default: 8080
+      --write              Set readOnly to false
+      --auth always|never  Who needs the pairing code. Default: every peer but loopback
+      --churn              Keep changing data
+      --all-interfaces     Listen on the network, not only on loopback
+      --bonjour            Announce the server. Needs --all-interfaces
+      --state-dir DIR      Keep the app's id and pairing code in DIR
+    """
+
+  var options = CoreDataBrowserServer.Options()
+  var churns = false
+  var wantsHelp = false
+
+  init(_ words: [String]) throws {
+    options.bindAddress = .loopback
+    options.allowsReleaseBuilds = true
+    var rest = words[...]
+    while let flag = rest.popFirst() {
+      func value<Value>(_ expected: String, _ parse: (String) -> Value?) throws -> Value {
+        guard let word = rest.popFirst() else { throw DemoError("\(flag) needs \(expected).") }
+        guard let value = parse(word) else { throw DemoError("\(flag) needs \(expected), not \"\(word)\".") }
+        return value
+      }
+      switch flag {
+      case "--port": options.port = try value("a number from 0 to 65535") { UInt16($0) }
+      case "--write": options.readOnly = false
+      case "--auth": options.pairing = try value("always or never") { Self.pairings[$0] }
+      case "--churn": churns = true
+      case "--all-interfaces": options.bindAddress = .allInterfaces
+      case "--bonjour": options.advertisesWithBonjour = true
+      case "--state-dir": options.stateDirectory = try value("a folder") { URL(fileURLWithPath: $0) }
+      case "--help", "-h": wantsHelp = true
+      default: throw DemoError("Unknown option: \(flag)")
+      }
+    }
+  }
+
+  private static let pairings: [String: CoreDataBrowserServer.Pairing] = ["always": .always, "never": .never]
+}

@@ -1,0 +1,51 @@
+import CoreData
+
+extension Dataset {
+  /// Makes a new SQLite store at `url` and saves every object to it.
+  func makeContainer(at url: URL) throws -> NSPersistentContainer {
+    try FileManager.default.createDirectory(at: url.deletingLastPathComponent(), withIntermediateDirectories: true)
+    let model = try makeModel()
+    let container = NSPersistentContainer(name: "Library", managedObjectModel: model)
+    _ = try container.persistentStoreCoordinator.addPersistentStore(
+      ofType: NSSQLiteStoreType, configurationName: nil, at: url, options: nil)
+    // A context of its own, because the one that saves keeps stale values for derived attributes.
+    let context = container.newBackgroundContext()
+    try context.performAndWait {
+      try insertObjects(of: model, into: context)
+      try context.save()
+    }
+    return container
+  }
+
+  private func insertObjects(of model: NSManagedObjectModel, into context: NSManagedObjectContext) throws {
+    var inserted: [String: NSManagedObject] = [:]
+    for object in objects {
+      let entity = try found(model.entitiesByName[object.entity], object.entity)
+      let managed = NSManagedObject(entity: entity, insertInto: context)
+      // One at a time, so that keys follow the file's order.
+      try context.obtainPermanentIDs(for: [managed])
+      for (name, literal) in object.attrs {
+        managed.setValue(try literal.value(for: found(entity.attributesByName[name], name)), forKey: name)
+      }
+      inserted[object.key] = managed
+    }
+    for object in objects {
+      let managed = try found(inserted[object.key], object.key)
+      for (name, keys) in object.relationships ?? [:] {
+        let relationship = try found(managed.entity.relationshipsByName[name], name)
+        let members = try keys.map { try found(inserted[$0], $0) }
+        managed.setValue(Self.value(holding: members, for: relationship, of: managed), forKey: name)
+      }
+    }
+  }
+
+  private static func value(
+    holding members: [NSManagedObject], for relationship: NSRelationshipDescription, of owner: NSManagedObject
+  ) -> Any? {
+    guard relationship.isToMany else { return members.first }
+    if relationship.isOrdered { return NSOrderedSet(array: members) }
+    // A relationship that is its own inverse may already have members, set from their side.
+    let earlier = (owner.value(forKey: relationship.name) as? NSSet)?.allObjects ?? []
+    return NSSet(array: earlier + members.map { $0 as Any })
+  }
+}

@@ -1,0 +1,42 @@
+import CoreData
+import CoreDataBrowser
+
+/// A stand-alone app that serves the sample library.
+@main
+enum Demo {
+  static func main() {
+    let arguments: Arguments
+    do {
+      arguments = try Arguments(Array(CommandLine.arguments.dropFirst()))
+    } catch {
+      fail("\(error.localizedDescription)\n\(Arguments.usage)", status: 2)
+    }
+    if arguments.wantsHelp { return print(Arguments.usage) }
+    // Avahi otherwise scolds every program that uses Apple's interface to it.
+    setenv("AVAHI_COMPAT_NOWARN", "1", 0)
+    do {
+      try serve(arguments)
+    } catch {
+      fail(error.localizedDescription, status: 1)
+    }
+    // A run loop with nothing scheduled returns at once.
+    _ = Timer.scheduledTimer(withTimeInterval: 86400, repeats: true) { _ in }
+    RunLoop.main.run()
+  }
+
+  static func fail(_ message: String, status: Int32) -> Never {
+    FileHandle.standardError.write(Data("\(message)\n".utf8))
+    exit(status)
+  }
+
+  private static func serve(_ arguments: Arguments) throws {
+    let folder = FileManager.default.temporaryDirectory.appendingPathComponent("CoreDataBrowserDemo")
+    let container = try Dataset.library().makeContainer(at: folder.appendingPathComponent("\(UUID()).sqlite"))
+    let contexts: [CoreDataBrowserServer.Context] = [
+      .init(name: "Library", context: container.viewContext),
+      .init(name: "Main Store & Sync", context: container.newBackgroundContext()),
+    ]
+    try CoreDataBrowserServer(contexts: contexts, options: arguments.options).start()
+    if arguments.churns { Churn(container.viewContext).run(every: 0.5) }
+  }
+}
