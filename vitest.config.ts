@@ -1,0 +1,18 @@
+import { defineConfig } from 'vitest/config';
+
+const project = (name: string, options = {}) => ({
+  test: { name, include: [`tests/${name}/**/*.test.ts`], testTimeout: 60_000, hookTimeout: 60_000, ...options },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('unit'),
+      project('cli'),
+      project('contract'),
+      project('stores'),
+      project('network', { expect: { poll: { timeout: 20_000 } } }),
+      project('e2e', { fileParallelism: false, expect: { poll: { timeout: 20_000 } }, testTimeout: 120_000 }),
+    ],
+  },
+});

@@ -1,0 +1,26 @@
+import { defineConfig } from 'wxt';
+
+export default defineConfig({
+  manifestVersion: 3,
+  imports: false,
+  vite: () => ({ build: { target: ['chrome123', 'firefox140'], modulePreload: { polyfill: false } } }),
+  manifest: ({ browser }) => ({
+    name: 'Core Data Browser',
+    permissions: ['storage'],
+    // An app can be at any address, and tawk/CoreDataBrowser's server sends no CORS headers.
+    host_permissions: ['http://*/*'],
+    // Firefox's default policy upgrades requests to TLS, which no agent speaks.
+    content_security_policy: { extension_pages: "script-src 'self'; object-src 'self'" },
+    ...(browser === 'firefox'
+      ? {
+          browser_specific_settings: {
+            gecko: {
+              id: '{6f1d2c1e-5b0a-4c57-9a53-0cdb0c07eda7}',
+              strict_min_version: '140.0',
+              data_collection_permissions: { required: ['none'] },
+            },
+          },
+        }
+      : { minimum_chrome_version: '123' }),
+  }),
+});
