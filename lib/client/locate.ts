@@ -1,0 +1,84 @@
+import { DEFAULT_PORT, FALLBACK_PORT_COUNT, type Health, portsFrom } from '../protocol/server.ts';
+import { type Address, formatAddress } from './address.ts';
+import { ClientError } from './errors/client-error.ts';
+import { NeedsCodeError } from './errors/needs-code-error.ts';
+import { OtherAppError } from './errors/other-app-error.ts';
+import { UnreachableError } from './errors/unreachable-error.ts';
+import { getHealth, type Identity, identify } from './identify.ts';
+
+export interface LocateOptions {
+  /** The app to look for, on the address's port and then on those it may have moved to. Default: any app. */
+  appId?: string | undefined;
+  signal?: AbortSignal | undefined;
+  /** For each port. Default: 4,000. */
+  timeoutMs?: number;
+  /** Default: the global `fetch`. */
+  fetch?: typeof fetch;
+}
+
+export interface Located {
+  url: string;
+  health: Health;
+}
+
+/** When no port has the app, the failure that tells the user most comes first. */
+const MOST_TELLING: ClientError['kind'][] = ['refused', 'other-app', 'foreign', 'unreachable'];
+
+function usualPorts({ scheme, port }: Address): number[] {
+  if (port !== undefined) return [port];
+  return scheme === 'https' ? [443] : portsFrom(DEFAULT_PORT);
+}
+
+/** The remembered port may itself have been a fallback, so the app can move down as well as up. */
+function portsAround(port: number): number[] {
+  const defaults = portsFrom(DEFAULT_PORT);
+  const below = portsFrom(Math.max(1, port - FALLBACK_PORT_COUNT));
+  const near = defaults.includes(port) ? defaults : [...below, ...portsFrom(port)];
+  return [...new Set(near)].filter((other) => other !== port);
+}
+
+/** Asks all ports at once and gives the first, in order, that has the app. */
+async function scan(address: Address, ports: number[], options: LocateOptions): Promise<Identity | ClientError> {
+  const { appId, signal, timeoutMs = 4000, fetch } = options;
+  const found = new AbortController();
+  const stop = signal ? AbortSignal.any([signal, found.signal]) : found.signal;
+  const attempts = ports.map(async (port) => {
+    const identity = await identify({ url: formatAddress({ ...address, port }), timeoutMs, fetch, signal: stop });
+    if (appId !== undefined && identity.appId !== appId) throw new OtherAppError(identity.url);
+    return identity;
+  });
+  const outcomes = attempts.map((attempt) => attempt.catch((error: unknown) => ({ error })));
+  const failures: ClientError[] = [];
+  try {
+    for (const pending of outcomes) {
+      const outcome = await pending;
+      if (!('error' in outcome)) return outcome;
+      if (!(outcome.error instanceof ClientError)) throw outcome.error;
+      failures.push(outcome.error);
+    }
+  } finally {
+    found.abort();
+  }
+  const [best] = failures.sort((a, b) => MOST_TELLING.indexOf(a.kind) - MOST_TELLING.indexOf(b.kind));
+  if (best && (best.kind !== 'unreachable' || ports.length === 1)) return best;
+  const timedOut = best instanceof UnreachableError && best.timedOut;
+  return new UnreachableError(`${formatAddress(address)}, ports ${ports[0]} to ${ports.at(-1)}`, { timedOut });
+}
+
+async function findApp(address: Address, options: LocateOptions): Promise<Identity> {
+  const usual = await scan(address, usualPorts(address), options);
+  if (!(usual instanceof ClientError)) return usual;
+  if (options.appId === undefined || address.port === undefined) throw usual;
+  const moved = await scan(address, portsAround(address.port), options);
+  if (moved instanceof ClientError) throw usual;
+  return moved;
+}
+
+/** Finds the server that an address means. The pairing code goes to that server alone, and only if it asks. */
+export async function locate(address: Address, options: LocateOptions = {}): Promise<Located> {
+  const { url, appId = '', health } = await findApp(address, options);
+  if (health) return { url, health };
+  if (address.token === undefined) throw new NeedsCodeError(url, appId, false);
+  const { signal, timeoutMs = 4000, fetch } = options;
+  return { url, health: await getHealth({ url, token: address.token, signal, timeoutMs, fetch }) };
+}

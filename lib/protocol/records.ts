@@ -1,0 +1,53 @@
+import * as v from 'valibot';
+import { CountSchema, ValuesSchema } from './values.ts';
+
+export const DEFAULT_PAGE_SIZE = 100;
+export const MAX_PAGE_SIZE = 500;
+/** How many members of each relationship come with a record. */
+export const RELATIONSHIP_PREVIEW_SIZE = 20;
+export const MAX_SUMMARY_LENGTH = 200;
+
+const CutAttributesSchema = v.optional(v.array(v.string()));
+
+export const RowSchema = v.object({
+  id: v.string(),
+  entity: v.optional(v.string()),
+  summary: v.string(),
+  attrs: ValuesSchema,
+  truncated: CutAttributesSchema,
+});
+
+export const PageSchema = v.object({
+  entity: v.string(),
+  total: CountSchema,
+  offset: v.union([CountSchema, v.pipe(v.bigint(), v.transform(Number))]),
+  limit: CountSchema,
+  rows: v.array(RowSchema),
+});
+
+export const RecordLinkSchema = v.object({ id: v.string(), entity: v.string(), summary: v.string() });
+
+export const RelationshipValueSchema = v.object({
+  name: v.string(),
+  destination: v.nullish(v.string()),
+  toMany: v.boolean(),
+  count: v.optional(CountSchema),
+  items: v.array(RecordLinkSchema),
+  truncated: v.boolean(),
+  problem: v.optional(v.string()),
+});
+
+export const RecordDetailSchema = v.object({
+  id: v.string(),
+  entity: v.string(),
+  attrs: ValuesSchema,
+  truncated: CutAttributesSchema,
+  relationships: v.array(RelationshipValueSchema),
+});
+
+export type Row = v.InferOutput<typeof RowSchema>;
+export type Page = v.InferOutput<typeof PageSchema>;
+export type RecordLink = v.InferOutput<typeof RecordLinkSchema>;
+export type RelationshipValue = v.InferOutput<typeof RelationshipValueSchema>;
+export type RecordDetail = v.InferOutput<typeof RecordDetailSchema>;
+export type SortOrder = 'asc' | 'desc';

@@ -1,0 +1,37 @@
+/** Core Data counts seconds from the start of 2001. */
+export const REFERENCE_DATE_MS = Date.UTC(2001, 0, 1);
+
+/** A date too far out for ISO 8601 text stays a count of seconds, so that it is never shown as another date. */
+export function encodeDate(referenceSeconds: number): string {
+  const date = new Date(REFERENCE_DATE_MS + Math.round(referenceSeconds * 1000));
+  return Number.isNaN(date.getTime()) ? String(referenceSeconds) : date.toISOString();
+}
+
+export function encodeDouble(value: number): number | string {
+  return Number.isFinite(value) ? value : String(value);
+}
+
+/** Stores widen a Float to a Double; this finds the fewest digits that give the same Float back. */
+export function encodeFloat(widened: number): number | string {
+  const float = Math.fround(widened);
+  if (!Number.isFinite(float)) return encodeDouble(widened);
+  for (let digits = 1; digits < 9; digits++) {
+    const candidate = Number(float.toPrecision(digits));
+    if (Math.fround(candidate) === float) return candidate;
+  }
+  return Number(float.toPrecision(9));
+}
+
+/** The fewest digits that give the stored number back, never with an exponent. */
+export function encodeDecimal(value: number): string {
+  const [, sign, whole, fraction = '', exponent] = /^(-?)(\d)(?:\.(\d+))?e([+-]\d+)$/.exec(String(value)) ?? [];
+  if (exponent === undefined) return String(value);
+  const shift = Number(exponent);
+  const digits = whole + fraction;
+  return shift < 0 ? `${sign}0.${'0'.repeat(-shift - 1)}${digits}` : sign + digits.padEnd(shift + 1, '0');
+}
+
+export function encodeUuid(bytes: Uint8Array): string {
+  const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-').toUpperCase();
+}

@@ -1,0 +1,43 @@
+import * as v from 'valibot';
+
+export const PROTOCOL_VERSION = 1;
+export const DEFAULT_PORT = 8080;
+/** A server whose port is busy tries this many of the following ones. */
+export const FALLBACK_PORT_COUNT = 10;
+/** Starts the console line on which a server prints its address. */
+export const CONSOLE_LABEL = 'CoreDataBrowser:';
+
+export type Capability = 'read' | 'write' | 'related' | 'value' | 'preview' | 'searchAll' | 'abstract';
+
+export const HealthSchema = v.object({
+  ok: v.boolean(),
+  store: v.nullish(v.string()),
+  readOnly: v.boolean(),
+  capabilities: v.array(v.string()),
+  protocol: v.optional(v.number()),
+  app: v.optional(v.object({ id: v.string(), name: v.string(), device: v.string() })),
+  warnings: v.optional(v.array(v.string())),
+});
+
+export const ContextSchema = v.object({ name: v.string(), store: v.nullish(v.string()), isDefault: v.boolean() });
+
+export const ContextsSchema = v.array(ContextSchema);
+
+export const ErrorReplySchema = v.object({
+  error: v.string(),
+  code: v.optional(v.string()),
+  appId: v.optional(v.string()),
+});
+
+export type Health = v.InferOutput<typeof HealthSchema>;
+export type Context = v.InferOutput<typeof ContextSchema>;
+export type ErrorReply = v.InferOutput<typeof ErrorReplySchema>;
+
+export function offers(health: Health, capability: Capability): boolean {
+  return health.capabilities.includes(capability);
+}
+
+/** `first` and the ports that a server falls back to from there. */
+export function portsFrom(first: number): number[] {
+  return Array.from({ length: FALLBACK_PORT_COUNT + 1 }, (_, step) => first + step).filter((port) => port <= 65535);
+}

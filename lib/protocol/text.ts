@@ -1,0 +1,40 @@
+const ASCII = /^[ -~]*$/;
+
+/** The form in which a search compares text: without case or diacritics. */
+export function foldText(text: string): string {
+  if (ASCII.test(text)) return text.toLowerCase();
+  // Passing through upper case turns ß into ss. Lower case then brings back the word-final sigma.
+  return text
+    .toLowerCase()
+    .toUpperCase()
+    .toLowerCase()
+    .replaceAll('ς', 'σ')
+    .normalize('NFD')
+    .replace(/[\u0300-\u036f]|[\u1ab0-\u1aff]|[\u1dc0-\u1dff]|[\u0591-\u05bd]|[\u064b-\u0652]/g, '')
+    .normalize('NFC');
+}
+
+/** The first `length` Unicode scalars, so that no surrogate pair is split. */
+export function cutText(text: string, length: number): string {
+  if (text.length <= length) return text;
+  let end = 0;
+  for (let count = 0; count < length && end < text.length; count++) {
+    end += (text.codePointAt(end) ?? 0) > 0xffff ? 2 : 1;
+  }
+  return text.slice(0, end);
+}
+
+/** As `cutText`, with an ellipsis where something was cut. */
+export function abridge(text: string, length: number): string {
+  const start = cutText(text, length);
+  return start.length < text.length ? `${start}…` : text;
+}
+
+/** A download's name, with nothing that a file system or a header would read as more than text. */
+export function safeFileName(name: string): string {
+  return cutText(name.replace(/[^\p{L}\p{N}._-]/gu, '_').replace(/^\.+/, '_'), 120);
+}
+
+export function byName(a: { name: string }, b: { name: string }): number {
+  return a.name < b.name ? -1 : Number(a.name > b.name);
+}

@@ -1,0 +1,50 @@
+import * as v from 'valibot';
+
+export interface BinaryValue {
+  type: 'binary';
+  bytes: number;
+}
+
+export interface TransformableValue {
+  type: 'transformable';
+  description: string;
+  bytes?: number | undefined;
+}
+
+export interface CompositeValue {
+  type: 'composite';
+  value: Values;
+}
+
+/** An attribute's value. An integer that a `number` cannot hold is a `bigint`. */
+export type Value = null | string | boolean | number | bigint | BinaryValue | TransformableValue | CompositeValue;
+
+export type Values = Record<string, Value>;
+
+export const CountSchema = v.pipe(v.number(), v.integer(), v.minValue(0));
+
+// `v.record` drops keys such as `constructor` and `prototype`, which are legal attribute names.
+export const ValuesSchema: v.GenericSchema<Values> = v.custom<Values>(
+  (input) =>
+    typeof input === 'object' &&
+    input !== null &&
+    !Array.isArray(input) &&
+    Object.values(input).every((value) => v.is(ValueSchema, value)),
+  'Invalid attribute values',
+);
+
+export const ValueSchema: v.GenericSchema<Value> = v.union([
+  v.null(),
+  v.string(),
+  v.boolean(),
+  v.number(),
+  v.bigint(),
+  v.object({ type: v.literal('binary'), bytes: CountSchema }),
+  v.object({ type: v.literal('transformable'), description: v.string(), bytes: v.optional(CountSchema) }),
+  v.object({ type: v.literal('composite'), value: ValuesSchema }),
+]);
+
+/** The value under `name`, or undefined if the server sent none. Never one inherited from `Object`. */
+export function valueNamed(values: Values, name: string): Value | undefined {
+  return Object.hasOwn(values, name) ? values[name] : undefined;
+}
