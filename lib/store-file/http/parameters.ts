@@ -1,0 +1,57 @@
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../../protocol/records.ts';
+import type { PageQuery, RecordsQuery } from '../replies/pages.ts';
+import { RequestError } from '../request-error.ts';
+
+// No string in SQLite is longer.
+const MAX_PREVIEW = 2 ** 28;
+
+/** A request's query. An empty parameter counts as absent, and the first of a repeated one wins. */
+export class Parameters {
+  readonly #query: URLSearchParams;
+
+  constructor(url: string) {
+    this.#query = new URL(url).searchParams;
+  }
+
+  optional(name: string): string | undefined {
+    return this.#query.get(name) || undefined;
+  }
+
+  required(name: string): string {
+    const value = this.optional(name);
+    if (value === undefined) throw new RequestError('invalid_parameter', `The parameter ${name} is missing`);
+    return value;
+  }
+
+  #clamped(name: string, min: number, max: number): number | undefined {
+    const text = this.optional(name);
+    if (text === undefined) return undefined;
+    if (!/^-?\d+$/.test(text)) throw new RequestError('invalid_parameter', `${name} must be an integer, not ${text}`);
+    return Math.min(max, Math.max(min, Number(text)));
+  }
+
+  get preview(): number | undefined {
+    const preview = this.#clamped('preview', 0, MAX_PREVIEW);
+    if (preview === 0) throw new RequestError('invalid_parameter', 'preview must be 1 or more');
+    return preview;
+  }
+
+  get page(): PageQuery {
+    // Ignoring a filter would pass every row off as a match.
+    if (this.optional('filter')) throw new RequestError('invalid_parameter', 'This server does not support filter');
+    return {
+      limit: this.#clamped('limit', 1, MAX_PAGE_SIZE) ?? DEFAULT_PAGE_SIZE,
+      offset: this.#clamped('offset', 0, Number.MAX_SAFE_INTEGER) ?? 0,
+      preview: this.preview,
+    };
+  }
+
+  get records(): RecordsQuery {
+    const order = this.optional('order')?.toLowerCase() ?? 'asc';
+    if (order !== 'asc' && order !== 'desc') {
+      throw new RequestError('invalid_parameter', `order must be asc or desc, not ${this.optional('order')}`);
+    }
+    const [sort, search, searchAttr] = ['sort', 'search', 'searchAttr'].map((name) => this.optional(name));
+    return { ...this.page, order, sort, search, searchAttr };
+  }
+}

@@ -1,0 +1,35 @@
+import { stringifyJson } from '../../protocol/json.ts';
+import { safeFileName } from '../../protocol/text.ts';
+import { RequestError } from '../request-error.ts';
+import { StoreError } from '../store-error.ts';
+
+export const BASE_HEADERS = { 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' };
+
+export function jsonResponse(body: unknown, { status = 200, headers = {} } = {}): Response {
+  return new Response(stringifyJson(body), {
+    status,
+    headers: { ...BASE_HEADERS, 'Content-Type': 'application/json; charset=utf-8', ...headers },
+  });
+}
+
+export function attachment(name: string): Record<string, string> {
+  const safeName = safeFileName(name);
+  const asciiName = safeName.replace(/[^ -~]/gu, '_');
+  const fullName = asciiName === safeName ? '' : `; filename*=UTF-8''${encodeURIComponent(safeName)}`;
+  return { 'Content-Disposition': `attachment; filename="${asciiName}"${fullName}` };
+}
+
+export function bytesResponse(bytes: Uint8Array, name: string): Response {
+  // SQLite and the file system never hand out shared memory, which is all that the wider type allows for.
+  return new Response(bytes as Uint8Array<ArrayBuffer>, {
+    headers: { ...BASE_HEADERS, 'Content-Type': 'application/octet-stream', ...attachment(name) },
+  });
+}
+
+export function errorResponse(error: Error): Response {
+  const { message, code, status } =
+    error instanceof RequestError
+      ? error
+      : new RequestError(error instanceof StoreError ? 'unreadable' : 'internal', error.message);
+  return jsonResponse({ error: message, code }, { status });
+}

@@ -1,0 +1,145 @@
+import type { AttributeType } from '../../protocol/model.ts';
+import {
+  alphabetically,
+  destinationOf,
+  familyOf,
+  inverseOf,
+  leavesOf,
+  type Model,
+  type ModelAttribute,
+  type ModelEntity,
+  type ModelRelationship,
+  ownAttributes,
+  ownRelationships,
+} from '../model/model.ts';
+import type { EntityTable } from './entity-tables.ts';
+import { numberedNames, type Schema } from './schema.ts';
+
+export type Property = ModelAttribute | ModelRelationship;
+
+export interface Columns {
+  /** The column of each attribute, composite element and to-one; for a to-many with no inverse, its owner's key. */
+  values: Map<Property, string>;
+  /** For an ordered one-to-many, the column on its members that holds their position. */
+  positions: Map<Property, string>;
+}
+
+/** One property's need for a column in a table. */
+interface Claim {
+  property: Property;
+  into: Map<Property, string>;
+  /** The entity whose rows fill the column. */
+  holder: ModelEntity;
+  base: string;
+  declaredType: string;
+}
+
+export const DECLARED_TYPES: Partial<Record<AttributeType, string>> = {
+  Int16: 'INTEGER',
+  Int32: 'INTEGER',
+  Int64: 'INTEGER',
+  Bool: 'INTEGER',
+  Decimal: 'DECIMAL',
+  Double: 'FLOAT',
+  Float: 'FLOAT',
+  String: 'VARCHAR',
+  URI: 'VARCHAR',
+  Date: 'TIMESTAMP',
+  Binary: 'BLOB',
+  UUID: 'BLOB',
+  Transformable: 'BLOB',
+};
+
+const SYSTEM_COLUMNS = ['Z_PK', 'Z_ENT', 'Z_OPT'];
+
+/** In the order in which Core Data hands out names: by entity number, then alphabetically, composites depth first. */
+function claimsOf(model: Model, tables: Map<ModelEntity, EntityTable>, { values, positions }: Columns): Claim[] {
+  const claims: Claim[] = [];
+  const claim = (
+    property: Property,
+    into: Claim['into'],
+    holder: ModelEntity,
+    base: string,
+    declaredType = 'INTEGER',
+  ) => claims.push({ property, into, holder, base: base.toUpperCase(), declaredType });
+
+  for (const [entity, { number }] of tables) {
+    const stored = ownAttributes(entity).filter(({ transient }) => !transient);
+    for (const leaf of stored.sort(alphabetically).flatMap(leavesOf)) {
+      const declaredType = DECLARED_TYPES[leaf.type];
+      if (declaredType && !leaf.transient) claim(leaf, values, entity, `Z${leaf.name}`, declaredType);
+    }
+    for (const relationship of ownRelationships(entity).sort(alphabetically)) {
+      const destination = destinationOf(model, relationship);
+      if (relationship.transient || !destination) continue;
+      const inverse = inverseOf(model, relationship);
+      if (!relationship.toMany) {
+        claim(relationship, values, entity, `Z${relationship.name}`);
+        if (inverse?.ordered) claim(inverse, positions, entity, `Z_FOK_${relationship.name}`);
+      } else if (!inverse) {
+        claim(relationship, values, destination, `Z${number}${relationship.name}`);
+        if (relationship.ordered) claim(relationship, positions, destination, `Z_FOK_${number}${relationship.name}`);
+      }
+    }
+  }
+  return claims;
+}
+
+function shareRows(a: ModelEntity, b: ModelEntity): boolean {
+  return familyOf(a).includes(b) || familyOf(b).includes(a);
+}
+
+/** Replays Core Data's naming, in which a repeated name gets the next free number. */
+function expectedNames(claims: Claim[]): Map<Claim, string> {
+  const taken = new Set(SYSTEM_COLUMNS);
+  return new Map(
+    claims.map((claim) => {
+      let name = claim.base;
+      for (let suffix = 1; taken.has(name); suffix++) name = claim.base + suffix;
+      taken.add(name);
+      return [claim, name];
+    }),
+  );
+}
+
+function assign(claims: Claim[], columns: Map<string, string>): void {
+  const owners = new Map<string, Claim[]>();
+  const isOpen = (claim: Claim) => !claim.into.has(claim.property);
+  const fitting = (claim: Claim) =>
+    numberedNames(columns.keys(), claim.base).filter(
+      (name) => columns.get(name) === claim.declaredType && !SYSTEM_COLUMNS.includes(name),
+    );
+  const give = (claim: Claim, name: string) => {
+    claim.into.set(claim.property, name);
+    owners.set(name, [...(owners.get(name) ?? []), claim]);
+  };
+
+  for (const [claim, name] of expectedNames(claims)) {
+    if (columns.get(name) === claim.declaredType) give(claim, name);
+  }
+  // Properties of one name but different types may be numbered in another order; the type then tells them apart.
+  for (const claim of claims.filter(isOpen)) {
+    const [free, ...others] = fitting(claim).filter((name) => !owners.has(name));
+    const hasNamesake = claims.some((other) => other !== claim && other.base === claim.base);
+    if (free && others.length === 0 && hasNamesake) give(claim, free);
+  }
+  // Entities with no rows in common can use one column for a property that they both declare.
+  for (const claim of claims.filter(isOpen)) {
+    const [only, ...others] = fitting(claim).filter((name) => owners.get(name)?.[0]?.base === claim.base);
+    const isApart = only && owners.get(only)?.every(({ holder }) => !shareRows(holder, claim.holder));
+    if (isApart && others.length === 0) give(claim, only);
+  }
+}
+
+/** A property that no column certainly belongs to is left out, so that it never shows another's data. */
+export function mapColumns(schema: Schema, model: Model, tables: Map<ModelEntity, EntityTable>): Columns {
+  const columns: Columns = { values: new Map(), positions: new Map() };
+  const claims = claimsOf(model, tables, columns);
+  for (const [table, tableColumns] of schema) {
+    assign(
+      claims.filter(({ holder }) => tables.get(holder)?.table === table),
+      tableColumns,
+    );
+  }
+  return columns;
+}

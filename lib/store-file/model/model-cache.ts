@@ -1,0 +1,133 @@
+import { Inflate } from 'fflate';
+import { ATTRIBUTE_TYPE_CODES, type AttributeType, DELETE_RULES } from '../../protocol/model.ts';
+import { byName } from '../../protocol/text.ts';
+import { isBinaryPlist, parseBinaryPlist } from '../archive/binary-plist.ts';
+import { Archived } from '../archive/keyed-archive.ts';
+import { alphabetically, type Model, type ModelAttribute, type ModelEntity, type ModelRelationship } from './model.ts';
+
+const MAX_MODEL_BYTES = 64 * 1024 * 1024;
+const INFLATE_STEP = 16 * 1024;
+const MAX_NESTING = 64;
+// SQLite allows no table more columns than this, so no real attribute has more elements.
+const MAX_ELEMENTS = 32_767;
+const EXTERNAL_STORAGE_FLAG = 4;
+
+const TYPES_BY_CODE = new Map(
+  Object.entries(ATTRIBUTE_TYPE_CODES).map(([type, code]): [number, AttributeType] => [code, type as AttributeType]),
+);
+
+function inflate(compressed: Uint8Array): Uint8Array {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  const inflater = new Inflate((chunk) => {
+    size += chunk.length;
+    if (size > MAX_MODEL_BYTES) throw new Error('it is implausibly large');
+    chunks.push(chunk);
+  });
+  for (let start = 0; start < compressed.length; start += INFLATE_STEP) {
+    inflater.push(compressed.subarray(start, start + INFLATE_STEP), start + INFLATE_STEP >= compressed.length);
+  }
+  const whole = new Uint8Array(size);
+  let end = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk, end);
+    end += chunk.length;
+  }
+  return whole;
+}
+
+/** Core Data archives its own `NSKnownKeysDictionary1` in some places and `NSDictionary` in others. */
+function valuesOf(dictionary: Archived): Archived[] {
+  const values = dictionary.has('searchMapping') ? dictionary.field('values').items : dictionary.items;
+  return values.filter(({ value }) => value instanceof Map);
+}
+
+function withoutProxy(property: Archived): Archived {
+  let real = property;
+  for (let depth = 0; real.has('NSUnderlyingProperty') && depth < MAX_NESTING; depth++) {
+    real = real.field('NSUnderlyingProperty');
+  }
+  return real;
+}
+
+function nameIn(object: Archived, key: string): string {
+  const name = object.field(key).text;
+  if (!name) throw new Error(`it lacks an ${key}`);
+  return name;
+}
+
+function decodeAttribute(archived: Archived, depth = 0, budget = { elements: MAX_ELEMENTS }): ModelAttribute {
+  if (depth > MAX_NESTING || --budget.elements < 0) throw new Error('a composite attribute contains itself');
+  return {
+    name: nameIn(archived, 'NSPropertyName'),
+    type: TYPES_BY_CODE.get(archived.field('NSAttributeType').number ?? 0) ?? 'Undefined',
+    optional: archived.field('NSIsOptional').flag,
+    transient: archived.field('NSIsTransient').flag,
+    derived: archived.has('NSDerivationExpression'),
+    externalStorage: ((archived.field('NSFlagsKey').number ?? 0) & EXTERNAL_STORAGE_FLAG) !== 0,
+    elements: archived
+      .field('NSCompositeElements')
+      .items.map((element) => decodeAttribute(withoutProxy(element), depth + 1, budget)),
+  };
+}
+
+function decodeRelationship(archived: Archived): ModelRelationship {
+  const toMany = archived.field('NSMaxCount').number !== 1;
+  return {
+    name: nameIn(archived, 'NSPropertyName'),
+    destination:
+      archived.field('NSDestinationEntity').field('NSEntityName').text ??
+      archived.field('_NSDestinationEntityName').text,
+    inverse:
+      withoutProxy(archived.field('NSInverseRelationship')).field('NSPropertyName').text ??
+      archived.field('_NSInverseRelationshipName').text,
+    toMany,
+    ordered: toMany && archived.field('NSIsOrdered').flag,
+    optional: archived.field('NSIsOptional').flag,
+    transient: archived.field('NSIsTransient').flag,
+    deleteRule: DELETE_RULES[archived.field('NSDeleteRule').number ?? 0] ?? 'noAction',
+  };
+}
+
+function decodeEntity(archived: Archived, parent: ModelEntity | undefined): ModelEntity {
+  const attributes = [...(parent?.attributes ?? [])];
+  const relationships = [...(parent?.relationships ?? [])];
+  const inherited = new Set([...attributes, ...relationships].map(({ name }) => name));
+  // Fetched properties are neither kind: they store nothing.
+  for (const property of valuesOf(archived.field('NSProperties')).map(withoutProxy)) {
+    if (inherited.has(nameIn(property, 'NSPropertyName'))) continue;
+    if (property.has('NSAttributeType')) attributes.push(decodeAttribute(property));
+    else if (property.has('NSDestinationEntity')) relationships.push(decodeRelationship(property));
+  }
+  return {
+    name: nameIn(archived, 'NSEntityName'),
+    renamingIdentifier: archived.field('NSRenamingIdentifier').text,
+    abstract: archived.field('NSIsAbstract').flag,
+    parent,
+    children: [],
+    attributes: attributes.sort(byName),
+    relationships: relationships.sort(byName),
+  };
+}
+
+/** Decodes `Z_MODELCACHE.Z_CONTENT`. Throws if it holds no model. */
+export function decodeModelCache(content: Uint8Array): Model {
+  const root = Archived.root(parseBinaryPlist(isBinaryPlist(content) ? content : inflate(content)));
+  if (!root?.has('NSEntities')) throw new Error('it holds no managed object model');
+  const model: Model = new Map();
+
+  function add(archived: Archived, depth: number): ModelEntity {
+    if (depth > MAX_NESTING) throw new Error('an entity inherits from itself');
+    const known = model.get(nameIn(archived, 'NSEntityName'));
+    if (known) return known;
+    const superentity = archived.field('NSSuperentity');
+    const entity = decodeEntity(archived, superentity.value === null ? undefined : add(superentity, depth + 1));
+    entity.parent?.children.push(entity);
+    entity.parent?.children.sort(alphabetically);
+    model.set(entity.name, entity);
+    return entity;
+  }
+
+  for (const archived of valuesOf(root.field('NSEntities'))) add(archived, 0);
+  return model;
+}

@@ -1,0 +1,72 @@
+import type { AttributeType, DeleteRule } from '../../protocol/model.ts';
+
+export interface ModelAttribute {
+  name: string;
+  type: AttributeType;
+  optional: boolean;
+  transient: boolean;
+  derived: boolean;
+  externalStorage: boolean;
+  /** A composite's parts, in the model's order. */
+  elements: ModelAttribute[];
+}
+
+export interface ModelRelationship {
+  name: string;
+  destination: string | undefined;
+  inverse: string | undefined;
+  toMany: boolean;
+  ordered: boolean;
+  optional: boolean;
+  transient: boolean;
+  deleteRule: DeleteRule;
+}
+
+/** Properties include inherited ones, as the very same objects that the ancestor holds. */
+export interface ModelEntity {
+  name: string;
+  renamingIdentifier: string | undefined;
+  abstract: boolean;
+  parent: ModelEntity | undefined;
+  children: ModelEntity[];
+  attributes: ModelAttribute[];
+  relationships: ModelRelationship[];
+}
+
+export type Model = Map<string, ModelEntity>;
+
+export function rootOf(entity: ModelEntity): ModelEntity {
+  return entity.parent ? rootOf(entity.parent) : entity;
+}
+
+/** The entity and all below it, depth first. */
+export function familyOf(entity: ModelEntity): ModelEntity[] {
+  return [entity, ...entity.children.flatMap(familyOf)];
+}
+
+export function ownAttributes({ attributes, parent }: ModelEntity): ModelAttribute[] {
+  return attributes.filter((attribute) => !parent?.attributes.includes(attribute));
+}
+
+export function ownRelationships({ relationships, parent }: ModelEntity): ModelRelationship[] {
+  return relationships.filter((relationship) => !parent?.relationships.includes(relationship));
+}
+
+/** The attributes that get a column each: a composite's innermost elements, or else the attribute itself. */
+export function leavesOf(attribute: ModelAttribute): ModelAttribute[] {
+  return attribute.type === 'Composite' ? attribute.elements.flatMap(leavesOf) : [attribute];
+}
+
+export function destinationOf(model: Model, { destination }: ModelRelationship): ModelEntity | undefined {
+  return destination === undefined ? undefined : model.get(destination);
+}
+
+export function inverseOf(model: Model, relationship: ModelRelationship): ModelRelationship | undefined {
+  return destinationOf(model, relationship)?.relationships.find(({ name }) => name === relationship.inverse);
+}
+
+/** The order in which Core Data numbers entities and names columns. */
+export function alphabetically(a: { name: string }, b: { name: string }): number {
+  const [first, second] = [a.name.toLowerCase(), b.name.toLowerCase()];
+  return first < second ? -1 : Number(first > second);
+}

@@ -1,0 +1,93 @@
+import { encodeDate, encodeDecimal, encodeDouble, encodeFloat, encodeUuid } from '../../protocol/scalar-encoding.ts';
+import type { Value } from '../../protocol/values.ts';
+import { describeTransformable, OPAQUE_DESCRIPTION } from '../archive/describe-transformable.ts';
+import type { SqlValue } from '../database.ts';
+import type { ModelAttribute } from '../model/model.ts';
+import type { ExternalFiles } from '../store.ts';
+import { placementOf, REFERENCE_BYTES } from './external-storage.ts';
+import { asBytes, decodeText } from './stored-text.ts';
+
+const MAX_DESCRIBED_BYTES = 64 * 1024;
+const MAX_BYTES_PER_CHARACTER = 4;
+const UUID_BYTES = 16;
+
+/** How one column is read: the expressions to select, and how their results become a value. */
+export interface Cell {
+  expressions: string[];
+  decode(results: SqlValue[]): Value;
+}
+
+function textCell(column: string, maxCharacters: number | undefined): Cell {
+  const bytes = asBytes(column);
+  // One character more than wanted shows that there is more.
+  const maxBytes = maxCharacters === undefined ? undefined : (maxCharacters + 1) * MAX_BYTES_PER_CHARACTER;
+  return {
+    // substr gives NULL for an empty blob.
+    expressions: [maxBytes === undefined ? bytes : `coalesce(substr(${bytes}, 1, ${maxBytes}), ${bytes})`],
+    decode: ([text]) => (text instanceof Uint8Array ? decodeText(text) : null),
+  };
+}
+
+/** Selects the size, and the bytes only where they are needed, so that a page of large blobs stays quick. */
+function blobCell(column: string, { type, externalStorage }: ModelAttribute, files: ExternalFiles): Cell {
+  const wanted = type === 'Transformable' ? MAX_DESCRIBED_BYTES : externalStorage ? REFERENCE_BYTES : 0;
+  const size = `octet_length(${column})`;
+  const firstByte = externalStorage ? `substr(${asBytes(column)}, 1, 1)` : 'NULL';
+  return {
+    expressions: [size, `CASE WHEN ${size} <= ${wanted} THEN ${asBytes(column)} ELSE ${firstByte} END`],
+    decode([storedSize, start]) {
+      if (typeof storedSize !== 'bigint') return null;
+      const known = start instanceof Uint8Array ? start : new Uint8Array();
+      const placement = externalStorage ? placementOf(known) : { prefixLength: 0 };
+      if ('fileName' in placement) {
+        const bytes = files.size(placement.fileName);
+        if (bytes === undefined) return { type: 'transformable', description: `Missing file ${placement.fileName}` };
+        return type === 'Binary'
+          ? { type: 'binary', bytes }
+          : { type: 'transformable', description: OPAQUE_DESCRIPTION, bytes };
+      }
+      const bytes = Number(storedSize) - placement.prefixLength;
+      if (type === 'Binary') return { type: 'binary', bytes };
+      const isWhole = known.length === Number(storedSize);
+      const description = isWhole ? describeTransformable(known.subarray(placement.prefixLength)) : OPAQUE_DESCRIPTION;
+      return { type: 'transformable', description, bytes };
+    },
+  };
+}
+
+/** SQLite lets any column hold any kind of value; one that does not suit the type is shown as it is stored. */
+function decodeScalar(type: ModelAttribute['type'], stored: SqlValue): Value {
+  if (stored === null || typeof stored === 'string') return stored;
+  if (stored instanceof Uint8Array) {
+    return type === 'UUID' && stored.length === UUID_BYTES
+      ? encodeUuid(stored)
+      : { type: 'binary', bytes: stored.length };
+  }
+  switch (type) {
+    case 'Bool':
+      return Number(stored) !== 0;
+    case 'Date':
+      return encodeDate(Number(stored));
+    case 'Decimal':
+      return typeof stored === 'bigint' ? String(stored) : encodeDecimal(stored);
+    case 'Float':
+      return encodeFloat(Number(stored));
+    default:
+      return typeof stored === 'bigint' ? stored : encodeDouble(stored);
+  }
+}
+
+/** `column` is already quoted. With `maxCharacters`, a longer string comes back cut somewhere past that length. */
+export function cellFor(attribute: ModelAttribute, column: string, files: ExternalFiles, maxCharacters?: number): Cell {
+  switch (attribute.type) {
+    case 'String':
+      return textCell(column, maxCharacters);
+    case 'URI':
+      return textCell(column, undefined);
+    case 'Binary':
+    case 'Transformable':
+      return blobCell(column, attribute, files);
+    default:
+      return { expressions: [column], decode: ([stored = null]) => decodeScalar(attribute.type, stored) };
+  }
+}

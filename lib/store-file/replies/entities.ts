@@ -1,0 +1,60 @@
+import type { Attribute, Entity, Relationship } from '../../protocol/model.ts';
+import { byName } from '../../protocol/text.ts';
+import type { ModelAttribute, ModelRelationship } from '../model/model.ts';
+import { selectEntity } from '../query/keys.ts';
+import type { Store } from '../store.ts';
+
+export function describeAttribute(store: Store, attribute: ModelAttribute, transient = attribute.transient): Attribute {
+  const { name, type, optional, derived, elements } = attribute;
+  const isMissing = !transient && type !== 'Composite' && !store.columns.has(attribute);
+  return {
+    name,
+    type,
+    optional,
+    searchable: type === 'String' && store.columns.has(attribute),
+    transient,
+    derived,
+    ...(type === 'Composite' && {
+      elements: elements.map((element) => describeAttribute(store, element, transient || element.transient)),
+    }),
+    ...(isMissing && { problem: 'No column in the file matches this attribute.' }),
+  };
+}
+
+/** Why a relationship's members, or their order, cannot be trusted. */
+export function relationshipProblem(store: Store, relationship: ModelRelationship): { problem?: string } {
+  if (relationship.transient) return { problem: 'This relationship is transient, so the file does not hold it.' };
+  const link = store.links.get(relationship);
+  if (!link) return { problem: 'No column or table in the file matches this relationship.' };
+  const isOrderLost = relationship.ordered && link.kind !== 'on-owner' && !link.positionColumn;
+  return isOrderLost ? { problem: 'The order of this relationship was not found; members are listed by key.' } : {};
+}
+
+function describeRelationship(store: Store, relationship: ModelRelationship): Relationship {
+  const { name, destination = null, toMany, inverse = null, ordered, optional, deleteRule } = relationship;
+  return {
+    name,
+    destination,
+    toMany,
+    inverse,
+    ordered,
+    optional,
+    deleteRule,
+    ...relationshipProblem(store, relationship),
+  };
+}
+
+export function listEntities(store: Store, includeAbstract: boolean): Entity[] {
+  return [...store.model.values()]
+    .filter((entity) => includeAbstract || !entity.abstract)
+    .sort(byName)
+    .map((entity) => ({
+      name: entity.name,
+      count: selectEntity(store, entity).count(),
+      abstract: entity.abstract,
+      parent: entity.parent?.name ?? null,
+      attributes: entity.attributes.map((attribute) => describeAttribute(store, attribute)),
+      relationships: entity.relationships.map((relationship) => describeRelationship(store, relationship)),
+      ...(!store.tables.has(entity) && { problem: 'The file has no table for this entity.' }),
+    }));
+}

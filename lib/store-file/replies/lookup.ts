@@ -1,0 +1,27 @@
+import { parseObjectId } from '../../protocol/object-id.ts';
+import type { ModelAttribute, ModelEntity } from '../model/model.ts';
+import { findObject, type ObjectKey } from '../query/keys.ts';
+import { RequestError } from '../request-error.ts';
+import type { Store } from '../store.ts';
+
+export function entityNamed(store: Store, name: string): ModelEntity {
+  const entity = store.model.get(name);
+  if (!entity) throw new RequestError('unknown_entity', `Unknown entity: ${name}`);
+  return entity;
+}
+
+export function attributeNamed(entity: ModelEntity, name: string): ModelAttribute {
+  const attribute = entity.attributes.find((candidate) => candidate.name === name);
+  if (!attribute) throw new RequestError('unknown_attribute', `${entity.name} has no attribute ${name}`);
+  return attribute;
+}
+
+export function objectWithId(store: Store, id: string): ObjectKey {
+  const parsed = parseObjectId(id);
+  if (!parsed)
+    throw new RequestError('invalid_id', `Not an object id: ${id}. Ids read x-coredata://<store>/<Entity>/p<key>`);
+  const entity = parsed.storeUuid.toUpperCase() === store.uuid.toUpperCase() && store.model.get(parsed.entity);
+  const object = entity && findObject(store, entity, parsed.key);
+  if (!object) throw new RequestError('not_found', `No object has the id ${id}`);
+  return object;
+}

@@ -1,0 +1,45 @@
+import { stringifyJson } from '../../protocol/json.ts';
+import { valueNamed } from '../../protocol/values.ts';
+import { quote } from '../database.ts';
+import type { ModelAttribute } from '../model/model.ts';
+import { readAttributes } from '../query/attribute-values.ts';
+import { placementOf } from '../query/external-storage.ts';
+import type { ObjectKey } from '../query/keys.ts';
+import { asBytes } from '../query/stored-text.ts';
+import { RequestError } from '../request-error.ts';
+import type { Store } from '../store.ts';
+import { attributeNamed, objectWithId } from './lookup.ts';
+
+function storedBytes(store: Store, { entity, key }: ObjectKey, attribute: ModelAttribute): Uint8Array | undefined {
+  const column = store.columns.get(attribute);
+  const table = store.tables.get(entity)?.table;
+  if (!column || !table) return undefined;
+  const stored = store.database.all(`SELECT ${asBytes(quote(column))} FROM ${quote(table)} WHERE Z_PK = ?`, [
+    key,
+  ])[0]?.[0];
+  if (!(stored instanceof Uint8Array)) return undefined;
+  if (!attribute.externalStorage) return stored;
+  const placement = placementOf(stored);
+  if ('prefixLength' in placement) return stored.subarray(placement.prefixLength);
+  const contents = store.externalFiles.read(placement.fileName);
+  if (contents) return contents;
+  throw new RequestError(
+    'no_value',
+    `${attribute.name} is kept in the store’s support folder, in a file that is missing`,
+  );
+}
+
+function textBytes(store: Store, { entity, key }: ObjectKey, attribute: ModelAttribute): Uint8Array | undefined {
+  const value = valueNamed(readAttributes(store, entity, [key], [attribute], undefined).get(key) ?? {}, attribute.name);
+  if (value === undefined || value === null) return undefined;
+  return new TextEncoder().encode(typeof value === 'string' ? value : stringifyJson(value));
+}
+
+export function readValueBytes(store: Store, id: string, name: string): Uint8Array {
+  const object = objectWithId(store, id);
+  const attribute = attributeNamed(object.entity, name);
+  const isStoredAsBytes = attribute.type === 'Binary' || attribute.type === 'Transformable';
+  const bytes = (isStoredAsBytes ? storedBytes : textBytes)(store, object, attribute);
+  if (!bytes) throw new RequestError('no_value', `${name} has no value`);
+  return bytes;
+}
