@@ -1,0 +1,12 @@
+import './theme.css';
+import './controls/controls.css';
+import type { Inspector } from '../lib/state/inspector.ts';
+import { ConnectScreen } from './connect/ConnectScreen.tsx';
+import { WorkspaceScreen } from './workspace/WorkspaceScreen.tsx';
+
+/** `hasOneServer`: the page that a server serves can reach that server alone. */
+export function App({ inspector, hasOneServer = false }: { inspector: Inspector; hasOneServer?: boolean }) {
+  const [session, workspace] = [inspector.connection.session.value, inspector.workspace.value];
+  if (!session || !workspace) return <ConnectScreen inspector={inspector} hasOneServer={hasOneServer} />;
+  return <WorkspaceScreen inspector={inspector} session={session} workspace={workspace} hasOneServer={hasOneServer} />;
+}

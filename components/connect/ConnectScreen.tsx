@@ -1,0 +1,63 @@
+import { Database } from 'lucide-preact';
+import { formatAddress } from '../../lib/client/address.ts';
+import { NeedsCodeError } from '../../lib/client/errors/needs-code-error.ts';
+import type { Inspector } from '../../lib/state/inspector.ts';
+import { isAbsence } from '../../lib/state/retry.ts';
+import { EntryForm } from '../controls/EntryForm.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { CodePrompt } from './CodePrompt.tsx';
+import { ConnectionProblem } from './ConnectionProblem.tsx';
+import { SavedDevices } from './SavedDevices.tsx';
+import './connect.css';
+
+function Progress({ inspector: { connection } }: { inspector: Inspector }) {
+  const target = connection.target.value;
+  const isRetrying = target?.device && isAbsence(connection.error.value);
+  if (!target || !(connection.connecting.value || isRetrying)) return null;
+  return (
+    <p class="muted" role="status">
+      {isRetrying ? 'Still looking for' : 'Connecting to'} {target.device?.name ?? formatAddress(target.address)}…{' '}
+      <button type="button" class="link" onClick={connection.disconnect}>
+        Cancel
+      </button>
+    </p>
+  );
+}
+
+export function ConnectScreen({ inspector, hasOneServer }: { inspector: Inspector; hasOneServer: boolean }) {
+  const { connection, devices } = inspector;
+  const error = connection.error.value;
+  const typingError = connection.typingError.value;
+  return (
+    <main class="connect">
+      <div>
+        <h1>
+          <Database size={18} aria-hidden="true" />
+          Core Data Browser
+        </h1>
+        {!hasOneServer && (
+          <>
+            <p>
+              Paste the line that your app printed, or the one from <code>coredata-browser serve</code>.
+            </p>
+            <EntryForm
+              label="Address"
+              placeholder="http://192.168.1.42:8080"
+              action="Connect"
+              busy={connection.connecting.value}
+              onSubmit={connection.connectToAddress}
+            />
+          </>
+        )}
+        <Progress inspector={inspector} />
+        {typingError && <Notice>{typingError.message}</Notice>}
+        {error instanceof NeedsCodeError ? (
+          <CodePrompt connection={connection} asked={error} />
+        ) : (
+          error && !typingError && <ConnectionProblem error={error} onConnectTo={connection.connectToAddress} />
+        )}
+        {!hasOneServer && <SavedDevices devices={devices} onChoose={connection.connectToDevice} />}
+      </div>
+    </main>
+  );
+}

@@ -1,0 +1,40 @@
+import { ClientError } from '../../lib/client/errors/client-error.ts';
+import { Notice } from '../controls/Notice.tsx';
+
+function Checklist() {
+  return (
+    <ul class="checklist">
+      <li>Is the app running in the foreground? A locked phone or a breakpoint stops it answering.</li>
+      <li>Are the device and this computer on the same network?</li>
+      <li>Guest Wi-Fi keeps devices apart. Try another network or a hotspot.</li>
+      <li>A VPN on either side can block local addresses.</li>
+      <li>
+        For the simulator, use <code>127.0.0.1</code> on the Mac that runs it.
+      </li>
+    </ul>
+  );
+}
+
+interface Props {
+  error: Error;
+  onConnectTo: (url: string) => void;
+}
+
+/** Why connecting failed, and what to do about it. */
+export function ConnectionProblem({ error, onConnectTo }: Props) {
+  const kind = error instanceof ClientError ? error.kind : undefined;
+  return (
+    <Notice>
+      <strong>{kind === 'refused' ? `The server refused the connection: ${error.message}` : error.message}</strong>
+      {kind === 'unreachable' && <Checklist />}
+      {kind === 'foreign' && (
+        <p>Check the port against the line that your app printed. It moves up when 8080 is busy.</p>
+      )}
+      {error instanceof ClientError && kind === 'other-app' && (
+        <button type="button" class="button" onClick={() => onConnectTo(error.url)}>
+          Connect to that app
+        </button>
+      )}
+    </Notice>
+  );
+}

@@ -1,0 +1,26 @@
+import type { LucideIcon } from 'lucide-preact';
+
+interface Props {
+  icon: LucideIcon;
+  label: string;
+  onClick: () => void;
+  disabled?: boolean;
+  /** Makes it a toggle. */
+  pressed?: boolean;
+}
+
+export function IconButton({ icon: Icon, label, onClick, disabled = false, pressed }: Props) {
+  return (
+    <button
+      type="button"
+      class="icon-button"
+      title={label}
+      aria-label={label}
+      aria-pressed={pressed}
+      disabled={disabled}
+      onClick={onClick}
+    >
+      <Icon size={14} fill={pressed ? 'currentColor' : 'none'} aria-hidden="true" />
+    </button>
+  );
+}

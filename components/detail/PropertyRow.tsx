@@ -1,0 +1,42 @@
+import type { ComponentChildren } from 'preact';
+import type { Attribute } from '../../lib/protocol/model.ts';
+import type { Value } from '../../lib/protocol/values.ts';
+import { elementsOf, ValueText } from '../values/ValueText.tsx';
+
+interface Props {
+  name: string;
+  attribute: Attribute | undefined;
+  value: Value | undefined;
+  cut?: boolean;
+  /** Actions, shown after the value. */
+  children?: ComponentChildren;
+}
+
+function describeType({ type, optional, transient, derived }: Attribute): string {
+  return [type + (optional ? '?' : ''), transient && 'transient', derived && 'derived'].filter(Boolean).join(', ');
+}
+
+/** An attribute or a composite's element, with its own elements below it. */
+export function PropertyRow({ name, attribute, value, cut = false, children }: Props) {
+  return (
+    <div class="property" data-attribute={name}>
+      <dt>
+        {name} {attribute && <span class="type">{describeType(attribute)}</span>}
+      </dt>
+      {typeof value === 'object' && value?.type === 'composite' ? (
+        <dd class="elements">
+          <dl>
+            {elementsOf(value, attribute).map((element) => (
+              <PropertyRow key={element.name} {...element} />
+            ))}
+          </dl>
+        </dd>
+      ) : (
+        <dd>
+          <ValueText value={value} attribute={attribute} cut={cut} />
+          {children}
+        </dd>
+      )}
+    </div>
+  );
+}

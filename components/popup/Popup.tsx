@@ -1,0 +1,88 @@
+import '../theme.css';
+import '../controls/controls.css';
+import { useSignal, useSignalEffect } from '@preact/signals';
+import { Database } from 'lucide-preact';
+import { useMemo } from 'preact/hooks';
+import { addDevice } from '../../lib/state/add-device.ts';
+import type { Device, Devices } from '../../lib/state/devices.ts';
+import { createReachability } from '../../lib/state/reachability.ts';
+import { createResource } from '../../lib/state/resource.ts';
+import { EntryForm } from '../controls/EntryForm.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { formatQuantity } from '../values/format.ts';
+import { DeviceRow } from './DeviceRow.tsx';
+import './popup.css';
+
+const CHECK_INTERVAL_MS = 3000;
+
+export function Popup({ devices, onOpen }: { devices: Devices; onOpen: (device: Device) => void }) {
+  const reachability = useMemo(createReachability, []);
+  const adding = useMemo(createResource<Device>, []);
+  const removal = useSignal<{ name: string; undo: () => Promise<void> } | undefined>(undefined);
+
+  useSignalEffect(() => {
+    const all = devices.all.value;
+    const check = () => void reachability.checkAll(all);
+    check();
+    const timer = setInterval(check, CHECK_INTERVAL_MS);
+    return () => clearInterval(timer);
+  });
+
+  async function remove({ id, name }: Device) {
+    removal.value = { name, undo: await devices.remove(id) };
+  }
+
+  async function undoRemoval() {
+    await removal.value?.undo();
+    removal.value = undefined;
+  }
+
+  return (
+    <main class="popup">
+      <header class="bar">
+        <Database size={14} aria-hidden="true" />
+        <h1>Core Data Browser</h1>
+      </header>
+      {devices.all.value.length === 0 && (
+        <p class="placeholder">No devices yet. Paste the line that your app printed.</p>
+      )}
+      <ul aria-label="Devices">
+        {devices.all.value.map((device) => (
+          <DeviceRow
+            key={device.id}
+            device={device}
+            devices={devices}
+            reach={reachability.byDevice.value.get(device.id)}
+            onOpen={() => onOpen(device)}
+            onRemove={() => remove(device)}
+          />
+        ))}
+      </ul>
+      {removal.value && (
+        <Notice warning>
+          <p>
+            Removed {removal.value.name}.{' '}
+            <button type="button" class="link" onClick={undoRemoval}>
+              Undo
+            </button>
+          </p>
+        </Notice>
+      )}
+      {devices.unreadableCount.value > 0 && (
+        <Notice warning>{formatQuantity(devices.unreadableCount.value, 'saved device')} could not be read.</Notice>
+      )}
+      <EntryForm
+        label="Address"
+        placeholder="http://192.168.1.42:8080"
+        action={adding.loading.value ? 'Adding…' : 'Add'}
+        busy={adding.loading.value}
+        onSubmit={async (text) => (await adding.load(() => addDevice(devices, text))) !== undefined}
+      />
+      {adding.error.value ? (
+        <Notice>{adding.error.value.message}</Notice>
+      ) : (
+        <p class="hint muted">The Core Data tab in DevTools connects to the pinned device.</p>
+      )}
+    </main>
+  );
+}

@@ -1,0 +1,131 @@
+import { batch, computed, effect, signal, untracked } from '@preact/signals';
+import { type Address, parseAddress, parseCode } from '../client/address.ts';
+import { type Client, createClient } from '../client/client.ts';
+import { NeedsCodeError } from '../client/errors/needs-code-error.ts';
+import { type Located, locate } from '../client/locate.ts';
+import type { Health } from '../protocol/server.ts';
+import { addressOf, type Device, type Devices } from './devices.ts';
+import { asError, createResource } from './resource.ts';
+
+export interface Session {
+  device: Device;
+  health: Health;
+  client: Client;
+}
+
+/** What to connect to: an address, and the saved device that it came from, if any. */
+export interface Target {
+  address: Address;
+  device?: Device;
+}
+
+export type Connection = ReturnType<typeof createConnection>;
+
+/** Which app the panel is talking to, and how the last attempt to reach one went. */
+export function createConnection(devices: Devices) {
+  const attempt = createResource<Session>();
+  const target = signal<Target | undefined>(undefined);
+  const typingError = signal<Error | undefined>(undefined);
+
+  async function reach({ address, device }: Target, signal: AbortSignal): Promise<[Located, string | undefined]> {
+    try {
+      return [await locate(address, { appId: device?.appId, signal }), address.token];
+    } catch (error) {
+      if (!(error instanceof NeedsCodeError) || error.wrongCode) throw error;
+      // An id is no secret, so a saved code goes only to the host that it was given for.
+      const paired = devices.all.value.find(
+        (each) => each.appId === error.appId && addressOf(each).host === address.host,
+      );
+      if (paired?.token === undefined) throw error;
+      return [
+        await locate({ ...parseAddress(error.url), token: paired.token }, { appId: error.appId, signal }),
+        paired.token,
+      ];
+    }
+  }
+
+  function open(next: Target): Promise<Session | undefined> {
+    return attempt.load(async (signal) => {
+      const [located, token] = await reach(next, signal);
+      signal.throwIfAborted();
+      const isStillSaved = devices.all.value.some(({ id }) => id === next.device?.id);
+      // Reconnecting must not bring back a device that was removed meanwhile.
+      const device =
+        next.device && !isStillSaved
+          ? { ...next.device, url: located.url }
+          : await devices.remember(located, token, next.device?.appId ? next.device.id : undefined);
+      return {
+        device,
+        health: located.health,
+        client: createClient({ url: located.url, token, appId: located.health.app?.id }),
+      };
+    });
+  }
+
+  function switchTo(next: Target | undefined): void {
+    batch(() => {
+      attempt.clear();
+      typingError.value = undefined;
+      target.value = next;
+    });
+  }
+
+  /** `read` turns what the user typed into a target, or throws to say why it cannot. */
+  async function connect(read: () => Target): Promise<void> {
+    let next: Target;
+    try {
+      next = read();
+    } catch (error) {
+      typingError.value = asError(error);
+      return;
+    }
+    switchTo(next);
+    await open(next);
+  }
+
+  const connectToDevice = (device: Device) => connect(() => ({ address: addressOf(device), device }));
+
+  return {
+    session: attempt.data,
+    connecting: attempt.loading,
+    target: computed(() => target.value),
+    error: attempt.error,
+    typingError: computed(() => typingError.value),
+    connectToDevice,
+    connectToAddress: (text: string) => connect(() => ({ address: parseAddress(text) })),
+    disconnect: () => switchTo(undefined),
+
+    /** Answers the app that last asked for its pairing code. */
+    async submitCode(text: string): Promise<void> {
+      const [asked, current] = [attempt.error.value, target.value];
+      if (!(asked instanceof NeedsCodeError) || !current) return;
+      try {
+        const address = { ...parseAddress(asked.url), token: parseCode(text) };
+        typingError.value = undefined;
+        await open({ ...current, address });
+      } catch (error) {
+        typingError.value = asError(error);
+      }
+    },
+
+    /** Looks for the same app again, wherever its port has moved. The session stays if it cannot be found. */
+    async reconnect(): Promise<Session | undefined> {
+      const known = attempt.data.value?.device;
+      const device = devices.all.value.find(({ id }) => id === known?.id) ?? known;
+      const again = device ? { address: addressOf(device), device } : target.value;
+      return again && open(again);
+    },
+
+    /** Connects to the pinned device now, and to each that is pinned later. Unpinning changes nothing. */
+    followPin(): () => void {
+      const pinnedId = computed(() => devices.pinned.value?.id);
+      return effect(() => {
+        if (pinnedId.value === undefined) return;
+        untracked(() => {
+          const device = devices.pinned.value;
+          if (device && device.id !== attempt.data.value?.device.id) void connectToDevice(device);
+        });
+      });
+    },
+  };
+}
