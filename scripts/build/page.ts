@@ -1,0 +1,40 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'vite';
+import { PAGE_FOLDER, ROOT } from '../paths.ts';
+import { type BuildOptions, updateCommittedFile } from './committed-file.ts';
+
+const MAX_PAGE_BYTES = 300_000;
+
+async function bundlePage(): Promise<Map<string, string>> {
+  const result = await build({
+    root: ROOT,
+    configFile: false,
+    publicDir: false,
+    logLevel: 'warn',
+    define: { 'process.env.NODE_ENV': '"production"' },
+    build: {
+      write: false,
+      target: ['chrome123', 'firefox140', 'safari17.5'],
+      lib: {
+        entry: 'entrypoints/page/main.tsx',
+        formats: ['iife'],
+        name: 'lab',
+        fileName: () => 'lab.js',
+        cssFileName: 'lab',
+      },
+    },
+  });
+  const files = new Map([['lab.html', readFileSync(join(ROOT, 'entrypoints/page/lab.html'), 'utf8')]]);
+  for (const file of [result].flat().flatMap((each) => ('output' in each ? each.output : []))) {
+    files.set(file.fileName, file.type === 'chunk' ? file.code : String(file.source));
+  }
+  const size = Buffer.byteLength([...files.values()].join(''));
+  if (size > MAX_PAGE_BYTES) throw new Error(`The page is ${size} bytes; apps may carry at most ${MAX_PAGE_BYTES}.`);
+  return files;
+}
+
+/** The page that both servers serve. */
+export async function buildPage(options: BuildOptions): Promise<void> {
+  for (const [name, content] of await bundlePage()) updateCommittedFile(join(PAGE_FOLDER, name), content, options);
+}

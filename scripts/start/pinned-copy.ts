@@ -1,0 +1,38 @@
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseAddress } from '../../lib/client/address.ts';
+import { locate } from '../../lib/client/locate.ts';
+import { createDevices } from '../../lib/state/devices.ts';
+import { type BrowserName, extensionFolder } from '../paths.ts';
+
+const SCRIPT = 'pin-sample.js';
+
+/** What the extension would have stored, had the user added and pinned the server. */
+async function pinnedSettings(url: string): Promise<Record<string, unknown>> {
+  const settings: Record<string, unknown> = {};
+  const devices = createDevices({
+    getAll: async () => settings,
+    set: async (key, value) => void Object.assign(settings, { [key]: value }),
+    remove: async (key) => void Reflect.deleteProperty(settings, key),
+    onChange: () => {},
+  });
+  const device = await devices.remember(await locate(parseAddress(url)), undefined);
+  await devices.pin(device.id);
+  return settings;
+}
+
+/**
+ * Copies the built extension into `folder`, with a script that pins the server when it is installed.
+ * No browser lets a launcher write an extension's storage, and the real extension should not carry this.
+ */
+export async function writePinnedCopy(browser: BrowserName, url: string, folder: string): Promise<void> {
+  cpSync(extensionFolder(browser), folder, { recursive: true });
+  const settings = JSON.stringify(await pinnedSettings(url));
+  writeFileSync(
+    join(folder, SCRIPT),
+    `chrome.runtime.onInstalled.addListener(() => chrome.storage.local.set(${settings}));\n`,
+  );
+  const manifestPath = join(folder, 'manifest.json');
+  const background = browser === 'chrome' ? { service_worker: SCRIPT } : { scripts: [SCRIPT] };
+  writeFileSync(manifestPath, JSON.stringify({ ...JSON.parse(readFileSync(manifestPath, 'utf8')), background }));
+}

@@ -1,0 +1,32 @@
+import { afterAll, beforeAll, describe, expect } from 'vitest';
+import { SERVERS } from '../support/servers.ts';
+
+/** Declares the same tests for both servers. `server` is filled in before they run. */
+export function describeEachServer(title, declare) {
+  for (const { name, isAvailable, start } of SERVERS) {
+    describe.skipIf(!isAvailable)(`${title} (${name})`, () => {
+      const server = {
+        /** Keys differ between servers, so objects are found by their summary. */
+        async row(entity, summary) {
+          const { rows } = await server.client.records(entity, { limit: 500 });
+          const row = rows.find((candidate) => candidate.summary === summary);
+          if (!row) throw new Error(`No ${entity} is called ${summary}`);
+          return row;
+        },
+        record: async (entity, summary) => server.client.object((await server.row(entity, summary)).id),
+      };
+      beforeAll(async () => void Object.assign(server, await start()));
+      afterAll(() => server.stop?.());
+      declare(server);
+    });
+  }
+}
+
+export const summaries = (list) => list.map(({ summary }) => summary);
+
+export const refusal = (status, code, mention = '') => ({
+  kind: 'refused',
+  status,
+  code,
+  message: expect.stringContaining(mention),
+});

@@ -1,0 +1,84 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { PAGE_FOLDER } from '../../scripts/paths.ts';
+import { rawRequest } from '../support/raw-request.ts';
+import { describeEachServer } from './each-server.ts';
+
+describeEachServer('HTTP', (server) => {
+  const send = (path, options?) => rawRequest(server.url, path, options);
+
+  test.each([
+    ['/api/health', 200],
+    ['/api/entities/Tag', 200],
+    ['/api/nothing', 404],
+  ])('%s is JSON that no cache keeps', async (path, status) => {
+    expect(await send(path)).toMatchObject({
+      status,
+      headers: { 'content-type': expect.stringContaining('application/json'), 'cache-control': 'no-store' },
+    });
+  });
+
+  test('a plus in a query is a space', async () => {
+    expect((await send('/api/entities/Specimen?search=two+words')).json().total).toBe(1);
+  });
+
+  test.each(['PATCH', 'DELETE', 'POST'])('%s is a 405 and changes nothing', async (method) => {
+    const { id } = await server.row('Tag', 'unused');
+    const path = method === 'POST' ? '/api/entities/Tag' : `/api/object?id=${encodeURIComponent(id)}`;
+    const reply = await send(path, { method });
+    expect([reply.status, reply.json().code]).toEqual([405, 'read_only']);
+    expect((await server.client.records('Tag')).total).toBe(7);
+  });
+
+  test.each(['localhost:8080', 'My-iPhone.local', '192.168.1.42:8080', '[::1]:8080'])(
+    'the Host %s is allowed',
+    async (Host) => {
+      expect((await send('/api/health', { headers: { Host } })).status).toBe(200);
+    },
+  );
+
+  test.each(['example.com', 'localhost.example.com:8080', '127.0.0.1.example.com', 'a.local.example.com'])(
+    'the Host %s is refused, so DNS rebinding fails',
+    async (Host) => {
+      const reply = await send('/api/entities', { headers: { Host } });
+      expect([reply.status, reply.json().code]).toEqual([403, 'forbidden_host']);
+    },
+  );
+
+  test('its own origin and extensions are allowed by name, errors and preflights included', async () => {
+    for (const Origin of [server.url, 'chrome-extension://abcdefghijklmnop', 'moz-extension://0e7c6b1a-3f52-4d89']) {
+      for (const path of ['/api/health', '/api/entities/Nope']) {
+        expect((await send(path, { headers: { Origin } })).headers['access-control-allow-origin']).toBe(Origin);
+      }
+      const preflight = await send('/api/health', {
+        method: 'OPTIONS',
+        headers: { Origin, 'Access-Control-Request-Method': 'GET' },
+      });
+      expect(preflight.status).toBe(204);
+      expect(preflight.headers['access-control-allow-headers']).toMatch(/authorization/i);
+    }
+  });
+
+  test.each(['https://example.com', 'null', 'http://127.0.0.1:1'])('the Origin %s is refused', async (Origin) => {
+    const reply = await send('/api/entities', { headers: { Origin } });
+    expect([reply.status, reply.json().code]).toEqual([403, 'forbidden_origin']);
+    expect(reply.headers).not.toHaveProperty('access-control-allow-origin');
+  });
+
+  test('headers beyond 32 KiB are a 431', async () => {
+    expect((await send('/api/health', { headers: { 'X-Padding': 'x'.repeat(30_000) } })).status).toBe(200);
+    expect((await send('/api/health', { headers: { 'X-Padding': 'x'.repeat(33_000) } })).status).toBe(431);
+  });
+
+  test.each([
+    ...['/', '/index.html', '/lab', '/lab.html', '/?entity=Book'].map((path) => [path, 'lab.html', 'text/html']),
+    ['/lab.js', 'lab.js', 'javascript'],
+    ['/lab.css', 'lab.css', 'text/css'],
+  ])('%s is the built page, under a strict policy', async (path, file, type) => {
+    const { body, headers } = await send(path);
+    expect(body === readFileSync(join(PAGE_FOLDER, file), 'utf8')).toBe(true);
+    expect(headers['content-type']).toContain(type);
+    expect(headers['content-security-policy']).toContain("default-src 'none'; script-src 'self';");
+  });
+});

@@ -1,0 +1,130 @@
+import { spawn } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { extensionFolder } from '../../../scripts/paths.ts';
+import { findBrowser } from '../../../scripts/tools/browsers.ts';
+import { stopProcess } from '../../../scripts/tools/server-process.ts';
+import { connectMarionette } from './marionette.ts';
+import { createSurface, eventually } from './surface.ts';
+
+const PREFERENCES = {
+  'marionette.port': 0,
+  'network.dns.localDomains': 'phone.local',
+  'services.settings.server': 'data:,#remote-settings-dummy/v1',
+  'network.captive-portal-service.enabled': false,
+  'network.connectivity-service.enabled': false,
+  'dom.push.connection.enabled': false,
+  'app.update.enabled': false,
+  'extensions.update.enabled': false,
+  'media.gmp-manager.updateEnabled': false,
+  'devtools.toolbox.footer.height': 560,
+  'browser.download.folderList': 2,
+  'browser.download.alwaysOpenPanel': false,
+};
+
+const KEYS = { Enter: '\ue007', Escape: '\ue00c', ArrowUp: '\ue013', ArrowDown: '\ue015' };
+
+// These run in Firefox's own window and use its internals: nothing public reaches a panel or a popup.
+const OPEN_PANEL = `
+  const { require } = ChromeUtils.importESModule('resource://devtools/shared/loader/Loader.sys.mjs');
+  const { gDevTools } = require('devtools/client/framework/devtools');
+  window.testToolbox ??= await gDevTools.showToolboxForTab(gBrowser.selectedTab, { toolId: 'webconsole' });
+  const tool = testToolbox.getAdditionalTools().find(({ label }) => label === 'Core Data');
+  if (!tool) return false;
+  await testToolbox.selectTool(tool.id);
+  window.testPanelFrame = testToolbox.doc.getElementById('toolbox-panel-iframe-' + tool.id);
+  return true;`;
+const OPEN_POPUP = `
+  const { ExtensionParent } = ChromeUtils.importESModule('resource://gre/modules/ExtensionParent.sys.mjs');
+  const { extension } = WebExtensionPolicy.getByID(arguments[0]);
+  await ExtensionParent.apiManager.global.browserActionFor(extension).openPopup(window, true);`;
+const POPUP = `[...document.querySelectorAll('browser.webextension-popup-browser')].at(-1)`;
+
+export async function launchFirefox(profile, { theme = 'default' } = {}) {
+  const downloads = join(profile, 'downloads');
+  mkdirSync(downloads, { recursive: true });
+  const preferences = {
+    ...PREFERENCES,
+    'browser.download.dir': downloads,
+    'devtools.theme': theme === 'dark' ? 'dark' : 'light',
+  };
+  const lines = Object.entries(preferences).map(([name, value]) => `user_pref("${name}", ${JSON.stringify(value)});`);
+  writeFileSync(join(profile, 'user.js'), lines.join('\n'));
+  const flags = ['--headless', '--marionette', '--remote-allow-system-access', '--no-remote', '--profile', profile];
+  const env = { ...process.env, MOZ_DISABLE_NONLOCAL_CONNECTIONS: '1', MOZ_REMOTE_SETTINGS_DEVTOOLS: '1' };
+  const firefox = spawn(findBrowser('firefox'), flags, { stdio: 'ignore', env });
+  process.once('exit', () => firefox.kill());
+
+  const portFile = join(profile, 'MarionetteActivePort');
+  const send = await connectMarionette(
+    await eventually(() => existsSync(portFile) && Number(readFileSync(portFile, 'utf8'))),
+  );
+  await send('WebDriver:NewSession');
+  const { value: extensionId } = await send('Addon:Install', { path: extensionFolder('firefox'), temporary: true });
+  await send('WebDriver:Navigate', { url: 'data:text/html,<title>App</title>' });
+  await send('Marionette:SetContext', { value: 'chrome' });
+  const inWindow = async (body, ...args) =>
+    (await send('WebDriver:ExecuteScript', { script: `return (async () => { ${body} })()`, args })).value;
+
+  /** `browserElement` is source code that finds the document's <browser>. */
+  async function surfaceOf(browserElement, urlPart, close = '') {
+    const global = `(${browserElement})?.browsingContext?.currentWindowGlobal`;
+    await eventually(() => inWindow(`return ${global}?.documentURI.spec.includes(arguments[0])`, urlPart));
+    const withActor = (body, ...args) =>
+      inWindow(
+        `const actor = ${global}.getActor('MarionetteCommands');
+         const find = (selector) => actor.findElement('css selector', selector, {});
+         const capabilities = { toJSON: () => ({}) };
+         ${body}`,
+        ...args,
+      );
+    const type = (selector, text) =>
+      withActor(
+        'await actor.sendKeysToElement(await find(arguments[0]), arguments[1], capabilities)',
+        selector,
+        text.replaceAll('\n', KEYS.Enter),
+      );
+    return createSurface({
+      evaluate: (fn, ...args) =>
+        withActor(
+          'return actor.executeScript(arguments[0], [], { timeout: 20000 })',
+          `return (${fn})(...${JSON.stringify(args)})`,
+        ),
+      click: (selector) => withActor('await actor.clickElement(await find(arguments[0]), capabilities)', selector),
+      type,
+      press: (key) => type(':focus', KEYS[key]),
+      screenshot: async (path) =>
+        writeFileSync(path, (await send('WebDriver:TakeScreenshot', { full: false })).value, 'base64'),
+      close: () => inWindow(close),
+    });
+  }
+
+  const tabAt = (urlPart) => surfaceOf('gBrowser.tabs.at(-1).linkedBrowser', urlPart);
+
+  return {
+    downloads,
+    close: () => stopProcess(firefox),
+
+    async openPanel() {
+      await eventually(() => inWindow(OPEN_PANEL));
+      return surfaceOf(
+        `testPanelFrame.contentDocument.querySelector('browser')`,
+        '/panel.html',
+        'await testToolbox.destroy(); window.testToolbox = undefined',
+      );
+    },
+
+    async openPopup() {
+      await inWindow(OPEN_POPUP, extensionId);
+      await eventually(() => inWindow(`return ${POPUP}?.closest('panel')?.state === 'open'`));
+      return surfaceOf(POPUP, '/popup.html', `${POPUP}.closest('panel').hidePopup()`);
+    },
+
+    tabOpenedByPopup: () => tabAt('/panel.html?'),
+
+    async openPage(url) {
+      await inWindow(`openTrustedLinkIn(arguments[0], 'tab')`, url);
+      return tabAt(new URL(url).host);
+    },
+  };
+}

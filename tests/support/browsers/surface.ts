@@ -1,0 +1,53 @@
+import { vi } from 'vitest';
+
+export const eventually = (check) => vi.waitUntil(check, { timeout: 20_000, interval: 30 });
+
+/**
+ * A document that a test works in: the DevTools panel, the popup or a tab.
+ * `driver` gives `evaluate(fn, ...args)`, and real input through `click(selector)` and `type(selector, text)`.
+ */
+export function createSurface(driver) {
+  const texts = (selector) =>
+    driver.evaluate((css) => [...document.querySelectorAll(css)].map(({ textContent }) => textContent), selector);
+
+  /** Waits for the element, and gives a selector for it alone. */
+  async function locate(selector, text?) {
+    const mark = (css, wanted) => {
+      document.querySelector('[data-test-target]')?.removeAttribute('data-test-target');
+      const element = [...document.querySelectorAll(css)].find((each) => each.textContent.includes(wanted));
+      element?.setAttribute('data-test-target', '');
+      return Boolean(element);
+    };
+    await eventually(() => driver.evaluate(mark, selector, text ?? '')).catch(async () => {
+      throw new Error(`No ${selector} ${text ?? ''} in: ${await texts('body')}`);
+    });
+    return '[data-test-target]';
+  }
+
+  return {
+    ...driver,
+    texts,
+    text: async (selector) => (await texts(selector)).join('\n'),
+    waitFor: locate,
+    click: async (selector, text?) => driver.click(await locate(selector, text)),
+
+    /** Replaces the field's text. A line break presses Enter. */
+    async fill(selector, text) {
+      const target = await locate(selector);
+      await driver.evaluate((css) => {
+        document.querySelector(css).value = '';
+      }, target);
+      await driver.type(target, text);
+    },
+
+    async choose(selector, value) {
+      await locate(`${selector} option[value="${value}"]`);
+      const select = (css, chosen) => {
+        Object.assign(document.querySelector(css), { value: chosen }).dispatchEvent(
+          new Event('change', { bubbles: true }),
+        );
+      };
+      await driver.evaluate(select, selector, value);
+    },
+  };
+}

@@ -1,0 +1,56 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { formatAddress, parseAddress } from '../../lib/client/address.ts';
+import { createClient } from '../../lib/client/client.ts';
+import { CLI, SAMPLE_STORE } from '../../scripts/paths.ts';
+import { writeStore } from '../../scripts/sample/write-store.ts';
+import { startServer } from '../../scripts/tools/server-process.ts';
+import { DEMO, findSwiftPrefix } from '../../scripts/tools/swift.ts';
+
+export const swiftPrefix = findSwiftPrefix();
+
+export async function start(command, env?) {
+  const server = await startServer(command, env);
+  const address = parseAddress(server.line);
+  const url = formatAddress(address);
+  return {
+    ...server,
+    url,
+    port: address.port,
+    token: address.token,
+    client: createClient({ url, token: address.token }),
+  };
+}
+
+export const startServe = (path = SAMPLE_STORE, port = 0) =>
+  start([process.execPath, CLI, 'serve', path, '--port', String(port)]);
+
+export const startDemo = (flags = [], port = 0) => start([...swiftPrefix, DEMO, '--port', String(port), ...flags]);
+
+/** Both servers, each on the sample dataset. */
+export const SERVERS = [
+  { name: 'serve', isAvailable: true, start: () => startServe() },
+  { name: 'Swift demo', isAvailable: swiftPrefix !== undefined, start: () => startDemo() },
+];
+
+/** Removed when the test ends. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'cdb-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Stopped when the test ends. */
+export async function forThisTest(starting) {
+  const server = await starting;
+  onTestFinished(() => server.stop());
+  return server;
+}
+
+export function scratchStore(dataset?, name = 'Test.sqlite') {
+  const path = join(scratchFolder(), name);
+  writeStore(path, dataset);
+  return path;
+}
