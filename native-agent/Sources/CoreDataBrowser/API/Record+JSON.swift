@@ -1,9 +1,11 @@
 extension RecordLink {
   private static let summaryLength = 200
 
+  fileprivate var identifyingMembers: [JSON.Member] { [("id", .string(id)), ("entity", .string(entity))] }
+
   fileprivate var members: [JSON.Member] {
     let summary = title?.abbreviated(to: Self.summaryLength) ?? "\(entity) \(key)"
-    return [("id", .string(id)), ("entity", .string(entity)), ("summary", .string(summary))]
+    return identifyingMembers + [("summary", .string(summary))]
   }
 }
 
@@ -16,8 +18,7 @@ extension Record {
       truncated.append(.string(field.name))
       return Field(name: field.name, value: .string(start))
     }
-    var members = link.members
-    members.append(("attrs", JSON(shown)))
+    var members: [JSON.Member] = [("attrs", JSON(shown))]
     if !truncated.isEmpty { members.append(("truncated", .array(truncated))) }
     return members
   }
@@ -30,14 +31,14 @@ extension RecordPage {
       ("total", .integer(total)),
       ("offset", .integer(window.offset)),
       ("limit", .integer(window.limit)),
-      ("rows", .array(records.map { .object($0.members(preview: preview)) })),
+      ("rows", .array(records.map { .object($0.link.members + $0.members(preview: preview)) })),
     ])
   }
 }
 
 extension RecordDetail {
   func json(preview: Int?) -> JSON {
-    var members = record.members(preview: preview)
+    var members = record.link.identifyingMembers + record.members(preview: preview)
     members.append(("relationships", .array(relationships.map(\.json))))
     return .object(members)
   }

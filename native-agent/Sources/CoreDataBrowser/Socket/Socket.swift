@@ -87,7 +87,7 @@ struct Socket: Sendable {
     try SystemCallError.check("fcntl") { fcntl(descriptor, F_SETFL, O_NONBLOCK) }
   }
 
-  private func enable(_ option: Int32, level: Int32) throws {
+  func enable(_ option: Int32, level: Int32) throws {
     var on: Int32 = 1
     try SystemCallError.check("setsockopt") {
       setsockopt(descriptor, level, option, &on, socklen_t(MemoryLayout<Int32>.size))

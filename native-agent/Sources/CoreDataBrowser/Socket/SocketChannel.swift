@@ -84,8 +84,11 @@ final class SocketChannel: @unchecked Sendable {
 
   private func receive() {
     do {
-      let bytes = try socket.receive(upTo: 16 * 1024)
-      delegate?.channelDidReceive(bytes)
+      // On Linux a reset connection signals only once, so its last bytes and its end must be read in one turn.
+      for _ in 0..<4 where isReading && !isClosed {
+        let bytes = try socket.receive(upTo: 16 * 1024)
+        delegate?.channelDidReceive(bytes)
+      }
     } catch let error as SystemCallError where error.isTemporary {
       return
     } catch {

@@ -55,7 +55,10 @@ final class ContextReader {
     let value = Value(held, of: attribute)
     switch value {
     case .null: throw APIError.noValue("\(name) is nil")
-    case .binary: return AttributeContent(owner: link(to: owner), value: value, bytes: held as? Data)
+    case .binary(let count):
+      // A real copy, because a blob that is stored outside the database can vanish with the next save.
+      let copy = (held as? NSData).map { count == 0 ? Data() : Data(bytes: $0.bytes, count: count) }
+      return AttributeContent(owner: link(to: owner), value: value, bytes: copy)
     case .transformable:
       // Running the app's own transformer could raise. The archiver reports failure as an error.
       guard attribute.isKeyedArchive, let codable = held as? NSSecureCoding,
