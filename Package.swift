@@ -18,6 +18,7 @@ let package = Package(
   platforms: [.iOS(.v15), .tvOS(.v15), .macCatalyst(.v15), .macOS(.v12)],
   products: [
     .library(name: "CoreDataBrowser", targets: ["CoreDataBrowser"]),
+    .library(name: "CoreDataBrowserSwiftData", targets: ["CoreDataBrowserSwiftData"]),
     .executable(name: "Demo", targets: ["Demo"]),
   ],
   targets: standIns + [
@@ -25,6 +26,13 @@ let package = Package(
       name: "CoreDataBrowser",
       dependencies: standIns.map { .target(name: $0.name) },
       path: "native-agent/Sources/CoreDataBrowser",
+      resources: [.process("Resources")],
+      swiftSettings: checked
+    ),
+    .target(
+      name: "CoreDataBrowserSwiftData",
+      dependencies: ["CoreDataBrowser"],
+      path: "native-agent/Sources/CoreDataBrowserSwiftData",
       swiftSettings: checked
     ),
     .executableTarget(
@@ -32,6 +40,12 @@ let package = Package(
       dependencies: ["CoreDataBrowser"],
       path: "native-agent/Sources/Demo",
       resources: [.copy("library.json")],
+      swiftSettings: checked
+    ),
+    .testTarget(
+      name: "CoreDataBrowserTests",
+      dependencies: ["CoreDataBrowser", "CoreDataBrowserSwiftData", "Demo"],
+      path: "native-agent/Tests/CoreDataBrowserTests",
       swiftSettings: checked
     ),
   ]

@@ -1,0 +1,87 @@
+import CoreData
+import XCTest
+
+@testable import CoreDataBrowser
+@testable import Demo
+
+/// Gives each test the sample library in a store of its own, and real servers on free loopback ports.
+class ServerTestCase: XCTestCase {
+  let folder = FileManager.default.temporaryDirectory.appendingPathComponent("CoreDataBrowserTests-\(UUID())")
+  var options = CoreDataBrowserServer.Options()
+  private var servers: [CoreDataBrowserServer] = []
+  private var library: NSPersistentContainer?
+
+  override func setUp() {
+    options.port = 0
+    options.bindAddress = .loopback
+    options.printsToConsole = false
+    options.stateDirectory = folder
+  }
+
+  override func tearDown() {
+    for server in servers { server.stop() }
+    servers = []
+    library = nil
+    try? FileManager.default.removeItem(at: folder)
+  }
+
+  func container() throws -> NSPersistentContainer {
+    let container = try library ?? Dataset.library().makeContainer(at: folder.appendingPathComponent("Library.sqlite"))
+    library = container
+    return container
+  }
+
+  /// Has a coordinator but no store, which is enough for tests that read no data.
+  func emptyContext() -> NSManagedObjectContext {
+    NSPersistentContainer(name: "Empty", managedObjectModel: NSManagedObjectModel()).newBackgroundContext()
+  }
+
+  /// Stops the server when the test ends.
+  func keep(_ server: CoreDataBrowserServer) -> CoreDataBrowserServer {
+    servers.append(server)
+    return server
+  }
+
+  func makeServer(_ context: NSManagedObjectContext? = nil) -> CoreDataBrowserServer {
+    keep(CoreDataBrowserServer(context: context ?? emptyContext(), options: options))
+  }
+
+  func connect(to context: NSManagedObjectContext? = nil) throws -> WireClient {
+    try WireClient(port: makeServer(context).start().port)
+  }
+
+  func connectToLibrary() throws -> WireClient {
+    try connect(to: container().newBackgroundContext())
+  }
+
+  func id(_ path: String) throws -> String {
+    let store: String? = try container().persistentStoreCoordinator.persistentStores.first?.identifier
+    return "x-coredata://\(try XCTUnwrap(store))/\(path)"
+  }
+
+  /// Below the range from which systems pick ports, so that no other program's connection takes it while it is unbound.
+  func freePort() throws -> UInt16 {
+    let bound = try XCTUnwrap(BoundPort.firstFree(of: Array(20000..<30000).shuffled(), loopbackOnly: true))
+    for socket in bound.sockets { socket.closeDescriptor() }
+    return bound.number
+  }
+
+  func waitUntil(_ what: String, file: StaticString = #filePath, line: UInt = #line, _ isDone: () throws -> Bool)
+    rethrows
+  {
+    let limit = Date(timeIntervalSinceNow: 30)
+    while try !isDone() {
+      guard Date() < limit else { return XCTFail("Gave up waiting until \(what)", file: file, line: line) }
+      Thread.sleep(forTimeInterval: 0.005)
+    }
+  }
+}
+
+/// Every socket that the process has open.
+func openSockets() -> [Socket] {
+  (Int32(0)..<1024).map(Socket.init).filter { $0.localAddress != nil }
+}
+
+func openDescriptorCount() -> Int {
+  (Int32(0)..<1024).filter { fcntl($0, F_GETFD) != -1 }.count
+}
