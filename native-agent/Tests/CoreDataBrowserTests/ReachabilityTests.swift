@@ -31,6 +31,19 @@ final class ReachabilityTests: ServerTestCase {
     XCTAssertEqual(try WireClient(port: port).request("/api/health").status, 200)
   }
 
+  func testTheForegroundRenewsASocketEvenWithoutABackgroundNotice() throws {
+    options.port = try freePort()
+    let server = makeServer()
+    let client = try WireClient(port: server.start().port)
+    XCTAssertEqual(try client.request("/api/health").status, 200)
+    post(AppActivityObserver.foreground)
+    // Queued behind the renewal.
+    XCTAssertEqual(try server.start().port, options.port)
+    XCTAssertThrowsError(try client.request("/api/health"))
+    server.stop()
+    assertReports(["running", "stopped"])
+  }
+
   func testItMovesWhenItsPortWasTakenMeanwhile() throws {
     options.port = try freePort()
     let server = makeServer()

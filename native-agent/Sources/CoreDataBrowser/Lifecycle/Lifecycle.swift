@@ -45,11 +45,9 @@ final class Lifecycle: @unchecked Sendable {
   func start() throws -> RunningInfo {
     try queue.sync {
       if case .running(let info) = state { return info }
-      let wasStarted = run != nil
       do {
         return try bind(run ?? makeRun())
       } catch {
-        if !wasStarted { run = nil }
         throw error as? CoreDataBrowserServer.StartError ?? .underlying(error)
       }
     }
@@ -95,15 +93,21 @@ final class Lifecycle: @unchecked Sendable {
 
   private func unbind(becoming state: State) {
     guard run != nil else { return }
+    releasePort()
+    publish(state)
+  }
+
+  private func releasePort() {
     generation += 1
     binding?.server.close()
     binding?.bonjour?.withdraw()
     binding = nil
-    publish(state)
   }
 
+  /// Replaces a live socket too: an app that was launched into the background is suspended without notice.
   private func rebind(retryingAfter delay: TimeInterval = 0.1) {
-    guard let run, binding == nil else { return }
+    guard let run else { return }
+    releasePort()
     do {
       try bind(run)
     } catch {

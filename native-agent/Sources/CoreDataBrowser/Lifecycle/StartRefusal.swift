@@ -11,7 +11,9 @@ enum StartRefusal: LocalizedError, Equatable {
     static let isDebugBuild = false
   #endif
 
-  static func check(_ options: CoreDataBrowserServer.Options, contextCount: Int, isDebugBuild: Bool = isDebugBuild)
+  static func check(
+    _ options: CoreDataBrowserServer.Options, contextCount: Int, isDebugBuild: Bool = StartRefusal.isDebugBuild
+  )
     throws
   {
     guard isDebugBuild || options.allowsReleaseBuilds else { throw releaseBuild }

@@ -55,7 +55,8 @@ final class WireClient {
   }
 
   func reply(hasBody: Bool = true) throws -> Reply {
-    let status = try XCTUnwrap(Int(line().dropFirst("HTTP/1.1 ".count).prefix(3)))
+    let statusLine = try line()
+    let status = try XCTUnwrap(Int(statusLine.dropFirst("HTTP/1.1 ".count).prefix(3)))
     var fields: [String: String] = [:]
     while case let field = try line(), !field.isEmpty {
       let name = field.prefix { $0 != ":" }
