@@ -80,7 +80,6 @@ extension Dataset.Attribute {
         throw DemoError("The demo has composite attributes, which need macOS 14 or later.")
       }
       let composite = NSCompositeAttributeDescription()
-      composite.attributeType = .compositeAttributeType
       composite.elements = try elements.map { try $0.makeDescription() }
       return composite
     }

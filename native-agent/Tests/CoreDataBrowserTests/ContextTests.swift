@@ -110,7 +110,8 @@ final class ContextTests: ServerTestCase {
   func testWorkThatMissedItsDeadlineNeverRuns() {
     let (outcomes, ran) = (Locked<[APIError?]>([]), Locked(false))
     let completions = DispatchQueue(label: "completions")
-    let block = Deadline(seconds: 0.01, completionQueue: completions).guarding({ ran.update { $0 = true } }) { result in
+    let work: @Sendable () -> Void = { ran.update { $0 = true } }
+    let block = Deadline(seconds: 0.01, completionQueue: completions).guarding(work) { result in
       guard case .failure(let error) = result else { return outcomes.update { $0.append(nil) } }
       outcomes.update { $0.append(error as? APIError) }
     }
@@ -131,6 +132,9 @@ final class ContextTests: ServerTestCase {
     let rows = try stride(from: 0, to: 8, by: 2).flatMap {
       try client.request("/api/entities/Tag?sort=name&limit=2&offset=\($0)").rows
     }
+    let unsorted = try client.request("/api/entities/Tag?offset=1").rows
+    XCTAssertEqual(unsorted.keys, [3, 4, 5, 6, 7])
+    XCTAssertEqual(unsorted.strings("summary").last, "new")
     let names = rows.strings("summary")
     XCTAssertEqual(names, Set(names).sorted())
     XCTAssertEqual(names.count, 7)

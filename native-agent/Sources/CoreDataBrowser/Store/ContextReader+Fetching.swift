@@ -57,11 +57,13 @@ extension ContextReader {
     guard !isEmpty(selection) else { return [] }
     let request = selection.request(for: NSManagedObjectID.self)
     request.resultType = .managedObjectIDResultType
-    request.sortDescriptors = selection.order
     request.includesSubentities = includingSubentities
-    // Without property values, Core Data takes an order as a mere hint.
-    request.includesPropertyValues = !selection.order.isEmpty
-    return try context.fetch(request)
+    // Core Data keeps an order only if it may load every row's values, which key order can do without.
+    let isSorted = selection.sort != nil
+    request.includesPropertyValues = isSorted
+    request.sortDescriptors = isSorted ? selection.order : nil
+    let ids: [NSManagedObjectID] = try context.fetch(request)
+    return isSorted ? ids : ids.sortedByKey()
   }
 
   private func id(at uri: ObjectURI, of entity: NSEntityDescription) throws -> NSManagedObjectID? {

@@ -13,24 +13,13 @@ extension NSManagedObject {
   func memberIDs(of relationship: Relationship) -> [NSManagedObjectID] {
     // `objectIDs(forRelationshipNamed:)` is cheaper, but promises no order and says nothing of transients.
     guard relationship.isOrdered || relationship.isTransient else {
-      return Self.sortedByKey(objectIDs(forRelationshipNamed: relationship.name))
+      return objectIDs(forRelationshipNamed: relationship.name).sortedByKey()
     }
     func ids(_ members: [Any]) -> [NSManagedObjectID] { members.compactMap { ($0 as? NSManagedObject)?.objectID } }
     switch heldValue(forKey: relationship.name) {
     case let ordered as NSOrderedSet: return ids(ordered.array)
-    case let unordered as NSSet: return Self.sortedByKey(ids(unordered.allObjects))
+    case let unordered as NSSet: return ids(unordered.allObjects).sortedByKey()
     case let single: return ids(single.map { [$0] } ?? [])
     }
-  }
-
-  /// Unsaved objects come last.
-  private static func sortedByKey(_ ids: [NSManagedObjectID]) -> [NSManagedObjectID] {
-    ids.map { id -> (number: Int64, uri: String, id: NSManagedObjectID) in
-      let uri = id.uriRepresentation().absoluteString
-      let digits = String(decoding: uri.utf8.reversed().prefix { $0.isDigit }.reversed(), as: UTF8.self)
-      return (id.isTemporaryID ? .max : Int64(digits) ?? .max, uri, id)
-    }
-    .sorted { ($0.number, $0.uri) < ($1.number, $1.uri) }
-    .map { $0.id }
   }
 }

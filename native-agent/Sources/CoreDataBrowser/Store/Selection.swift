@@ -4,8 +4,13 @@ import CoreData
 struct Selection {
   let entity: NSEntityDescription
   var predicate: NSPredicate?
-  var order: [NSSortDescriptor] = []
+  var sort: NSSortDescriptor?
   var matchesNothing = false
+
+  /// Ties have no order of their own, so without the second descriptor pages could repeat or miss rows.
+  var order: [NSSortDescriptor] {
+    (sort.map { [$0] } ?? []) + [NSSortDescriptor(key: "objectID", ascending: true)]
+  }
 
   func request<Result: NSFetchRequestResult>(for _: Result.Type) -> NSFetchRequest<Result> {
     let request = NSFetchRequest<Result>()
@@ -22,10 +27,8 @@ extension Selection {
     if let name = query.sort {
       let attribute = try schema.attribute(named: name)
       guard attribute.isSortable else { throw APIError.invalidParameter("Cannot sort by \(name)") }
-      order.append(NSSortDescriptor(key: attribute.name, ascending: query.isAscending))
+      sort = NSSortDescriptor(key: attribute.name, ascending: query.isAscending)
     }
-    // Ties have no order of their own, so pages could repeat or miss rows.
-    order.append(NSSortDescriptor(key: "objectID", ascending: true))
 
     var searched = schema.attributes.filter(\.isSearchable)
     if let name = query.searchAttribute {
