@@ -1,0 +1,39 @@
+// A libFuzzer target for everything that reads a client's bytes before a context is involved.
+// scripts/fuzz-swift.sh compiles it together with those sources.
+
+private let limits = HTTPLimits(headBytes: 512, bodyBytes: 128)
+
+/// The first byte sets the size of the reads, and the rest is what the client sends.
+@_cdecl("LLVMFuzzerTestOneInput")
+public func fuzz(_ start: UnsafePointer<UInt8>, _ count: Int) -> CInt {
+  guard count > 1 else { return 0 }
+  let wire = Array(UnsafeBufferPointer(start: start + 1, count: count - 1))
+  let whole = parse(wire, readSize: wire.count)
+  let split = parse(wire, readSize: Int(start.pointee % 16) + 1)
+  precondition(whole.requests == split.requests && whole.failure == split.failure, "The outcome depends on the reads")
+
+  for request in whole.requests {
+    precondition(request.body.count <= limits.bodyBytes, "A body is over the limit")
+    // Field values are echoed in responses.
+    precondition(!request.head.fields.values.joined().utf8.contains { $0.isControl && $0 != .tab }, "A field can split")
+    _ = (request.head.keepsConnection, String(percentDecoding: request.head.path.utf8))
+    _ = Query(request.head.query)["id"].flatMap(ObjectURI.init)
+  }
+  return 0
+}
+
+private func parse(_ wire: [UInt8], readSize: Int) -> (requests: [HTTPRequest], failure: HTTPFailure?) {
+  var parser = RequestParser(limits: limits)
+  var requests: [HTTPRequest] = []
+  do {
+    for offset in stride(from: 0, to: wire.count, by: readSize) {
+      parser.append(Array(wire[offset...].prefix(readSize)))
+      while let event = try parser.next() {
+        if case .request(let request) = event { requests.append(request) }
+      }
+    }
+    return (requests, nil)
+  } catch {
+    return (requests, error as? HTTPFailure)
+  }
+}
