@@ -1,10 +1,8 @@
 import { formatAddress, parseAddress } from '../lib/client/address.ts';
-import { buildAll } from './build/all.ts';
 import { CLI, extensionFolder, SAMPLE_STORE } from './paths.ts';
 import { openBrowser } from './start/open-browser.ts';
 import { startServer } from './tools/server-process.ts';
 
-await buildAll();
 const server = await startServer([process.execPath, CLI, 'serve', SAMPLE_STORE, ...process.argv.slice(2)]);
 let closeBrowser = async () => {};
 process.on('exit', () => server.child.kill());

@@ -11,7 +11,7 @@ export interface Address {
 const EXAMPLE = 'such as 192.168.1.42:8080';
 const QUOTES = /["'`‘’“”„«»‹›<>]/g;
 const LABEL = /coredatabrowser:(?!\d)/gi;
-const PARTS = /^(?:([a-z][a-z\d+.-]*):\/+)?([^/?#]*)(.*)$/i;
+const PARTS = /^(?:([a-z][a-z\d+.-]*):\/+|\/\/)?([^/?#]*)(.*)$/i;
 const HOST_AND_PORT = /^(\[[^\]]*\]|[^:]*)(?::(.*))?$/;
 
 /** Drops what surrounds an address when it is copied from a console, a chat or source code. */
@@ -23,7 +23,7 @@ function isolateAddress(input: string): string {
     .replace(QUOTES, ' ')
     .replace(LABEL, ' ')
     .trim();
-  const url = /https?:\/\/\s*[^\s()]+(?:\s*:\s*\d+\S*)?/i.exec(text)?.[0] ?? text;
+  const url = /https?:\/\/\s*[^\s()]+(?:(?:\s+:|(?<=:))\s*\d[^\s()]*)?/i.exec(text)?.[0] ?? text;
   return url
     .replace(/\s*([:.])\s*/g, '$1')
     .replace(/\/\s+/g, '/')
@@ -46,7 +46,7 @@ function parseHost(host: string): string {
     throw new AddressError('Browsers cannot reach an IPv6 address with a zone (%…). Use the app’s IPv4 address.');
   }
   const hostname = URL.canParse(`http://${host}`) ? new URL(`http://${host}`).hostname : '';
-  if (host.includes('@') || !/^(\[.+\]|[\w.-]+)$/.test(hostname)) {
+  if (host.includes('@') || !/^(\[.+\]|([\w-]+\.)*[\w-]+\.?)$/.test(hostname)) {
     throw new AddressError(`“${host}” is not a host name or IP address. Enter one ${EXAMPLE}.`);
   }
   return hostname.replace(/\.$/, '');

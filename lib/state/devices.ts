@@ -86,10 +86,14 @@ export function createDevices(storage: KeyValueStorage) {
   }
 
   /** The entry for the same app, or else one at this address that has not met its app yet. */
-  function matching({ host, port }: Address, appId: string | undefined): Device | undefined {
+  function matching({ host, port, token }: Address, appId: string | undefined): Device | undefined {
+    // Any server can claim an id, so a saved code moves to another host only if the user pasted it there too.
+    const isSameApp = (device: Device) =>
+      device.appId === appId &&
+      (addressOf(device).host === host || device.token === undefined || device.token === token);
     const isHere = (other: Address) => other.host === host && (other.port === port || other.port === undefined);
     return (
-      all.value.find((device) => appId !== undefined && device.appId === appId) ??
+      all.value.find((device) => appId !== undefined && isSameApp(device)) ??
       all.value.find((device) => device.appId === undefined && isHere(addressOf(device)))
     );
   }

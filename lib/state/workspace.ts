@@ -47,7 +47,8 @@ export function createWorkspace(session: () => Session, start: Place = {}) {
     const place = pending;
     pending = undefined;
     const current = place ? undefined : entityNamed(records.query.value?.entity);
-    const fallback = loaded.entities.find(({ count, abstract }) => count > 0 && !abstract) ?? loaded.entities[0];
+    const fallback =
+      loaded.entities.find(({ count, abstract, parent }) => count > 0 && !abstract && !parent) ?? loaded.entities[0];
     await Promise.all([
       current ? records.reload(current) : records.open(entityNamed(place?.entity) ?? fallback),
       place?.id ? detail.open(place.id) : detail.reload(),

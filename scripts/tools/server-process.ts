@@ -8,6 +8,7 @@ export interface ServerProcess {
   /** The first console line that gives an address. */
   line: string;
   child: ChildProcess;
+  output(): string;
   errorOutput(): string;
   stop(): Promise<void>;
 }
@@ -21,14 +22,22 @@ export async function stopProcess(child: ChildProcess): Promise<void> {
 /** Starts either server and waits until it prints its address. */
 export function startServer([command = '', ...args]: string[], env: NodeJS.ProcessEnv = {}): Promise<ServerProcess> {
   const child = spawn(command, args, { cwd: ROOT, stdio: ['ignore', 'pipe', 'pipe'], env: { ...process.env, ...env } });
+  const lines: string[] = [];
   let errors = '';
   child.stderr.on('data', (chunk) => {
     errors += chunk;
   });
   return new Promise((resolve, reject) => {
     createInterface(child.stdout).on('line', (line) => {
+      lines.push(line);
       if (line.startsWith(`${CONSOLE_LABEL} http`))
-        resolve({ line, child, errorOutput: () => errors, stop: () => stopProcess(child) });
+        resolve({
+          line,
+          child,
+          output: () => lines.join('\n'),
+          errorOutput: () => errors,
+          stop: () => stopProcess(child),
+        });
     });
     child.on('error', reject);
     child.on('close', (status) => reject(new Error(`The server ended with status ${status}: ${errors}`)));

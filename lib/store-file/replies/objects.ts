@@ -40,11 +40,10 @@ export function readObject(store: Store, id: string, preview: number | undefined
   const object = objectWithId(store, id);
   const [row] = readRows(store, [object], preview);
   if (!row) throw new RequestError('not_found', `No object has the id ${id}`);
-  const { summary: _, ...record } = row;
   const relationships = object.entity.relationships.map((relationship) =>
     relationshipValue(store, object, relationship),
   );
-  return { ...record, relationships };
+  return { ...row, relationships };
 }
 
 export function listRelated(store: Store, id: string, name: string, query: PageQuery): Page {

@@ -4,9 +4,14 @@ import puppeteer from 'puppeteer-core';
 import { extensionFolder } from '../../../scripts/paths.ts';
 import { findBrowser } from '../../../scripts/tools/browsers.ts';
 import { isRoot } from '../../../scripts/tools/executables.ts';
-import { createSurface, eventually } from './surface.ts';
+import { eventually } from '../eventually.ts';
+import { createSurface } from './surface.ts';
+
+// Clicks outside the real window are lost, whatever size the viewport is given.
+const WINDOW = { left: 0, top: 0, right: 1500, bottom: 1000, maximized: false, always_on_top: false };
 
 const FLAGS = [
+  '--screen-info={1600x1200}',
   '--disable-gpu',
   '--disable-quic',
   '--disable-background-networking',
@@ -19,7 +24,14 @@ const FLAGS = [
 function surfaceOf(frame, page) {
   return createSurface({
     evaluate: (fn, ...args) => frame.evaluate(fn, ...args),
-    click: (selector) => frame.click(selector),
+    async click(selector) {
+      // A click is aimed by what was last painted, so a scroll must reach the screen first.
+      await frame.$eval(selector, async (element) => {
+        element.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+        for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
+      });
+      await frame.click(selector);
+    },
     type: (selector, text) => frame.type(selector, text),
     press: (key) => page.keyboard.press(key),
     screenshot: (path) => page.screenshot({ path }),
@@ -31,7 +43,10 @@ function surfaceOf(frame, page) {
 export async function launchChromium(profile, { theme = 'default' } = {}) {
   const preferences = { currentDockState: '"undocked"', 'ui-theme': JSON.stringify(theme) };
   mkdirSync(join(profile, 'Default'), { recursive: true });
-  writeFileSync(join(profile, 'Default/Preferences'), JSON.stringify({ devtools: { preferences } }));
+  writeFileSync(
+    join(profile, 'Default/Preferences'),
+    JSON.stringify({ devtools: { preferences }, browser: { app_window_placement: { DevToolsApp: WINDOW } } }),
+  );
   const downloads = join(profile, 'downloads');
   const browser = await puppeteer.launch({
     executablePath: findBrowser('chrome'),

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { extensionFolder } from '../../../scripts/paths.ts';
 import { findBrowser } from '../../../scripts/tools/browsers.ts';
 import { stopProcess } from '../../../scripts/tools/server-process.ts';
+import { eventually } from '../eventually.ts';
 import { connectMarionette } from './marionette.ts';
-import { createSurface, eventually } from './surface.ts';
+import { createSurface } from './surface.ts';
 
 const PREFERENCES = {
   'marionette.port': 0,

@@ -1,6 +1,4 @@
-import { vi } from 'vitest';
-
-export const eventually = (check) => vi.waitUntil(check, { timeout: 20_000, interval: 30 });
+import { eventually } from '../eventually.ts';
 
 /**
  * A document that a test works in: the DevTools panel, the popup or a tab.

@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { extensionFolder, REAL_STORES_FOLDER, ROOT } from '../paths.ts';
+import { CHROME, FIREFOX, NETWORK_NAMESPACES, SWIFT, type Tool } from '../tools/catalog.ts';
+import { findSwiftPrefix } from '../tools/swift.ts';
+
+export interface Suite {
+  name: string;
+  /** Without one of these, nothing of the suite runs. */
+  needs?: Tool[];
+  /** Without one of these, the rest of the suite still runs. */
+  uses?: Tool[];
+  /** Why the suite has nothing to run on this machine, which is no failure. */
+  skipReason?(): string | undefined;
+  commands(): string[][];
+}
+
+const swift = (...args: string[]) => [...(findSwiftPrefix() ?? []), 'swift', ...args];
+const vitest = (project: string) => ['vitest', 'run', '--project', project];
+const buildDemo = () => (findSwiftPrefix() ? [swift('build', '--product', 'Demo')] : []);
+
+export const SUITES: Suite[] = [
+  {
+    name: 'lint',
+    commands: () => [
+      ['biome', 'ci', '--error-on-warnings'],
+      ['tsc'],
+      ['web-ext', 'lint', '--source-dir', extensionFolder('firefox')],
+    ],
+  },
+  { name: 'unit', commands: () => [vitest('unit')] },
+  { name: 'cli', commands: () => [vitest('cli')] },
+  {
+    name: 'stores',
+    skipReason: () =>
+      existsSync(join(REAL_STORES_FOLDER, 'manifest.json'))
+        ? undefined
+        : `there are no stores in ${REAL_STORES_FOLDER}`,
+    commands: () => [vitest('stores')],
+  },
+  { name: 'contract', uses: [SWIFT], commands: () => [...buildDemo(), vitest('contract')] },
+  { name: 'e2e', uses: [SWIFT, CHROME, FIREFOX], commands: () => [...buildDemo(), vitest('e2e')] },
+  {
+    name: 'network',
+    needs: [SWIFT, NETWORK_NAMESPACES],
+    skipReason: () => (process.platform === 'linux' ? undefined : 'only Linux has network namespaces'),
+    commands: () => [...buildDemo(), vitest('network')],
+  },
+  {
+    name: 'swift',
+    needs: [SWIFT],
+    commands: () => [
+      swift('format', 'lint', '--strict', '--recursive', 'Package.swift', 'native-agent'),
+      swift('test', '--sanitize=thread', '--scratch-path', '.build/tsan'),
+      [join(ROOT, 'scripts/check-swift-consumer.sh'), ...(findSwiftPrefix() ?? [])],
+    ],
+  },
+];

@@ -1,0 +1,62 @@
+import { expect, test } from 'vitest';
+import { describeInBrowsers } from '../support/browsers/each-browser.ts';
+import { closedUrl, mockApp, mockServer } from '../support/mock-server.ts';
+import { forThisTest, scratchFolder, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { ADDRESS, connectedPanel, labelled } from './steps.ts';
+
+describeInBrowsers('connecting', (launch) => {
+  test('each way of failing says what to do next', async () => {
+    const panel = await (await launch()).openPanel();
+    await panel.fill(ADDRESS, `${await closedUrl()}\n`);
+    await panel.waitFor('.notice', 'Nothing answered');
+    for (const advice of ['foreground', 'same network', 'Guest Wi-Fi', 'VPN', 'simulator']) {
+      expect(await panel.text('.notice')).toContain(advice);
+    }
+    await panel.fill(ADDRESS, `${(await mockServer((_, response) => response.end('<h1>Blog</h1>'))).url}\n`);
+    await panel.waitFor('.notice', 'is not Core Data Browser');
+    await panel.fill(ADDRESS, 'phone.local:99999\n');
+    await panel.waitFor('.notice', 'is not a port');
+  });
+
+  test.skipIf(!swiftPrefix)(
+    'a typed name asks for the code once, and the app is found again when its port moves',
+    async () => {
+      const flags = ['--auth', 'always', '--state-dir', scratchFolder()];
+      const [app, browser] = await Promise.all([forThisTest(startDemo(flags)), launch()]);
+      const panel = await browser.openPanel();
+      await panel.fill(ADDRESS, `phone.local:${app.port}\n`);
+      await panel.fill(labelled('Pairing code'), '0000-0000-0000\n');
+      await panel.waitFor('.notice', 'did not accept');
+      await panel.fill(labelled('Pairing code'), `${app.token.toLowerCase()}\n`);
+      await panel.waitFor('.grid', 'Solaris');
+
+      await app.stop();
+      await panel.click(labelled('Refresh'));
+      await panel.waitFor('.stale .notice', 'Nothing answered');
+      expect(await panel.text('.grid')).toContain('Solaris');
+
+      const squatter = await mockServer(mockApp('another app', 'ITS-OWN'), app.port);
+      const relaunched = await forThisTest(startDemo(flags, app.port));
+      await panel.waitFor('.workspace:not(.stale) header', `phone.local:${relaunched.port}`);
+      await panel.click('[data-entity="Tag"]');
+      await panel.waitFor('.grid', 'gothic');
+      expect(squatter.requests.length).toBeGreaterThan(0);
+      expect(squatter.requests.filter(({ authorization }) => authorization)).toEqual([]);
+    },
+  );
+});
+
+describeInBrowsers(
+  'disconnecting',
+  (launch) => {
+    test('leads back to the saved devices', async () => {
+      const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+      const panel = await connectedPanel(browser, server.url);
+      await panel.click(labelled('Disconnect'));
+      await panel.click('.saved-devices button', 'Library');
+      await panel.waitFor('.grid', 'Solaris');
+      expect(await panel.text('.workspace h1')).toBe('Library · Store file');
+    });
+  },
+  ['chrome'],
+);

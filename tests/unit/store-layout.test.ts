@@ -1,0 +1,121 @@
+import { expect, test } from 'vitest';
+import { scratchStore } from '../support/servers.ts';
+import { alterStore, clientForStore, entity } from '../support/store-client.ts';
+
+/** The tables are written out by hand, so the reader is not checked against the builder's idea of them. */
+function storeWith(entities, tables) {
+  const path = scratchStore({ entities, objects: [] });
+  const statements = Object.entries(tables).map(([name, [columns, ...rows]]) => {
+    const inserts = rows.map((row) => `INSERT INTO ${name} VALUES (${row});`);
+    return `DROP TABLE IF EXISTS ${name}; CREATE TABLE ${name} (${columns}); ${inserts.join('')}`;
+  });
+  return alterStore(path, statements.join(''));
+}
+
+const SYSTEM = 'Z_PK INTEGER PRIMARY KEY, Z_ENT INTEGER';
+const attrsOf = async (path, name) => (await clientForStore(path).records(name)).rows.map(({ attrs }) => attrs);
+const PETS = [
+  entity('Pet'),
+  entity('Dog', { tag: 'String' }, { parent: 'Pet' }),
+  entity('Cat', { tag: 'String' }, { parent: 'Pet' }),
+];
+
+async function memberKeys(path, owner, name) {
+  const client = clientForStore(path);
+  const [{ id }] = (await client.records(owner)).rows;
+  return (await client.related(id, name)).rows.map((row) => row.id.split('/').at(-1));
+}
+
+test('siblings’ attributes of one name get numbered columns, by entity number', async () => {
+  const path = storeWith(PETS, {
+    ZPET: [`${SYSTEM}, ZTAG VARCHAR, ZTAG1 VARCHAR`, "1, 2, 'cat', NULL", "2, 3, NULL, 'dog'"],
+  });
+  expect(await attrsOf(path, 'Pet')).toEqual([{ tag: 'cat' }, { tag: 'dog' }]);
+});
+
+test('siblings may also share the one column', async () => {
+  const path = storeWith(PETS, { ZPET: [`${SYSTEM}, ZTAG VARCHAR`, "1, 2, 'cat'", "2, 3, 'dog'"] });
+  expect(await attrsOf(path, 'Pet')).toEqual([{ tag: 'cat' }, { tag: 'dog' }]);
+});
+
+test('namesakes of different types are told apart by the declared type', async () => {
+  const box = entity('Box', {
+    size: 'String',
+    lid: { type: 'Composite', elements: [{ name: 'size', type: 'Int16' }] },
+  });
+  const path = storeWith([box], { ZBOX: [`${SYSTEM}, ZSIZE VARCHAR, ZSIZE1 INTEGER`, "1, 1, 'large', 4"] });
+  expect(await attrsOf(path, 'Box')).toEqual([{ size: 'large', lid: { type: 'composite', value: { size: 4 } } }]);
+});
+
+test('an attribute with no column is flagged, and never shows its neighbour’s data', async () => {
+  const place = entity('Place', { line: 'String', line1: 'String', zip: 'Int32' });
+  const client = clientForStore(
+    storeWith([place], { ZPLACE: [`${SYSTEM}, ZLINE1 VARCHAR, ZZIP VARCHAR`, "1, 1, 'one', 'x'"] }),
+  );
+  expect((await client.records('Place')).rows[0].attrs).toEqual({ line1: 'one' });
+  const [{ attributes }] = await client.entities();
+  expect(attributes.filter(({ problem }) => problem).map(({ name }) => name)).toEqual(['line', 'zip']);
+});
+
+test('a join table is found under either side’s name, with numbered columns', async () => {
+  const toMany = (name, destination, inverse, ordered = false) => ({
+    relationships: [{ name, destination, inverse, toMany: true, ordered }],
+  });
+  const path = storeWith(
+    [
+      entity('Album', {}, toMany('photos', 'Photo', 'albums', true)),
+      entity('Photo', {}, toMany('albums', 'Album', 'photos')),
+    ],
+    {
+      ZALBUM: [SYSTEM, '1, 1'],
+      ZPHOTO: [SYSTEM, '1, 2', '2, 2', '3, 2'],
+      Z_2ALBUMS: ['Z_1ALBUMS2 INTEGER, Z_2PHOTOS1 INTEGER, Z_FOK_2PHOTOS1 INTEGER', '1, 3, 2048', '1, 1, 3072'],
+    },
+  );
+  alterStore(path, 'DROP TABLE Z_1PHOTOS');
+  expect(await memberKeys(path, 'Album', 'photos')).toEqual(['p3', 'p1']);
+  expect(await memberKeys(path, 'Photo', 'albums')).toEqual(['p1']);
+});
+
+test('a reflexive pair counts once, whichever way round it is stored', async () => {
+  const relationships = [{ name: 'friends', destination: 'Pal', inverse: 'friends', toMany: true }];
+  const path = storeWith([entity('Pal', {}, { relationships })], {
+    ZPAL: [SYSTEM, '1, 1', '2, 1', '3, 1', '4, 1'],
+    Z_1FRIENDS: ['Z_1FRIENDS INTEGER, REFLEXIVE INTEGER', '1, 2', '2, 1', '1, 3', '4, 1'],
+  });
+  expect(await memberKeys(path, 'Pal', 'friends')).toEqual(['p2', 'p3', 'p4']);
+});
+
+test('a to-one whose target is gone is empty', async () => {
+  const path = storeWith([entity('Pal', {}, { relationships: [{ name: 'next', destination: 'Pal' }] })], {
+    ZPAL: [`${SYSTEM}, ZNEXT INTEGER`, '1, 1, 9'],
+  });
+  expect(await memberKeys(path, 'Pal', 'next')).toEqual([]);
+});
+
+test('an entity with no table is flagged and does not stop the others', async () => {
+  const client = clientForStore(alterStore(scratchStore(), 'DROP TABLE ZLOAN'));
+  const entities = await client.entities();
+  expect(entities.find(({ name }) => name === 'Loan')).toMatchObject({
+    count: 0,
+    problem: expect.stringContaining('no table'),
+  });
+  expect(entities.find(({ name }) => name === 'Book').count).toBe(20);
+});
+
+test('names from a store stay names', async () => {
+  const [name, attribute] = ['A"; DROP TABLE Z_METADATA; --', 'b" FROM x'];
+  const objects = [{ key: 'a', entity: name, attrs: { [attribute]: 'safe' } }];
+  const client = clientForStore(scratchStore({ entities: [entity(name, { [attribute]: 'String' })], objects }));
+  const { rows } = await client.records(name, { sort: attribute, search: 'SAFE' });
+  expect((await client.object(rows[0].id)).attrs).toEqual({ [attribute]: 'safe' });
+});
+
+test('an entity with 1,200 attributes lists and searches', async () => {
+  const names = Array.from({ length: 1200 }, (_, at) => `field${at}x`);
+  const entities = [entity('Wide', Object.fromEntries(names.map((name) => [name, 'String'])))];
+  const client = clientForStore(
+    scratchStore({ entities, objects: [{ key: 'a', entity: 'Wide', attrs: { field999x: 'last' } }] }),
+  );
+  expect(Object.keys((await client.records('Wide', { search: 'last' })).rows[0].attrs)).toHaveLength(1200);
+});
