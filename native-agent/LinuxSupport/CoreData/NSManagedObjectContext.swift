@@ -58,6 +58,10 @@ open class NSManagedObjectContext: NSObject {
 
   open func existingObject(with objectID: NSManagedObjectID) throws -> NSManagedObject {
     requireQueue()
+    let stores = persistentStoreCoordinator?.persistentStores ?? []
+    guard objectID.isTemporaryID || stores.contains(where: { $0 === objectID.persistentStore }) else {
+      trap("the object's persistent store is not reachable from this context's coordinator")
+    }
     let object = registeredOrFault(objectID)
     guard let row = object.row ?? underlyingRow(objectID) else {
       throw cocoaError(133_000, "Attempt to access an object not found in store.")

@@ -2,20 +2,19 @@ open class NSManagedObjectID: NSObject, @unchecked Sendable {
   public let entity: NSEntityDescription
   /// The row's primary key, or nil while the ID is temporary.
   let key: Int64?
-  let storeIdentifier: String?
+  open private(set) weak var persistentStore: NSPersistentStore?
   private let uri: String
 
   init(temporaryFor entity: NSEntityDescription) {
     self.entity = entity
     key = nil
-    storeIdentifier = nil
     uri = "x-coredata:///\(entity.requiredName)/t\(UUID().uuidString)2"
   }
 
   init(entity: NSEntityDescription, store: NSPersistentStore, key: Int64) {
     self.entity = entity
     self.key = key
-    storeIdentifier = store.identifier
+    persistentStore = store
     uri = "x-coredata://\(store.identifier ?? "")/\(entity.requiredName)/p\(key)"
   }
 

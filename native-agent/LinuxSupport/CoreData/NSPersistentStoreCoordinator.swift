@@ -25,6 +25,10 @@ open class NSPersistentStoreCoordinator: NSObject, @unchecked Sendable {
     return store
   }
 
+  open func remove(_ store: NSPersistentStore) throws {
+    lock.withLock { stores.removeAll { $0 === store } }
+  }
+
   /// Core Data raises on foreign and temporary URIs, and what else it rejects is not documented. So this traps on
   /// everything but a permanent ID of a concrete entity in a loaded store.
   open func managedObjectID(forURIRepresentation url: URL) -> NSManagedObjectID? {

@@ -18,6 +18,21 @@ final class StartTests: ServerTestCase {
     XCTAssertThrowsError(try WireClient(port: info.port))
   }
 
+  func testTheURLIsPrintedOnceUnlessSilenced() throws {
+    let (pipe, console) = (Pipe(), dup(STDOUT_FILENO))
+    let quiet = makeServer()
+    options.printsToConsole = true
+    let server = makeServer()
+    dup2(pipe.fileHandleForWriting.fileDescriptor, STDOUT_FILENO)
+    let ports = [quiet, server, server].map { try? $0.start().port }
+    dup2(console, STDOUT_FILENO)
+    close(console)
+    try pipe.fileHandleForWriting.close()
+    let printed = String(decoding: pipe.fileHandleForReading.readDataToEndOfFile(), as: UTF8.self)
+    XCTAssertNotNil(ports[0])
+    XCTAssertEqual(printed, "CoreDataBrowser: http://127.0.0.1:\(try XCTUnwrap(ports[1]))\n")
+  }
+
   func testItListensOnIPv6Too() throws {
     guard NetworkInterface.all().contains(where: { $0.address == .loopbackV6 }) else { throw XCTSkip("No IPv6 here") }
     XCTAssertEqual(try WireClient(port: makeServer().start().port, overIPv6: true).request("/api/health").status, 200)

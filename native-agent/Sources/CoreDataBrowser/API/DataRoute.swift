@@ -1,9 +1,5 @@
 /// A route that reads from a context.
 enum DataRoute {
-  /// Runs on the context's queue and only copies values. What it returns runs elsewhere, and encodes them.
-  typealias Reading = @Sendable (ContextReader) throws -> Encoding
-  typealias Encoding = @Sendable () -> HTTPResponse
-
   case entities
   case records(entity: String)
   case object, export, related, value
@@ -20,34 +16,39 @@ enum DataRoute {
     }
   }
 
-  /// Checks the parameters, so that a bad request never reaches the context's queue.
-  func reading(_ query: Query) throws -> Reading {
+  /// Throws on a bad parameter, before the context's queue is involved. Encoding runs off that queue too.
+  func respond(to query: Query, from context: ServedContext, within deadline: Deadline, reply: @escaping Router.Reply)
+    throws
+  {
+    func read<Copy: Sendable>(_ reading: @escaping Reading<Copy>, encode: @escaping @Sendable (Copy) -> HTTPResponse) {
+      context.read(within: deadline, reading) { result in reply(HTTPResponse(result.map(encode))) }
+    }
     guard query["filter"] == nil else { throw APIError.invalidParameter("This version does not support filter") }
     switch self {
     case .entities:
       let includingAbstract = query["abstract"] == "true"
-      return Self.read {
-        try $0.entities(includingAbstract: includingAbstract)
+      read {
+        .done(try $0.entities(includingAbstract: includingAbstract))
       } encode: {
         HTTPResponse(json: .array($0.map { $0.entity.json(count: $0.count) }))
       }
     case .records(let entity):
       let (wanted, preview) = try (query.recordQuery(), query.preview())
-      return Self.read {
+      read {
         try $0.page(ofEntity: entity, matching: wanted)
       } encode: {
         HTTPResponse(json: $0.json(window: wanted.window, preview: preview))
       }
     case .object:
       let (uri, preview) = try (query.objectURI(), query.preview())
-      return Self.read {
+      read {
         try $0.detail(of: uri)
       } encode: {
         HTTPResponse(json: $0.json(preview: preview))
       }
     case .export:
       let uri = try query.objectURI()
-      return Self.read {
+      read {
         try $0.detail(of: uri)
       } encode: {
         HTTPResponse(json: $0.json(preview: nil)).asAttachment(of: $0.record.link, suffix: ".json")
@@ -55,27 +56,18 @@ enum DataRoute {
     case .related:
       let (uri, name) = try (query.objectURI(), query.required("name"))
       let (window, preview) = try (query.window(), query.preview())
-      return Self.read {
+      read {
         try $0.page(ofRelationship: name, of: uri, window: window)
       } encode: {
         HTTPResponse(json: $0.json(window: window, preview: preview))
       }
     case .value:
       let (uri, name) = try (query.objectURI(), query.required("attr"))
-      return Self.read {
-        try $0.content(ofAttribute: name, of: uri)
+      read {
+        .done(try $0.content(ofAttribute: name, of: uri))
       } encode: {
         HTTPResponse(content: $0).asAttachment(of: $0.owner, suffix: "-\(name).bin")
       }
-    }
-  }
-
-  private static func read<Copy: Sendable>(
-    _ copy: @escaping @Sendable (ContextReader) throws -> Copy, encode: @escaping @Sendable (Copy) -> HTTPResponse
-  ) -> Reading {
-    { reader in
-      let copied = try copy(reader)
-      return { encode(copied) }
     }
   }
 }

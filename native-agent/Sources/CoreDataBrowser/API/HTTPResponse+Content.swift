@@ -5,6 +5,13 @@ extension HTTPResponse {
     self.init(status: status, fields: ["Content-Type": "application/json; charset=utf-8"], body: json.encoded)
   }
 
+  init(_ result: Result<HTTPResponse, Error>) {
+    switch result {
+    case .success(let response): self = response
+    case .failure(let error): self = APIError(error).response()
+    }
+  }
+
   /// The attribute's bytes, under a type that no browser renders or runs.
   init(content: AttributeContent) {
     let json = content.value.json

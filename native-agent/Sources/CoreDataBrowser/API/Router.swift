@@ -42,10 +42,7 @@ struct Router: Sendable {
       answerFromStores(reply) { contextList() }
     default:
       guard let route = DataRoute(segments) else { throw APIError.unknownRoute(path) }
-      let context = try context(for: query)
-      context.read(within: deadline, try route.reading(query)) { result in
-        reply(Self.response(to: result.map { encode in encode() }))
-      }
+      try route.respond(to: query, from: context(for: query), within: deadline, reply: reply)
     }
   }
 
@@ -58,15 +55,8 @@ struct Router: Sendable {
   }
 
   private func answerFromStores(_ reply: @escaping Reply, with body: @escaping @Sendable () -> JSON) {
-    let work = deadline.guarding({ HTTPResponse(json: body()) }, completion: { reply(Self.response(to: $0)) })
+    let work = deadline.guarding({ HTTPResponse(json: body()) }, completion: { reply(HTTPResponse($0)) })
     storeQueue.async(execute: work)
-  }
-
-  private static func response(to result: Result<HTTPResponse, Error>) -> HTTPResponse {
-    switch result {
-    case .success(let response): return response
-    case .failure(let error): return APIError(error).response()
-    }
   }
 
   private func health(of context: ServedContext) -> JSON {

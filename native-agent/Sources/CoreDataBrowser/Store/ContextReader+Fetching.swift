@@ -5,25 +5,40 @@ extension ContextReader {
     isEmpty(selection) ? 0 : try context.count(for: selection.request(for: NSManagedObject.self))
   }
 
-  /// Realises only the objects in the window.
-  func objects(in window: Window, of selection: Selection) throws -> (total: Int, objects: [NSManagedObject]) {
-    guard canPageInStore else {
-      let all = try ids(of: selection)
-      return (all.count, try realise(Array(all[window.indices(within: all.count)]), of: selection.entity))
-    }
-    let total = try count(selection)
-    guard window.offset < total else { return (total, []) }
+  /// Core Data ignores or misapplies `fetchOffset` when it has to merge unsaved changes or several stores.
+  var canPageInStore: Bool {
+    !context.hasChanges && context.parent == nil && coordinator.persistentStores.map { $0.type } == [NSSQLiteStoreType]
+  }
+
+  /// Only where `canPageInStore`.
+  func objects(in window: Window, of selection: Selection) throws -> [NSManagedObject] {
     let request = selection.request(for: NSManagedObject.self)
     request.sortDescriptors = selection.order
     request.fetchOffset = window.offset
     request.fetchLimit = window.limit
     request.returnsObjectsAsFaults = false
     let fetched: [NSManagedObject] = try context.fetch(request)
-    return (total, existing(fetched.map { $0.objectID }))
+    return existing(fetched.map { $0.objectID })
   }
 
-  /// The objects in the order given, less any whose row is gone.
-  func realise(_ ids: [NSManagedObjectID], of entity: NSEntityDescription) throws -> [NSManagedObject] {
+  func ids(of selection: Selection, includingSubentities: Bool = true) throws -> IDList {
+    let request = selection.request(for: NSManagedObjectID.self)
+    request.resultType = .managedObjectIDResultType
+    request.includesSubentities = includingSubentities
+    // Core Data keeps an order only if it may load every row's values, which key order can do without.
+    let isSorted = selection.sort != nil
+    request.includesPropertyValues = isSorted
+    request.sortDescriptors = isSorted ? selection.order : nil
+    let ids: [NSManagedObjectID] = isEmpty(selection) ? [] : try context.fetch(request)
+    return IDList(entity: selection.entity.name ?? "", ids: ids, isInOrder: isSorted)
+  }
+
+  /// The slice's objects, less any whose row is gone.
+  func realise(_ slice: IDList.Slice) throws -> [NSManagedObject] {
+    guard let entity = coordinator.managedObjectModel.entitiesByName[slice.entity] else { return [] }
+    // The app may have removed a store since the IDs were read, and Core Data raises on that store's IDs.
+    let stores = coordinator.persistentStores
+    let ids = slice.ids.filter { id in id.isTemporaryID || stores.contains { $0 === id.persistentStore } }
     // One fetch for all, instead of one for each fault.
     let saved = Selection(entity: entity, ids: ids.filter { !$0.isTemporaryID })
     let request = saved.request(for: NSManagedObject.self)
@@ -39,11 +54,6 @@ extension ContextReader {
     return object
   }
 
-  /// Core Data ignores or misapplies `fetchOffset` when it has to merge unsaved changes or several stores.
-  private var canPageInStore: Bool {
-    !context.hasChanges && context.parent == nil && coordinator.persistentStores.map { $0.type } == [NSSQLiteStoreType]
-  }
-
   private func isEmpty(_ selection: Selection) -> Bool {
     selection.matchesNothing || coordinator.persistentStores.isEmpty
   }
@@ -53,24 +63,11 @@ extension ContextReader {
     ids.compactMap { try? context.existingObject(with: $0) }.filter { !$0.isDeleted }
   }
 
-  private func ids(of selection: Selection, includingSubentities: Bool = true) throws -> [NSManagedObjectID] {
-    guard !isEmpty(selection) else { return [] }
-    let request = selection.request(for: NSManagedObjectID.self)
-    request.resultType = .managedObjectIDResultType
-    request.includesSubentities = includingSubentities
-    // Core Data keeps an order only if it may load every row's values, which key order can do without.
-    let isSorted = selection.sort != nil
-    request.includesPropertyValues = isSorted
-    request.sortDescriptors = isSorted ? selection.order : nil
-    let ids: [NSManagedObjectID] = try context.fetch(request)
-    return isSorted ? ids : ids.sortedByKey()
-  }
-
   private func id(at uri: ObjectURI, of entity: NSEntityDescription) throws -> NSManagedObjectID? {
     guard case .permanent(let storeName, let number) = uri.key else {
       // A child context also sees its parent's unsaved objects, which only a fetch finds.
       let candidates =
-        context.parent == nil ? context.insertedObjects.map { $0.objectID } : try ids(of: Selection(entity: entity))
+        context.parent == nil ? context.insertedObjects.map { $0.objectID } : try ids(of: Selection(entity: entity)).ids
       return candidates.first { $0.isTemporaryID && $0.uriRepresentation().absoluteString == uri.text }
     }
     let stores: [String] = coordinator.persistentStores.compactMap { $0.identifier }
@@ -81,6 +78,6 @@ extension ContextReader {
     else { return nil }
     // Related entities share their keys, so the row may be another entity's. Faulting it in under this ID would leave
     // an object of the wrong class in the app's context.
-    return try ids(of: Selection(entity: entity, id: id), includingSubentities: false).first
+    return try ids(of: Selection(entity: entity, id: id), includingSubentities: false).ids.first
   }
 }

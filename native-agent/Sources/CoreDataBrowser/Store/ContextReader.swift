@@ -1,6 +1,6 @@
 import CoreData
 
-/// Copies a context's data into plain values and changes nothing. It lives for one request, on the context's queue.
+/// Copies a context's data into plain values and changes nothing. It lives for one turn on the context's queue.
 final class ContextReader {
   /// How many members of each relationship a record's detail lists.
   private static let listedMembers = Window(offset: 0, limit: 20)
@@ -23,29 +23,31 @@ final class ContextReader {
       .map { (entity: schema(of: $0), count: try count(Selection(entity: $0))) }
   }
 
-  func page(ofEntity name: String, matching query: RecordQuery) throws -> RecordPage {
+  func page(ofEntity name: String, matching query: RecordQuery) throws -> ReadingStep<RecordPage> {
     guard let entity = coordinator.managedObjectModel.entitiesByName[name] else { throw APIError.unknownEntity(name) }
     let selection = try Selection(entity: entity, schema: schema(of: entity), query: query)
-    let (total, objects) = try objects(in: query.window, of: selection)
-    return RecordPage(entity: name, total: total, records: objects.map(record))
+    guard canPageInStore else { return try page(of: ids(of: selection), window: query.window) }
+    let total = try count(selection)
+    let found = query.window.offset < total ? try objects(in: query.window, of: selection) : []
+    return .done(RecordPage(entity: name, total: total, records: found.map(record)))
   }
 
-  func page(ofRelationship name: String, of uri: ObjectURI, window: Window) throws -> RecordPage {
+  func page(ofRelationship name: String, of uri: ObjectURI, window: Window) throws -> ReadingStep<RecordPage> {
     let owner = try object(at: uri)
-    let relationship = try schema(of: owner.entity).relationship(named: name)
-    let (total, members) = try members(in: window, of: relationship, of: owner)
-    return RecordPage(entity: relationship.destination, total: total, records: members.map(record))
+    return try page(of: owner.members(of: schema(of: owner.entity).relationship(named: name)), window: window)
   }
 
-  func detail(of uri: ObjectURI) throws -> RecordDetail {
+  func detail(of uri: ObjectURI) throws -> ReadingStep<RecordDetail> {
     let owner = try object(at: uri)
-    let relationships = try schema(of: owner.entity).relationships.map { relationship -> RecordDetail.Members in
-      let (total, members) = try members(in: Self.listedMembers, of: relationship, of: owner)
-      return RecordDetail.Members(
-        relationship: relationship, total: total, first: members.map(link),
-        isTruncated: total > Self.listedMembers.limit)
+    let (copy, relationships) = (record(of: owner), schema(of: owner.entity).relationships)
+    return try slice(relationships.map { owner.members(of: $0) }, to: Self.listedMembers) { reader, slices in
+      let members = try zip(relationships, slices).map { relationship, slice in
+        RecordDetail.Members(
+          relationship: relationship, total: slice.total, first: try reader.realise(slice).map(reader.link),
+          isTruncated: slice.total > slice.ids.count)
+      }
+      return RecordDetail(record: copy, relationships: members)
     }
-    return RecordDetail(record: record(of: owner), relationships: relationships)
   }
 
   func content(ofAttribute name: String, of uri: ObjectURI) throws -> AttributeContent {
@@ -69,14 +71,22 @@ final class ContextReader {
     }
   }
 
-  private func members(in window: Window, of relationship: Relationship, of owner: NSManagedObject) throws
-    -> (total: Int, members: [NSManagedObject])
-  {
-    let ids = owner.memberIDs(of: relationship)
-    guard let destination = coordinator.managedObjectModel.entitiesByName[relationship.destination] else {
-      return (0, [])
+  private func page(of list: IDList, window: Window) throws -> ReadingStep<RecordPage> {
+    try slice([list], to: window) { reader, slices in
+      RecordPage(entity: list.entity, total: slices[0].total, records: try reader.realise(slices[0]).map(reader.record))
     }
-    return (ids.count, try realise(Array(ids[window.indices(within: ids.count)]), of: destination))
+  }
+
+  /// Goes on at once with short lists. Long ones are ordered off the queue, and `rest` runs on its next turn.
+  private func slice<Output: Sendable>(
+    _ lists: [IDList], to window: Window,
+    then rest: @escaping @Sendable (ContextReader, [IDList.Slice]) throws -> Output
+  ) throws -> ReadingStep<Output> {
+    let prepareRest: @Sendable () -> Reading<Output> = {
+      let slices = lists.map { $0.slice(window) }
+      return { reader in .done(try rest(reader, slices)) }
+    }
+    return lists.contains { $0.isSlowToOrder } ? .interrupted(prepareRest) : try prepareRest()(self)
   }
 
   private func schema(of description: NSEntityDescription) -> Entity {

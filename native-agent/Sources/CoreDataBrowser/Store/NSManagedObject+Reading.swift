@@ -9,17 +9,18 @@ extension NSManagedObject {
     return primitiveValue(forKey: key)
   }
 
-  /// The members' IDs, in order if the relationship is ordered and else by key. No member is realised.
-  func memberIDs(of relationship: Relationship) -> [NSManagedObjectID] {
+  /// No member is realised.
+  func members(of relationship: Relationship) -> IDList {
+    IDList(entity: relationship.destination, ids: memberIDs(of: relationship), isInOrder: relationship.isOrdered)
+  }
+
+  private func memberIDs(of relationship: Relationship) -> [NSManagedObjectID] {
     // `objectIDs(forRelationshipNamed:)` is cheaper, but promises no order and says nothing of transients.
     guard relationship.isOrdered || relationship.isTransient else {
-      return objectIDs(forRelationshipNamed: relationship.name).sortedByKey()
+      return objectIDs(forRelationshipNamed: relationship.name)
     }
-    func ids(_ members: [Any]) -> [NSManagedObjectID] { members.compactMap { ($0 as? NSManagedObject)?.objectID } }
-    switch heldValue(forKey: relationship.name) {
-    case let ordered as NSOrderedSet: return ids(ordered.array)
-    case let unordered as NSSet: return ids(unordered.allObjects).sortedByKey()
-    case let single: return ids(single.map { [$0] } ?? [])
-    }
+    guard let held = heldValue(forKey: relationship.name) else { return [] }
+    let members: [Any] = (held as? NSOrderedSet)?.array ?? (held as? NSSet)?.allObjects ?? [held]
+    return members.compactMap { ($0 as? NSManagedObject)?.objectID }
   }
 }

@@ -20,13 +20,21 @@ struct ServedContext: @unchecked Sendable {
 
   /// Runs `work` on the context's queue, unless the deadline passes first.
   func read<Output: Sendable>(
-    within deadline: Deadline, _ work: @escaping @Sendable (ContextReader) throws -> Output,
+    within deadline: Deadline, _ work: @escaping Reading<Output>,
     completion: @escaping @Sendable (Result<Output, Error>) -> Void
   ) {
     let type = context.concurrencyType
     guard type == .mainQueueConcurrencyType || type == .privateQueueConcurrencyType else {
       return completion(.failure(APIError.internal("The context \(name) needs a main or private queue")))
     }
-    context.perform(deadline.guarding({ try work(ContextReader(self.context)) }, completion: completion))
+    let step: @Sendable () throws -> ReadingStep<Output> = { try work(ContextReader(self.context)) }
+    let block = deadline.guarding(step) { result in
+      switch result {
+      case .success(.done(let output)): completion(.success(output))
+      case .success(.interrupted(let prepareRest)): self.read(within: deadline, prepareRest(), completion: completion)
+      case .failure(let error): completion(.failure(error))
+      }
+    }
+    context.perform(block)
   }
 }

@@ -1,0 +1,56 @@
+import CoreData
+import XCTest
+
+@testable import CoreDataBrowser
+
+/// Lists that are too long to order on the context's queue.
+final class LongListTests: ServerTestCase {
+  private let newKeys = Array(126...725)
+
+  func testEveryMemberOfALongRelationshipIsReachedInKeyOrder() throws {
+    let client = try connect(to: contextWithLongList())
+    let book = try id("Book/p21")
+    let pages = try [0, 500].map {
+      try client.request("/api/object/related?id=\(book)&name=reviews&limit=500&offset=\($0)")
+    }
+    XCTAssertEqual(pages.flatMap(\.rows).keys, newKeys)
+    let reviews = try client.request("/api/object?id=\(book)").json.list("relationships").named("reviews")
+    XCTAssertEqual(reviews.list("items").keys, Array(newKeys.prefix(20)))
+    XCTAssertEqual(reviews["count"] as? Int, 600)
+  }
+
+  func testADirtyContextPagesALongEntity() throws {
+    let context = try contextWithLongList()
+    try context.performAndWait { _ = try context.add("Review", ["text": "unsaved"]) }
+    let last = try connect(to: context).request("/api/entities/Review?offset=723")
+    XCTAssertEqual(last.rows.strings("summary"), ["Review p724", "Review p725", "unsaved"])
+    XCTAssertEqual(last.total, 726)
+  }
+
+  func testTheReadingLeavesTheQueueAndSurvivesTheStoresRemovalMeanwhile() throws {
+    let context = try contextWithLongList()
+    let uri = try XCTUnwrap(ObjectURI(id("Book/p21")))
+    let step = try context.performAndWait {
+      try ContextReader(context).page(ofRelationship: "reviews", of: uri, window: Window(offset: 0, limit: 5))
+    }
+    guard case .interrupted(let prepareRest) = step else { return XCTFail("The list was ordered on the queue") }
+    let rest = prepareRest()
+    let coordinator = try container().persistentStoreCoordinator
+    try coordinator.remove(XCTUnwrap(coordinator.persistentStores.first))
+    guard case .done(let page) = try context.performAndWait({ try rest(ContextReader(context)) }) else {
+      return XCTFail("The reading did not finish")
+    }
+    XCTAssertEqual(page.records.count, 0)
+  }
+
+  private func contextWithLongList() throws -> NSManagedObjectContext {
+    let context = try container().newBackgroundContext()
+    try context.performAndWait {
+      let book = try context.add("Book", ["title": "Much discussed"])
+      book.setValue(try context.first("Author", where: "country", is: "Poland"), forKey: "author")
+      book.setValue(NSSet(array: try newKeys.map { _ in try context.add("Review") }), forKey: "reviews")
+      try context.save()
+    }
+    return context
+  }
+}
