@@ -12,7 +12,7 @@ for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => se
 console.log(`\n${server.line}\n`);
 try {
   closeBrowser = await openBrowser(formatAddress(parseAddress(server.line)));
-  console.log('The sample store is pinned. In DevTools, choose the Core Data tab (it may be behind »).');
+  console.log('The sample store is pinned. In DevTools, choose the Core Data tab.');
 } catch (error) {
   console.log(`No browser was opened: ${error instanceof Error ? error.message : error}.
 Open the address above in any browser, or load the extension and paste it into the Core Data tab of DevTools:

@@ -14,7 +14,9 @@ function launchOptions(browser: BrowserName, executable: string) {
   if (browser === 'firefox') return { target: ['firefox-desktop'], firefox: executable, args: ['--devtools'] };
   // Chromium will not start as root with its sandbox on.
   const args = ['--auto-open-devtools-for-tabs', '--window-size=1400,900', ...(isRoot ? ['--no-sandbox'] : [])];
-  return { target: ['chromium'], chromiumBinary: executable, args };
+  // At the side, DevTools is too narrow to show the Core Data tab.
+  const chromiumPref = { 'devtools.preferences.currentDockState': '"bottom"' };
+  return { target: ['chromium'], chromiumBinary: executable, chromiumPref, args };
 }
 
 /** Opens `url` and DevTools in a throwaway profile with the extension. Gives a function that closes it, or throws. */

@@ -28,10 +28,15 @@ async function pinnedSettings(url: string): Promise<Record<string, unknown>> {
 export async function writePinnedCopy(browser: BrowserName, url: string, folder: string): Promise<void> {
   cpSync(extensionFolder(browser), folder, { recursive: true });
   const settings = JSON.stringify(await pinnedSettings(url));
-  writeFileSync(
-    join(folder, SCRIPT),
-    `chrome.runtime.onInstalled.addListener(() => chrome.storage.local.set(${settings}));\n`,
-  );
+  // Chrome lists the panel only in DevTools opened after the install, so the first tab is replaced.
+  const reopenTab = `const [blank] = await chrome.tabs.query({});
+    await chrome.tabs.create({ url: ${JSON.stringify(url)} });
+    if (blank) await chrome.tabs.remove(blank.id);`;
+  const script = `chrome.runtime.onInstalled.addListener(async () => {
+    await chrome.storage.local.set(${settings});
+    ${browser === 'chrome' ? reopenTab : ''}
+  });`;
+  writeFileSync(join(folder, SCRIPT), script);
   const manifestPath = join(folder, 'manifest.json');
   const background = browser === 'chrome' ? { service_worker: SCRIPT } : { scripts: [SCRIPT] };
   writeFileSync(manifestPath, JSON.stringify({ ...JSON.parse(readFileSync(manifestPath, 'utf8')), background }));
