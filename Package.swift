@@ -4,12 +4,13 @@ import PackageDescription
 
 let checked: [SwiftSetting] = [.enableExperimentalFeature("StrictConcurrency")]
 
-// Modules that Apple's SDKs supply and Linux lacks. No Apple build includes them.
-var standIns: [Target] = []
+// What Linux needs in place of Apple's SDKs. No Apple build includes it.
+var linuxSupport: [Target] = []
 #if os(Linux)
-  standIns.append(.target(name: "CoreData", path: "native-agent/LinuxSupport/CoreData", swiftSettings: checked))
+  linuxSupport.append(.target(name: "CoreData", path: "native-agent/LinuxSupport/CoreData", swiftSettings: checked))
+  linuxSupport.append(.systemLibrary(name: "Epoll", path: "native-agent/LinuxSupport/Epoll"))
   if FileManager.default.fileExists(atPath: "/usr/include/dns_sd.h") {
-    standIns.append(.systemLibrary(name: "dnssd", path: "native-agent/LinuxSupport/dnssd"))
+    linuxSupport.append(.systemLibrary(name: "dnssd", path: "native-agent/LinuxSupport/dnssd"))
   }
 #endif
 
@@ -21,10 +22,10 @@ let package = Package(
     .library(name: "CoreDataBrowserSwiftData", targets: ["CoreDataBrowserSwiftData"]),
     .executable(name: "Demo", targets: ["Demo"]),
   ],
-  targets: standIns + [
+  targets: linuxSupport + [
     .target(
       name: "CoreDataBrowser",
-      dependencies: standIns.map { .target(name: $0.name) },
+      dependencies: linuxSupport.map { .target(name: $0.name) },
       path: "native-agent/Sources/CoreDataBrowser",
       resources: [.process("Resources")],
       swiftSettings: checked

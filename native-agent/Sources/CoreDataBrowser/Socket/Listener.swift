@@ -6,7 +6,7 @@ final class Listener: @unchecked Sendable {
   private static let toleratedAborts = 16
 
   private let socket: Socket
-  private let source: DispatchSourceRead
+  private let source: DispatchSourceProtocol
   private let onClient: (Socket, IPAddress) -> Void
   private let onFailure: (Error) -> Void
   private var abortsInARow = 0
@@ -19,13 +19,12 @@ final class Listener: @unchecked Sendable {
     self.socket = socket
     self.onClient = onClient
     self.onFailure = onFailure
-    source = DispatchSource.makeReadSource(fileDescriptor: socket.descriptor, queue: queue)
     openSockets.enter()
-    source.setEventHandler { [weak self] in self?.acceptClient() }
-    source.setCancelHandler {
+    source = socket.watch(for: .reading, on: queue) {
       socket.closeDescriptor()
       openSockets.leave()
     }
+    source.setEventHandler { [weak self] in self?.acceptClient() }
     source.resume()
   }
 

@@ -15,9 +15,9 @@ final class SocketChannel: @unchecked Sendable {
   private let socket: Socket
   private let queue: DispatchQueue
   private let stallTimeout: TimeInterval
-  private let reader: DispatchSourceRead
+  private let reader: DispatchSourceProtocol
   private let timer: DispatchSourceTimer
-  private var writer: DispatchSourceWrite?
+  private var writer: DispatchSourceProtocol?
   /// The descriptor may be closed only after every source on it has been cancelled.
   private let activeSources = DispatchGroup()
   private var outgoing: [Data] = []
@@ -29,10 +29,10 @@ final class SocketChannel: @unchecked Sendable {
     self.socket = socket
     self.queue = queue
     self.stallTimeout = stallTimeout
-    reader = DispatchSource.makeReadSource(fileDescriptor: socket.descriptor, queue: queue)
+    activeSources.enter()
+    reader = socket.watch(for: .reading, on: queue) { [activeSources] in activeSources.leave() }
     timer = DispatchSource.makeTimerSource(queue: queue)
 
-    track(reader)
     openSockets.enter()
     activeSources.notify(queue: queue) {
       socket.closeDescriptor()
@@ -77,18 +77,10 @@ final class SocketChannel: @unchecked Sendable {
     delegate?.channelDidClose()
   }
 
-  private func track(_ source: DispatchSourceProtocol) {
-    activeSources.enter()
-    source.setCancelHandler { [activeSources] in activeSources.leave() }
-  }
-
   private func receive() {
     do {
-      // On Linux a reset connection signals only once, so its last bytes and its end must be read in one turn.
-      for _ in 0..<4 where isReading && !isClosed {
-        let bytes = try socket.receive(upTo: 16 * 1024)
-        delegate?.channelDidReceive(bytes)
-      }
+      let bytes = try socket.receive(upTo: 16 * 1024)
+      delegate?.channelDidReceive(bytes)
     } catch let error as SystemCallError where error.isTemporary {
       return
     } catch {
@@ -119,9 +111,9 @@ final class SocketChannel: @unchecked Sendable {
   private func waitUntilWritable() {
     setTimeout(stallTimeout)
     guard writer == nil else { return }
-    let source = DispatchSource.makeWriteSource(fileDescriptor: socket.descriptor, queue: queue)
+    activeSources.enter()
+    let source = socket.watch(for: .writing, on: queue) { [activeSources] in activeSources.leave() }
     source.setEventHandler { [weak self] in self?.flush() }
-    track(source)
     source.resume()
     writer = source
   }
