@@ -1,9 +1,9 @@
+import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import type { Attribute } from '../../lib/protocol/model.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
 import { offers } from '../../lib/protocol/server.ts';
 import { cutText } from '../../lib/protocol/text.ts';
-import { valueNamed } from '../../lib/protocol/values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { PropertyRow } from './PropertyRow.tsx';
@@ -25,7 +25,7 @@ export function AttributeRow({ workspace: { detail, health }, record, name, attr
   const wholeText = useResource<string>(record);
   const download = useResource<void>(record);
   const whole = wholeText.data.value;
-  const shown = whole === undefined ? valueNamed(record.attrs, name) : cutText(whole, MAX_SHOWN_LENGTH);
+  const shown = whole === undefined ? entryNamed(record.attrs, name) : cutText(whole, MAX_SHOWN_LENGTH);
   const isCut = whole === undefined ? (record.truncated?.includes(name) ?? false) : shown !== whole;
   const hasBytes = typeof shown === 'object' && shown !== null && shown.type !== 'composite';
   const canFetch = offers(health.value, 'value');

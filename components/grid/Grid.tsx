@@ -1,9 +1,9 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { type Attribute, type Entity, isNumeric } from '../../lib/protocol/model.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { Row } from '../../lib/protocol/records.ts';
-import { valueNamed } from '../../lib/protocol/values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { ValueText } from '../values/ValueText.tsx';
 import { ColumnHeader } from './ColumnHeader.tsx';
@@ -81,7 +81,7 @@ export function Grid({ workspace, entity, rows, children }: Props) {
                   data-attribute={attribute.name}
                 >
                   <ValueText
-                    value={valueNamed(row.attrs, attribute.name)}
+                    value={entryNamed(row.attrs, attribute.name)}
                     attribute={attribute}
                     cut={row.truncated?.includes(attribute.name) ?? false}
                     inline

@@ -1,6 +1,7 @@
 import { Fragment } from 'preact';
+import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { type Attribute, isNumeric } from '../../lib/protocol/model.ts';
-import { type CompositeValue, type Value, valueNamed } from '../../lib/protocol/values.ts';
+import type { CompositeValue, Value } from '../../lib/protocol/values.ts';
 import { formatDate, formatNumber, formatQuantity } from './format.ts';
 import './values.css';
 
@@ -31,7 +32,7 @@ function withBreakMarks(text: string) {
 /** In the model's order where the server gave one. */
 export function elementsOf({ value }: CompositeValue, attribute: Attribute | undefined) {
   const names = attribute?.elements?.map(({ name }) => name) ?? Object.keys(value);
-  return names.map((name, at) => ({ name, value: valueNamed(value, name), attribute: attribute?.elements?.[at] }));
+  return names.map((name, at) => ({ name, value: entryNamed(value, name), attribute: attribute?.elements?.[at] }));
 }
 
 function CompositeText({ value, attribute }: { value: CompositeValue; attribute: Attribute | undefined }) {

@@ -1,4 +1,6 @@
 import type * as v from 'valibot';
+import type { Filter } from '../protocol/filter/tree.ts';
+import { stringifyJson } from '../protocol/json.ts';
 import { EntitiesSchema, type Entity } from '../protocol/model.ts';
 import { type Page, PageSchema, type RecordDetail, RecordDetailSchema, type SortOrder } from '../protocol/records.ts';
 import { type Context, ContextsSchema, type Health } from '../protocol/server.ts';
@@ -48,6 +50,10 @@ export interface RecordsOptions extends PageOptions {
   search?: string | undefined;
   /** Default: every string attribute. */
   searchAttr?: string | undefined;
+  /** Default: none. */
+  filter?: Filter | undefined;
+  /** Relationships whose target or count each row should carry. Default: none. */
+  links?: string[] | undefined;
 }
 
 /** Every method rejects with a `ClientError`, or with the signal's reason once aborted. */
@@ -100,7 +106,11 @@ export function createClient({ url, token, appId, timeoutMs = 15_000, fetch }: C
     health: async (options) => getHealth(await prepare(options?.signal)),
     contexts: (options) => json(ContextsSchema, '/api/contexts', options),
     entities: (options) => json(EntitiesSchema, '/api/entities', options),
-    records: (entity, options) => json(PageSchema, `/api/entities/${encodeURIComponent(entity)}`, options),
+    records: (entity, { filter, links, ...options } = {}) =>
+      json(PageSchema, `/api/entities/${encodeURIComponent(entity)}`, options, {
+        filter: filter && stringifyJson(filter),
+        links: links?.join(','),
+      }),
     object: (id, options) => json(RecordDetailSchema, '/api/object', options, { id }),
     related: (id, name, options) => json(PageSchema, '/api/object/related', options, { id, name }),
     exportObject: (id, options) => download('/api/object/export', options, { id }),

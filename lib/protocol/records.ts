@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { dictionaryOf } from './dictionary.ts';
 import { CountSchema, ValuesSchema } from './values.ts';
 
 export const DEFAULT_PAGE_SIZE = 100;
@@ -9,12 +10,19 @@ export const MAX_SUMMARY_LENGTH = 200;
 
 const CutAttributesSchema = v.optional(v.array(v.string()));
 
+export const RecordLinkSchema = v.object({ id: v.string(), entity: v.string(), summary: v.string() });
+
+/** By relationship: a to-one's target, or how many members a to-many has. */
+export const LinksSchema = dictionaryOf(() => LinkSchema);
+export const LinkSchema = v.union([v.null(), CountSchema, RecordLinkSchema]);
+
 export const RowSchema = v.object({
   id: v.string(),
   entity: v.optional(v.string()),
   summary: v.string(),
   attrs: ValuesSchema,
   truncated: CutAttributesSchema,
+  links: v.optional(LinksSchema),
 });
 
 export const PageSchema = v.object({
@@ -24,8 +32,6 @@ export const PageSchema = v.object({
   limit: CountSchema,
   rows: v.array(RowSchema),
 });
-
-export const RecordLinkSchema = v.object({ id: v.string(), entity: v.string(), summary: v.string() });
 
 export const RelationshipValueSchema = v.object({
   name: v.string(),
@@ -52,3 +58,8 @@ export type RecordLink = v.InferOutput<typeof RecordLinkSchema>;
 export type RelationshipValue = v.InferOutput<typeof RelationshipValueSchema>;
 export type RecordDetail = v.InferOutput<typeof RecordDetailSchema>;
 export type SortOrder = 'asc' | 'desc';
+
+export interface Sort {
+  attribute: string;
+  order: SortOrder;
+}

@@ -7,7 +7,8 @@ export const FALLBACK_PORT_COUNT = 10;
 /** Starts the console line on which a server prints its address. */
 export const CONSOLE_LABEL = 'CoreDataBrowser:';
 
-export type Capability = 'read' | 'write' | 'related' | 'value' | 'preview' | 'searchAll' | 'abstract';
+export type Capability =
+  'read' | 'write' | 'related' | 'value' | 'preview' | 'searchAll' | 'abstract' | 'filter' | 'links';
 
 export const HealthSchema = v.object({
   ok: v.boolean(),

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { dictionaryOf } from './dictionary.ts';
 
 export interface BinaryValue {
   type: 'binary';
@@ -23,15 +24,7 @@ export type Values = Record<string, Value>;
 
 export const CountSchema = v.pipe(v.number(), v.integer(), v.minValue(0));
 
-// `v.record` drops keys such as `constructor` and `prototype`, which are legal attribute names.
-export const ValuesSchema: v.GenericSchema<Values> = v.custom<Values>(
-  (input) =>
-    typeof input === 'object' &&
-    input !== null &&
-    !Array.isArray(input) &&
-    Object.values(input).every((value) => v.is(ValueSchema, value)),
-  'Invalid attribute values',
-);
+export const ValuesSchema: v.GenericSchema<Values> = dictionaryOf(() => ValueSchema);
 
 export const ValueSchema: v.GenericSchema<Value> = v.union([
   v.null(),
@@ -43,8 +36,3 @@ export const ValueSchema: v.GenericSchema<Value> = v.union([
   v.object({ type: v.literal('transformable'), description: v.string(), bytes: v.optional(CountSchema) }),
   v.object({ type: v.literal('composite'), value: ValuesSchema }),
 ]);
-
-/** The value under `name`, or undefined if the server sent none. Never one inherited from `Object`. */
-export function valueNamed(values: Values, name: string): Value | undefined {
-  return Object.hasOwn(values, name) ? values[name] : undefined;
-}

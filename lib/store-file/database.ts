@@ -11,7 +11,3 @@ export interface Database {
 export function quote(identifier: string): string {
   return `"${identifier.replaceAll('"', '""')}"`;
 }
-
-export function selectCount(database: Database, from: string, parameters: SqlValue[] = []): number {
-  return Number(database.all(`SELECT count(*) FROM ${from}`, parameters)[0]?.[0]);
-}

@@ -1,4 +1,5 @@
 const STATUS_BY_CODE = {
+  invalid_filter: 400,
   invalid_id: 400,
   invalid_parameter: 400,
   unknown_attribute: 400,

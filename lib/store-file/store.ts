@@ -5,7 +5,7 @@ import { type Link, mapLinks } from './layout/links.ts';
 import { readSchema, type Schema } from './layout/schema.ts';
 import type { Model, ModelEntity, ModelRelationship } from './model/model.ts';
 import { decodeModelCache } from './model/model-cache.ts';
-import { defineSearchFunction } from './query/search.ts';
+import { defineTextFunctions } from './query/text-match.ts';
 import { StoreError } from './store-error.ts';
 
 /** The contents of the files that a store keeps large binary values in, by the name that its rows give. */
@@ -55,6 +55,6 @@ export function openStore(database: Database, externalFiles: ExternalFiles): Sto
   const tables = mapEntityTables(database, schema, model);
   const columns = mapColumns(schema, model, tables);
   const links = mapLinks(schema, model, tables, columns);
-  defineSearchFunction(database);
+  defineTextFunctions(database);
   return { database, externalFiles, uuid, model, tables, columns: columns.values, links };
 }

@@ -1,8 +1,16 @@
 import { join } from 'node:path';
 import { toJsonSchemaDefs } from '@valibot/to-json-schema';
 import * as v from 'valibot';
+import { ComparisonSchema } from '../../lib/protocol/filter/tree.ts';
 import { AttributeSchema, EntitiesSchema } from '../../lib/protocol/model.ts';
-import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE, PageSchema, RecordDetailSchema } from '../../lib/protocol/records.ts';
+import {
+  DEFAULT_PAGE_SIZE,
+  LinkSchema,
+  LinksSchema,
+  MAX_PAGE_SIZE,
+  PageSchema,
+  RecordDetailSchema,
+} from '../../lib/protocol/records.ts';
 import { ContextsSchema, ErrorReplySchema, HealthSchema, PROTOCOL_VERSION } from '../../lib/protocol/server.ts';
 import { ValueSchema, ValuesSchema } from '../../lib/protocol/values.ts';
 import { ROOT } from '../paths.ts';
@@ -15,6 +23,8 @@ const SCHEMAS = {
   Attribute: AttributeSchema,
   Page: PageSchema,
   Record: RecordDetailSchema,
+  Comparison: ComparisonSchema,
+  Link: LinkSchema,
   Values: ValuesSchema,
   Value: ValueSchema,
   Error: ErrorReplySchema,
@@ -31,6 +41,11 @@ const PARAMETERS = {
   order: { description: 'The direction of the sort.', schema: { enum: ['asc', 'desc'], default: 'asc' } },
   search: { description: 'A literal substring; case and diacritics are ignored.', schema: text },
   searchAttr: { description: 'The attribute to search. Default: every searchable one.', schema: text },
+  filter: {
+    description: 'JSON: a Comparison, or `{"and": […]}`, `{"or": […]}` or `{"not": …}` around others.',
+    schema: text,
+  },
+  links: { description: 'Relationship names, joined by commas, whose target or count each row carries.', schema: text },
   id: { description: 'The object’s URI.', required: true, schema: text },
   name: { description: 'A relationship’s name.', required: true, schema: text },
   attr: { description: 'An attribute’s name.', required: true, schema: text },
@@ -43,7 +58,12 @@ const ROUTES: Route[] = [
   ['/api/health', 'The server, its app and what it can do', 'Health', []],
   ['/api/contexts', 'The contexts that can be read', 'Contexts', []],
   ['/api/entities', 'The model, with counts', 'Entities', ['ctx', 'abstract']],
-  ['/api/entities/{entity}', 'A page of records', 'Page', [...PAGING, 'sort', 'order', 'search', 'searchAttr']],
+  [
+    '/api/entities/{entity}',
+    'A page of records',
+    'Page',
+    [...PAGING, 'sort', 'order', 'search', 'searchAttr', 'filter', 'links'],
+  ],
   ['/api/object', 'One record', 'Record', ['id', 'ctx', 'preview']],
   ['/api/object/export', 'One record, as an attachment', 'Record', ['id', 'ctx']],
   ['/api/object/related', 'A page of a relationship’s members', 'Page', ['id', 'name', ...PAGING]],
@@ -72,10 +92,11 @@ function componentSchemas() {
     target: 'draft-2020-12',
     typeMode: 'input',
     overrideRef: ({ referenceId }) => reference(referenceId),
-    // JSON Schema has no word for these two: on the wire they are a plain object and a plain integer.
+    // JSON Schema has no word for these: on the wire they are plain objects and a plain integer.
     overrideSchema: ({ valibotSchema, errors }) => {
       if (!errors) return undefined;
       if (valibotSchema === ValuesSchema) return { type: 'object', additionalProperties: { $ref: reference('Value') } };
+      if (valibotSchema === LinksSchema) return { type: 'object', additionalProperties: { $ref: reference('Link') } };
       return v.isOfType('bigint', valibotSchema) ? { type: 'integer', format: 'int64' } : undefined;
     },
   });

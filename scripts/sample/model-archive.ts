@@ -1,6 +1,6 @@
 import { deflateSync } from 'fflate';
+import type { Uid } from '../../lib/content/binary-plist.ts';
 import { ATTRIBUTE_TYPE_CODES, DELETE_RULES } from '../../lib/protocol/model.ts';
-import type { Uid } from '../../lib/store-file/archive/binary-plist.ts';
 import { Archiver, NIL } from './archiver.ts';
 import {
   type AttributeSpec,

@@ -36,7 +36,7 @@ describeEachServer('model', (server) => {
       ok: true,
       readOnly: true,
       protocol: 1,
-      capabilities: ['read', 'related', 'value', 'preview', 'searchAll', 'abstract'],
+      capabilities: ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links'],
       app: { id: expect.stringMatching(/./), name: expect.stringMatching(/./) },
     });
   });

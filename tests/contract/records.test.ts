@@ -114,6 +114,20 @@ describeEachServer('records', (server) => {
     expect(summaries(page.rows)).toEqual(['The Cyberiad', 'The Dispossessed']);
   });
 
+  test('links give each row its to-one targets and to-many counts', async () => {
+    const { rows } = await server.client.records('Book', {
+      links: ['author', 'translator', 'reviews', 'similar'],
+      limit: 1,
+    });
+    const author = {
+      id: (await server.row('Author', 'Ursula K. Le Guin')).id,
+      entity: 'Author',
+      summary: 'Ursula K. Le Guin',
+    };
+    expect(rows[0].links).toEqual({ author, translator: null, reviews: 32, similar: 2 });
+    expect(await server.row('Book', 'Solaris')).not.toHaveProperty('links');
+  });
+
   test('preview cuts strings by character and says which it cut', async () => {
     const { rows } = await server.client.records('Specimen', { search: 'third', preview: 15 });
     expect(rows).toMatchObject([{ summary: 'lines', attrs: { string: 'first\r\nsecond 📚' }, truncated: ['string'] }]);
@@ -136,7 +150,7 @@ describeEachServer('records', (server) => {
     [{ limit: 'ten' }, 'invalid_parameter', 'limit'],
     [{ offset: 1.5 }, 'invalid_parameter', 'offset'],
     [{ preview: 0 }, 'invalid_parameter', 'preview'],
-    [{ filter: '{"and":[]}' }, 'invalid_parameter', 'filter'],
+    [{ links: ['name'] }, 'unknown_relationship', 'name'],
   ])('%j is a 400 that names the fault', async (options, code, mention) => {
     await expect(server.client.records('Specimen', options)).rejects.toMatchObject(refusal(400, code, mention));
   });

@@ -1,5 +1,8 @@
+import { type Filter, FilterError, readFilter } from '../../protocol/filter/tree.ts';
+import { parseJson } from '../../protocol/json.ts';
 import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../../protocol/records.ts';
-import type { PageQuery, RecordsQuery } from '../replies/pages.ts';
+import type { PageQuery } from '../replies/pages.ts';
+import type { RecordsQuery } from '../replies/records.ts';
 import { RequestError } from '../request-error.ts';
 
 // No string in SQLite is longer.
@@ -36,9 +39,22 @@ export class Parameters {
     return preview;
   }
 
-  get page(): PageQuery {
+  get #filter(): Filter | undefined {
+    const text = this.optional('filter');
+    try {
+      return text === undefined ? undefined : readFilter(parseJson(text));
+    } catch (error) {
+      throw error instanceof FilterError ? error : new FilterError('key', 'filter is not valid JSON');
+    }
+  }
+
+  get related(): PageQuery {
     // Ignoring a filter would pass every row off as a match.
-    if (this.optional('filter')) throw new RequestError('invalid_parameter', 'This server does not support filter');
+    if (this.optional('filter')) throw new RequestError('invalid_parameter', 'This route does not take a filter');
+    return this.#page;
+  }
+
+  get #page(): PageQuery {
     return {
       limit: this.#clamped('limit', 1, MAX_PAGE_SIZE) ?? DEFAULT_PAGE_SIZE,
       offset: this.#clamped('offset', 0, Number.MAX_SAFE_INTEGER) ?? 0,
@@ -52,6 +68,14 @@ export class Parameters {
       throw new RequestError('invalid_parameter', `order must be asc or desc, not ${this.optional('order')}`);
     }
     const [sort, search, searchAttr] = ['sort', 'search', 'searchAttr'].map((name) => this.optional(name));
-    return { ...this.page, order, sort, search, searchAttr };
+    return {
+      ...this.#page,
+      order,
+      sort,
+      search,
+      searchAttr,
+      filter: this.#filter,
+      links: this.optional('links')?.split(','),
+    };
   }
 }

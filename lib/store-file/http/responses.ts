@@ -1,3 +1,4 @@
+import { FilterError } from '../../protocol/filter/tree.ts';
 import { stringifyJson } from '../../protocol/json.ts';
 import { safeFileName } from '../../protocol/text.ts';
 import { RequestError } from '../request-error.ts';
@@ -26,10 +27,13 @@ export function bytesResponse(bytes: Uint8Array, name: string): Response {
   });
 }
 
+function asRequestError(error: Error): RequestError {
+  if (error instanceof RequestError) return error;
+  if (error instanceof FilterError) return new RequestError('invalid_filter', error.message);
+  return new RequestError(error instanceof StoreError ? 'unreadable' : 'internal', error.message);
+}
+
 export function errorResponse(error: Error): Response {
-  const { message, code, status } =
-    error instanceof RequestError
-      ? error
-      : new RequestError(error instanceof StoreError ? 'unreadable' : 'internal', error.message);
+  const { message, code, status } = asRequestError(error);
   return jsonResponse({ error: message, code }, { status });
 }

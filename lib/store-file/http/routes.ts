@@ -3,14 +3,14 @@ import { parseObjectId, shortId } from '../../protocol/object-id.ts';
 import { type Capability, type Health, PROTOCOL_VERSION } from '../../protocol/server.ts';
 import { listEntities } from '../replies/entities.ts';
 import { listRelated, readObject } from '../replies/objects.ts';
-import { listRecords } from '../replies/pages.ts';
+import { listRecords } from '../replies/records.ts';
 import { readValueBytes } from '../replies/value-bytes.ts';
 import { RequestError } from '../request-error.ts';
 import type { Store } from '../store.ts';
 import { Parameters } from './parameters.ts';
 import { attachment, bytesResponse, errorResponse, jsonResponse } from './responses.ts';
 
-const CAPABILITIES: Capability[] = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract'];
+const CAPABILITIES: Capability[] = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links'];
 
 /** A store file, which the protocol presents as one context. */
 export interface StoreSource {
@@ -83,7 +83,7 @@ export function createStoreRoutes(sources: [StoreSource, ...StoreSource[]]): Hon
   routes.get(
     '/api/object/related',
     reading((store, parameters) =>
-      jsonResponse(listRelated(store, parameters.required('id'), parameters.required('name'), parameters.page)),
+      jsonResponse(listRelated(store, parameters.required('id'), parameters.required('name'), parameters.related)),
     ),
   );
   routes.get(

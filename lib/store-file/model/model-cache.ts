@@ -1,8 +1,8 @@
 import { Inflate } from 'fflate';
+import { isBinaryPlist, parseBinaryPlist } from '../../content/binary-plist.ts';
+import { Archived } from '../../content/keyed-archive.ts';
 import { ATTRIBUTE_TYPE_CODES, type AttributeType, DELETE_RULES } from '../../protocol/model.ts';
 import { byName } from '../../protocol/text.ts';
-import { isBinaryPlist, parseBinaryPlist } from '../archive/binary-plist.ts';
-import { Archived } from '../archive/keyed-archive.ts';
 import { alphabetically, type Model, type ModelAttribute, type ModelEntity, type ModelRelationship } from './model.ts';
 
 const MAX_MODEL_BYTES = 64 * 1024 * 1024;

@@ -1,9 +1,9 @@
 import { encodeDate, encodeDecimal, encodeDouble, encodeFloat, encodeUuid } from '../../protocol/scalar-encoding.ts';
 import type { Value } from '../../protocol/values.ts';
-import { describeTransformable, OPAQUE_DESCRIPTION } from '../archive/describe-transformable.ts';
 import type { SqlValue } from '../database.ts';
 import type { ModelAttribute } from '../model/model.ts';
 import type { ExternalFiles } from '../store.ts';
+import { describeTransformable, OPAQUE_DESCRIPTION } from './describe-transformable.ts';
 import { placementOf, REFERENCE_BYTES } from './external-storage.ts';
 import { asBytes, decodeText } from './stored-text.ts';
 

@@ -1,9 +1,10 @@
+import type { ObjectId } from '../../protocol/object-id.ts';
 import type { SortOrder } from '../../protocol/records.ts';
-import { quote, type SqlValue, selectCount } from '../database.ts';
-import type { Link } from '../layout/links.ts';
-import { familyOf, type ModelEntity } from '../model/model.ts';
+import { quote } from '../database.ts';
+import { destinationOf, familyOf, type ModelEntity, type ModelRelationship } from '../model/model.ts';
 import type { Store } from '../store.ts';
-import type { Condition } from './search.ts';
+import { allOf, type Condition } from './condition.ts';
+import { entitySql, membersSql, type RowsSql } from './membership.ts';
 
 /** One saved object: its primary key and its concrete entity. */
 export interface ObjectKey {
@@ -22,83 +23,59 @@ export interface Selection {
   keys(range: Range): ObjectKey[];
 }
 
-interface SelectionSql {
-  join?: string;
+export interface EntityQuery {
+  /** Tests of the table aliased `t`. */
   conditions?: Condition[];
-  orderBy?: string;
+  sort?: { column: string; order: SortOrder } | undefined;
 }
 
-export const NOTHING: Selection = { count: () => 0, keys: () => [] };
+export const ONLY_ONE: Range = { offset: 0, limit: 1 };
+const NOTHING: Selection = { count: () => 0, keys: () => [] };
 
-function select(store: Store, entity: ModelEntity, { join = '', conditions = [], orderBy }: SelectionSql): Selection {
-  const table = store.tables.get(entity)?.table;
-  if (!table) return NOTHING;
+function select(
+  store: Store,
+  entity: ModelEntity,
+  { from, orderBy }: RowsSql,
+  conditions: Condition[] = [],
+): Selection {
+  if (!store.tables.has(entity)) return NOTHING;
   const entitiesByNumber = new Map(familyOf(entity).map((member) => [store.tables.get(member)?.number, member]));
-  const numbers = [...entitiesByNumber.keys()].filter((number) => number !== undefined);
-  // A table of one entity needs no test, which lets SQLite count its rows without reading them.
-  const isAlone = !entity.parent && entity.children.length === 0;
-  const tests = [...(isAlone ? [] : [`t.Z_ENT IN (${numbers.join(', ')})`]), ...conditions.map(({ sql }) => sql)];
-  const from = `${quote(table)} AS t ${join} ${tests.length > 0 ? `WHERE ${tests.join(' AND ')}` : ''}`;
-  const parameters: SqlValue[] = conditions.flatMap((condition) => condition.parameters);
+  const { sql, parameters } = allOf(conditions);
+  const rows = `${from} AND (${sql})`;
   return {
-    count: () => selectCount(store.database, from, parameters),
+    count: () => Number(store.database.all(`SELECT count(*) FROM ${rows}`, parameters)[0]?.[0]),
     keys: ({ offset, limit }) =>
       store.database
-        .all(`SELECT t.Z_PK, t.Z_ENT FROM ${from} ORDER BY ${orderBy ?? 't.Z_PK'} LIMIT ? OFFSET ?`, [
-          ...parameters,
-          BigInt(limit),
-          BigInt(offset),
-        ])
+        .all(`SELECT t.Z_PK, t.Z_ENT FROM ${rows} ORDER BY ${orderBy} LIMIT ${limit} OFFSET ${offset}`, parameters)
         .flatMap(([key, number]) =>
           typeof key === 'bigint' ? [{ key, entity: entitiesByNumber.get(Number(number)) ?? entity }] : [],
         ),
   };
 }
 
-export function selectEntity(
-  store: Store,
-  entity: ModelEntity,
-  {
-    condition,
-    sort,
-  }: { condition?: Condition | undefined; sort?: { column: string; order: SortOrder } | undefined } = {},
-): Selection {
-  return select(store, entity, {
-    conditions: condition ? [condition] : [],
-    // The key breaks ties, so that pages neither repeat nor skip a row.
-    ...(sort && { orderBy: `t.${quote(sort.column)} ${sort.order}, t.Z_PK ${sort.order}` }),
-  });
+export function selectEntity(store: Store, entity: ModelEntity, { conditions, sort }: EntityQuery = {}): Selection {
+  const { from, orderBy } = entitySql(store, entity, 't');
+  // The key breaks ties, so that pages neither repeat nor skip a row.
+  return select(
+    store,
+    entity,
+    { from, orderBy: sort ? `t.${quote(sort.column)} ${sort.order}, ${orderBy}` : orderBy },
+    conditions,
+  );
 }
 
-export function findObject(store: Store, entity: ModelEntity, key: bigint): ObjectKey | undefined {
-  const conditions = [{ sql: 't.Z_PK = ?', parameters: [key] }];
-  return select(store, entity, { conditions }).keys({ offset: 0, limit: 1 })[0];
+export function selectMembers(store: Store, owner: ObjectKey, relationship: ModelRelationship): Selection {
+  const link = store.links.get(relationship);
+  const destination = destinationOf(store.model, relationship);
+  return link && destination
+    ? select(store, destination, membersSql(store, link, destination, String(owner.key), 't'))
+    : NOTHING;
 }
 
-function membership(link: Link, owner: bigint): SelectionSql {
-  const where = (sql: string, parameters = [owner]) => [{ sql, parameters }];
-  const inOrder = (alias: string, column: string | undefined) =>
-    column && { orderBy: `${alias}.${quote(column)}, t.Z_PK` };
-  if (link.kind === 'on-member') {
-    return { conditions: where(`t.${quote(link.column)} = ?`), ...inOrder('t', link.positionColumn) };
-  }
-  const table = `${quote(link.table)} AS j`;
-  if (link.kind === 'on-owner') {
-    return { conditions: where(`t.Z_PK = (SELECT j.${quote(link.column)} FROM ${table} WHERE j.Z_PK = ?)`) };
-  }
-  const [ownerColumn, memberColumn] = [`j.${quote(link.ownerColumn)}`, `j.${quote(link.memberColumn)}`];
-  if (link.symmetric) {
-    const facing = (from: string, to: string) => `SELECT ${to} FROM ${table} WHERE ${from} = ?`;
-    const bothWays = `${facing(ownerColumn, memberColumn)} UNION ${facing(memberColumn, ownerColumn)}`;
-    return { conditions: where(`t.Z_PK IN (${bothWays})`, [owner, owner]) };
-  }
-  return {
-    join: `JOIN ${table} ON ${memberColumn} = t.Z_PK`,
-    conditions: where(`${ownerColumn} = ?`),
-    ...inOrder('j', link.positionColumn),
-  };
-}
-
-export function selectMembers(store: Store, link: Link, owner: bigint, destination: ModelEntity): Selection {
-  return select(store, destination, membership(link, owner));
+/** An id may name the object's entity or one that it inherits from. */
+export function findObject(store: Store, { storeUuid, entity: name, key }: ObjectId): ObjectKey | undefined {
+  const entity = storeUuid.toUpperCase() === store.uuid.toUpperCase() ? store.model.get(name) : undefined;
+  return (
+    entity && selectEntity(store, entity, { conditions: [{ sql: 't.Z_PK = ?', parameters: [key] }] }).keys(ONLY_ONE)[0]
+  );
 }

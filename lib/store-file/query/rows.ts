@@ -1,7 +1,8 @@
+import { entryNamed } from '../../protocol/dictionary.ts';
 import { formatObjectId } from '../../protocol/object-id.ts';
 import { MAX_SUMMARY_LENGTH, type RecordLink, type Row } from '../../protocol/records.ts';
 import { abridge, cutText } from '../../protocol/text.ts';
-import { type Values, valueNamed } from '../../protocol/values.ts';
+import type { Values } from '../../protocol/values.ts';
 import type { ModelAttribute, ModelEntity } from '../model/model.ts';
 import type { Store } from '../store.ts';
 import { readAttributes } from './attribute-values.ts';
@@ -12,7 +13,7 @@ const stringAttributes = ({ attributes }: ModelEntity) => attributes.filter(({ t
 function linkTo(store: Store, { entity, key }: ObjectKey, values: Values): RecordLink {
   const names = stringAttributes(entity).map(({ name }) => name);
   const text = [...['name', 'title'].filter((name) => names.includes(name)), ...names]
-    .map((name) => valueNamed(values, name))
+    .map((name) => entryNamed(values, name))
     .find((value) => typeof value === 'string' && value !== '');
   return {
     id: formatObjectId({ storeUuid: store.uuid, entity: entity.name, key }),
@@ -50,7 +51,7 @@ export function readRows(store: Store, objects: ObjectKey[], preview: number | u
     const link = linkTo(store, object, attrs);
     const truncated: string[] = [];
     for (const { name } of stringAttributes(object.entity)) {
-      const text = valueNamed(attrs, name);
+      const text = entryNamed(attrs, name);
       if (typeof text !== 'string' || preview === undefined) continue;
       const start = cutText(text, preview);
       if (start.length < text.length) truncated.push(name);

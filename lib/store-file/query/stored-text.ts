@@ -5,6 +5,10 @@ export function asBytes(column: string): string {
   return `CAST(${column} AS BLOB)`;
 }
 
+export function encodeText(text: string): Uint8Array {
+  return new TextEncoder().encode(text);
+}
+
 export function decodeText(bytes: Uint8Array): string {
   return decoder.decode(bytes);
 }

@@ -1,10 +1,11 @@
+import type { EntityShape } from '../../protocol/filter/key-path.ts';
 import type { Attribute, Entity, Relationship } from '../../protocol/model.ts';
 import { byName } from '../../protocol/text.ts';
-import type { ModelAttribute, ModelRelationship } from '../model/model.ts';
+import type { ModelAttribute, ModelEntity, ModelRelationship } from '../model/model.ts';
 import { selectEntity } from '../query/keys.ts';
 import type { Store } from '../store.ts';
 
-export function describeAttribute(store: Store, attribute: ModelAttribute, transient = attribute.transient): Attribute {
+function describeAttribute(store: Store, attribute: ModelAttribute, transient = attribute.transient): Attribute {
   const { name, type, optional, derived, elements } = attribute;
   const isMissing = !transient && type !== 'Composite' && !store.columns.has(attribute);
   return {
@@ -44,17 +45,23 @@ function describeRelationship(store: Store, relationship: ModelRelationship): Re
   };
 }
 
+export function describeShape(store: Store, { name, attributes, relationships }: ModelEntity): EntityShape {
+  return {
+    name,
+    attributes: attributes.map((attribute) => describeAttribute(store, attribute)),
+    relationships: relationships.map((relationship) => describeRelationship(store, relationship)),
+  };
+}
+
 export function listEntities(store: Store, includeAbstract: boolean): Entity[] {
   return [...store.model.values()]
     .filter((entity) => includeAbstract || !entity.abstract)
     .sort(byName)
     .map((entity) => ({
-      name: entity.name,
+      ...describeShape(store, entity),
       count: selectEntity(store, entity).count(),
       abstract: entity.abstract,
       parent: entity.parent?.name ?? null,
-      attributes: entity.attributes.map((attribute) => describeAttribute(store, attribute)),
-      relationships: entity.relationships.map((relationship) => describeRelationship(store, relationship)),
       ...(!store.tables.has(entity) && { problem: 'The file has no table for this entity.' }),
     }));
 }

@@ -1,5 +1,5 @@
 import { parseObjectId } from '../../protocol/object-id.ts';
-import type { ModelAttribute, ModelEntity } from '../model/model.ts';
+import type { ModelAttribute, ModelEntity, ModelRelationship } from '../model/model.ts';
 import { findObject, type ObjectKey } from '../query/keys.ts';
 import { RequestError } from '../request-error.ts';
 import type { Store } from '../store.ts';
@@ -16,12 +16,17 @@ export function attributeNamed(entity: ModelEntity, name: string): ModelAttribut
   return attribute;
 }
 
+export function relationshipNamed(entity: ModelEntity, name: string): ModelRelationship {
+  const relationship = entity.relationships.find((candidate) => candidate.name === name);
+  if (!relationship) throw new RequestError('unknown_relationship', `${entity.name} has no relationship ${name}`);
+  return relationship;
+}
+
 export function objectWithId(store: Store, id: string): ObjectKey {
   const parsed = parseObjectId(id);
   if (!parsed)
     throw new RequestError('invalid_id', `Not an object id: ${id}. Ids read x-coredata://<store>/<Entity>/p<key>`);
-  const entity = parsed.storeUuid.toUpperCase() === store.uuid.toUpperCase() && store.model.get(parsed.entity);
-  const object = entity && findObject(store, entity, parsed.key);
+  const object = findObject(store, parsed);
   if (!object) throw new RequestError('not_found', `No object has the id ${id}`);
   return object;
 }

@@ -4,24 +4,18 @@ import {
   type RecordDetail,
   type RelationshipValue,
 } from '../../protocol/records.ts';
-import { destinationOf, type ModelRelationship } from '../model/model.ts';
-import { NOTHING, type ObjectKey, type Selection, selectMembers } from '../query/keys.ts';
+import type { ModelRelationship } from '../model/model.ts';
+import { type ObjectKey, selectMembers } from '../query/keys.ts';
 import { readLinks, readRows } from '../query/rows.ts';
 import { RequestError } from '../request-error.ts';
 import type { Store } from '../store.ts';
 import { relationshipProblem } from './entities.ts';
-import { objectWithId } from './lookup.ts';
+import { objectWithId, relationshipNamed } from './lookup.ts';
 import { type PageQuery, pageOf } from './pages.ts';
-
-function membersOf(store: Store, owner: ObjectKey, relationship: ModelRelationship): Selection {
-  const link = store.links.get(relationship);
-  const destination = destinationOf(store.model, relationship);
-  return link && destination ? selectMembers(store, link, owner.key, destination) : NOTHING;
-}
 
 function relationshipValue(store: Store, owner: ObjectKey, relationship: ModelRelationship): RelationshipValue {
   const { name, destination = null, toMany } = relationship;
-  const members = membersOf(store, owner, relationship);
+  const members = selectMembers(store, owner, relationship);
   const items = readLinks(store, members.keys({ offset: 0, limit: RELATIONSHIP_PREVIEW_SIZE }));
   const count = items.length < RELATIONSHIP_PREVIEW_SIZE ? items.length : members.count();
   const truncated = count > items.length;
@@ -48,7 +42,6 @@ export function readObject(store: Store, id: string, preview: number | undefined
 
 export function listRelated(store: Store, id: string, name: string, query: PageQuery): Page {
   const owner = objectWithId(store, id);
-  const relationship = owner.entity.relationships.find((candidate) => candidate.name === name);
-  if (!relationship) throw new RequestError('unknown_relationship', `${owner.entity.name} has no relationship ${name}`);
-  return pageOf(store, relationship.destination ?? '', membersOf(store, owner, relationship), query);
+  const relationship = relationshipNamed(owner.entity, name);
+  return pageOf(store, relationship.destination ?? '', selectMembers(store, owner, relationship), query);
 }

@@ -1,11 +1,11 @@
+import { entryNamed } from '../../protocol/dictionary.ts';
 import { stringifyJson } from '../../protocol/json.ts';
-import { valueNamed } from '../../protocol/values.ts';
 import { quote } from '../database.ts';
 import type { ModelAttribute } from '../model/model.ts';
 import { readAttributes } from '../query/attribute-values.ts';
 import { placementOf } from '../query/external-storage.ts';
 import type { ObjectKey } from '../query/keys.ts';
-import { asBytes } from '../query/stored-text.ts';
+import { asBytes, encodeText } from '../query/stored-text.ts';
 import { RequestError } from '../request-error.ts';
 import type { Store } from '../store.ts';
 import { attributeNamed, objectWithId } from './lookup.ts';
@@ -30,9 +30,9 @@ function storedBytes(store: Store, { entity, key }: ObjectKey, attribute: ModelA
 }
 
 function textBytes(store: Store, { entity, key }: ObjectKey, attribute: ModelAttribute): Uint8Array | undefined {
-  const value = valueNamed(readAttributes(store, entity, [key], [attribute], undefined).get(key) ?? {}, attribute.name);
+  const value = entryNamed(readAttributes(store, entity, [key], [attribute], undefined).get(key) ?? {}, attribute.name);
   if (value === undefined || value === null) return undefined;
-  return new TextEncoder().encode(typeof value === 'string' ? value : stringifyJson(value));
+  return encodeText(typeof value === 'string' ? value : stringifyJson(value));
 }
 
 export function readValueBytes(store: Store, id: string, name: string): Uint8Array {

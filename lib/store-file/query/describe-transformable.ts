@@ -1,7 +1,7 @@
+import { isBinaryPlist, parseBinaryPlist } from '../../content/binary-plist.ts';
+import { Archived } from '../../content/keyed-archive.ts';
 import { encodeDate } from '../../protocol/scalar-encoding.ts';
 import { abridge } from '../../protocol/text.ts';
-import { isBinaryPlist, parseBinaryPlist } from './binary-plist.ts';
-import { Archived } from './keyed-archive.ts';
 
 const MAX_LENGTH = 200;
 const MAX_DEPTH = 3;

@@ -1,4 +1,4 @@
-import { REFERENCE_DATE_MS } from '../../protocol/scalar-encoding.ts';
+import { REFERENCE_DATE_MS } from '../protocol/scalar-encoding.ts';
 
 /** A keyed archive's reference to one of its objects. */
 export class Uid {

@@ -1,0 +1,36 @@
+import type { Constant } from '../protocol/filter/tree.ts';
+import { CONSTANT_KEYWORDS } from './keywords.ts';
+import { PredicateError } from './predicate-error.ts';
+import { keywordOf, type Token } from './tokens.ts';
+
+const TYPED_DATE = /^(\d{4}-\d\d-\d\d)[ T]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC|GMT|([+-]\d\d):?(\d\d))?$/i;
+
+export function isLiteral(token: Token): boolean {
+  return token.kind === 'number' || token.kind === 'string' || CONSTANT_KEYWORDS.has(keywordOf(token));
+}
+
+/** Digits stay text until the key's type is known, so none passes through a double unasked. */
+function plainDigits(text: string): string {
+  const [, sign, magnitude = ''] = /^(?:([-−])|\+)?(.*)$/.exec(text) ?? [];
+  const digits = /^0x/i.test(magnitude)
+    ? String(BigInt(magnitude))
+    : magnitude.replace(/^\./, '0.').replace(/\.(?!\d)/, '');
+  return (sign ? '-' : '') + digits;
+}
+
+/** Takes a date as the grid shows it or as Xcode prints it. With no zone it is UTC. */
+function isoDate(text: string): string {
+  const [, day, time = '', hours, minutes] = TYPED_DATE.exec(text.trim()) ?? [];
+  return day ? `${day}T${time.replace(/^\d:/, '0$&')}${hours ? `${hours}:${minutes}` : 'Z'}` : text.trim();
+}
+
+/** What a literal means when it is compared with a property of `type`. */
+export function constantOf(token: Token, type: string): Constant {
+  if (token.kind === 'word') return CONSTANT_KEYWORDS.get(keywordOf(token)) ?? null;
+  if (token.kind === 'string') return type === 'Date' ? isoDate(token.text) : token.text;
+  const digits = plainDigits(token.text);
+  if (type === 'Bool' && (digits === '0' || digits === '1')) return digits === '1';
+  if (type === 'String' || type === 'URI')
+    throw new PredicateError(token, `Put ${token.text} in quotes to compare it with text`);
+  return digits;
+}

@@ -1,0 +1,54 @@
+import type { Scope } from '../protocol/filter/key-path.ts';
+import { type Filter, FilterError, MAX_FILTER_DEPTH, readFilter } from '../protocol/filter/tree.ts';
+import { AND, NOT, OR } from './keywords.ts';
+import { parseComparison } from './parse-comparison.ts';
+import { PredicateError } from './predicate-error.ts';
+import { createTokenStream } from './token-stream.ts';
+
+// A level of the tree can take both a NOT and a parenthesis.
+const MAX_NESTING = MAX_FILTER_DEPTH * 2;
+
+/** Reads NSPredicate text into the protocol's filter tree. Blank text is no filter. @throws PredicateError */
+export function parsePredicate(source: string, scope: Scope): Filter | undefined {
+  const stream = createTokenStream(source);
+
+  function joined(keywords: string[], parsePart: () => Filter, join: (parts: Filter[]) => Filter): Filter {
+    const first = parsePart();
+    const parts = [first];
+    while (stream.accept(...keywords)) parts.push(parsePart());
+    return parts.length > 1 ? join(parts) : first;
+  }
+
+  function single(depth: number): Filter {
+    if (depth > MAX_NESTING) throw new PredicateError(stream.peek(), 'This is nested too deeply');
+    if (stream.accept(...NOT)) return { not: single(depth + 1) };
+    if (stream.accept('TRUEPREDICATE')) return { and: [] };
+    if (stream.accept('FALSEPREDICATE')) return { or: [] };
+    if (!stream.accept('(')) return parseComparison(stream, scope);
+    const inner = disjunction(depth + 1);
+    if (!stream.accept(')')) throw stream.unexpected('AND, OR or )');
+    return inner;
+  }
+
+  const conjunction = (depth: number) =>
+    joined(
+      AND,
+      () => single(depth),
+      (and) => ({ and }),
+    );
+  const disjunction = (depth: number): Filter =>
+    joined(
+      OR,
+      () => conjunction(depth),
+      (or) => ({ or }),
+    );
+
+  if (stream.peek().kind === 'end') return undefined;
+  const filter = disjunction(0);
+  if (stream.peek().kind !== 'end') throw stream.unexpected('AND or OR');
+  try {
+    return readFilter(filter);
+  } catch (error) {
+    throw error instanceof FilterError ? new PredicateError({ start: 0, end: source.length }, error.message) : error;
+  }
+}

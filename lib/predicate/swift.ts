@@ -1,0 +1,72 @@
+import { resolveKey, type Scope } from '../protocol/filter/key-path.ts';
+import { asList, type Comparison, type Constant, type Filter } from '../protocol/filter/tree.ts';
+import type { Sort } from '../protocol/records.ts';
+import { printOperator, printTree } from './print.ts';
+
+function swiftString(text: string): string {
+  const escaped = text
+    .replace(/[\\"]/g, '\\$&')
+    .replace(/\p{C}/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
+  return `"${escaped}"`;
+}
+
+function swiftConstant(constant: Constant, type: string): string {
+  if (constant === null) return 'NSNull()';
+  const text = String(constant);
+  switch (type) {
+    case 'String':
+      return swiftString(text);
+    case 'Bool':
+      return text;
+    case 'Double':
+    case 'Float':
+      return text.endsWith('Infinity')
+        ? text.replace('Infinity', `${type}.infinity`)
+        : `${type}(${Number(text).toExponential()})`;
+    case 'Decimal':
+      return `NSDecimalNumber(string: ${swiftString(text)})`;
+    case 'Date':
+      return `Date(timeIntervalSince1970: ${Date.parse(text) / 1000}) /* ${text} */`;
+    case 'UUID':
+      return `UUID(uuidString: ${swiftString(text)})!`;
+    case 'URI':
+      return `URL(string: ${swiftString(text)})!`;
+    case 'ToOne':
+      return `context.persistentStoreCoordinator!.managedObjectID(forURIRepresentation: URL(string: ${swiftString(text)})!)!`;
+    default:
+      return `Int64(${text})`;
+  }
+}
+
+/** Keys and values are passed as arguments, so neither reserved words nor quotes can break the format. */
+function swiftPredicate(filter: Filter, scope: Scope): string {
+  const argumentList: string[] = [];
+  const format = printTree(filter, (comparison: Comparison) => {
+    const { key, op, any, value } = comparison;
+    const { type } = resolveKey(scope, key, any);
+    const constants = asList(value)
+      .map((constant) => swiftConstant(constant, type))
+      .join(', ');
+    const left = any ? 'ANY %K' : '%K';
+    argumentList.push(swiftString(key));
+    if (value === null) return `${left} ${op} nil`;
+    argumentList.push(Array.isArray(value) ? `[${constants}] as [Any]` : constants);
+    if (op !== '!=') return `${left} ${printOperator(comparison)} %@`;
+    // Our != includes nil, and SQL's does not.
+    argumentList.push(swiftString(key));
+    return `(${left} ${printOperator(comparison)} %@ OR ${left} == nil)`;
+  });
+  return `NSPredicate(\n    format: ${swiftString(format)},\n    argumentArray: [${argumentList.join(', ')}]\n)`;
+}
+
+/** Source code for a fetch request with this filter and sort. */
+export function swiftFetchRequest(scope: Scope, filter: Filter | undefined, sort: Sort | undefined): string {
+  return [
+    `let request = NSFetchRequest<NSManagedObject>(entityName: ${swiftString(scope.entity.name)})`,
+    filter && `request.predicate = ${swiftPredicate(filter, scope)}`,
+    sort &&
+      `request.sortDescriptors = [NSSortDescriptor(key: ${swiftString(sort.attribute)}, ascending: ${sort.order === 'asc'})]`,
+  ]
+    .filter(Boolean)
+    .join('\n');
+}

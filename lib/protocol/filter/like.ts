@@ -1,0 +1,20 @@
+const ANY_RUN = Symbol('*');
+const ANY_ONE = Symbol('?');
+
+/** NSPredicate's LIKE: `*` is any run, `?` is one character, and a backslash makes the next one literal. */
+export function matchesLike(text: string, pattern: string): boolean {
+  const characters = [...text];
+  const parts = [...pattern.matchAll(/\\(.)|./gsu)].map(
+    ([whole, literal]) => literal ?? (whole === '*' ? ANY_RUN : whole === '?' ? ANY_ONE : whole),
+  );
+  // Only the last `*` is ever retried. A regular expression would retry them all, in exponential time.
+  let retry: { part: number; at: number } | undefined;
+  let part = 0;
+  for (let at = 0; at < characters.length; ) {
+    if (parts[part] === ANY_RUN) retry = { part: ++part, at };
+    else if (parts[part] === ANY_ONE || parts[part] === characters[at]) [part, at] = [part + 1, at + 1];
+    else if (retry) [part, at] = [retry.part, ++retry.at];
+    else return false;
+  }
+  return parts.slice(part).every((rest) => rest === ANY_RUN);
+}

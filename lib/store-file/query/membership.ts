@@ -1,0 +1,48 @@
+import { quote } from '../database.ts';
+import type { Link } from '../layout/links.ts';
+import { familyOf, type ModelEntity } from '../model/model.ts';
+import type { Store } from '../store.ts';
+
+/** A set of rows in SQL. `from` follows FROM and ends in a WHERE clause, so more tests can be appended with AND. */
+export interface RowsSql {
+  from: string;
+  orderBy: string;
+}
+
+/** The rows of an entity and its sub-entities. */
+export function entitySql(store: Store, entity: ModelEntity, alias: string, join = ''): RowsSql {
+  const numbers = familyOf(entity).flatMap((member) => store.tables.get(member)?.number ?? []);
+  // A table of one entity needs no test, which lets SQLite answer from an index alone.
+  const isAlone = !entity.parent && entity.children.length === 0;
+  const test = isAlone ? '1' : `${alias}.Z_ENT IN (${numbers.join(', ')})`;
+  return {
+    from: `${quote(store.tables.get(entity)?.table ?? '')} AS ${alias} ${join} WHERE ${test}`,
+    orderBy: `${alias}.Z_PK`,
+  };
+}
+
+/** A relationship's members, in its order. `owner` is SQL for the owner's key. */
+export function membersSql(store: Store, link: Link, destination: ModelEntity, owner: string, alias: string): RowsSql {
+  const other = `${alias}_link`;
+  const key = `${alias}.Z_PK`;
+  const where = (test: string, { join = '', position = '' } = {}): RowsSql => ({
+    from: `${entitySql(store, destination, alias, join).from} AND ${test}`,
+    orderBy: position ? `${position}, ${key}` : key,
+  });
+  if (link.kind === 'on-member') {
+    return where(`${alias}.${quote(link.column)} = ${owner}`, {
+      position: link.positionColumn && `${alias}.${quote(link.positionColumn)}`,
+    });
+  }
+  const table = `${quote(link.table)} AS ${other}`;
+  const lookUp = (wanted: string, by: string) =>
+    `SELECT ${other}.${quote(wanted)} FROM ${table} WHERE ${other}.${quote(by)} = ${owner}`;
+  if (link.kind === 'on-owner') return where(`${key} = (${lookUp(link.column, 'Z_PK')})`);
+  const { ownerColumn, memberColumn, positionColumn } = link;
+  if (link.symmetric)
+    return where(`${key} IN (${lookUp(memberColumn, ownerColumn)} UNION ${lookUp(ownerColumn, memberColumn)})`);
+  return where(`${other}.${quote(ownerColumn)} = ${owner}`, {
+    join: `JOIN ${table} ON ${other}.${quote(memberColumn)} = ${key}`,
+    position: positionColumn && `${other}.${quote(positionColumn)}`,
+  });
+}
