@@ -1,4 +1,4 @@
-// A libFuzzer target for everything that reads a client's bytes before a context is involved.
+// A libFuzzer target for the parsers of HTTP, queries, object IDs and JSON.
 // scripts/fuzz-swift.sh compiles it together with those sources.
 
 private let limits = HTTPLimits(headBytes: 512, bodyBytes: 128)
@@ -12,6 +12,9 @@ public func fuzz(_ start: UnsafePointer<UInt8>, _ count: Int) -> CInt {
   let split = parse(wire, readSize: Int(start.pointee % 16) + 1)
   precondition(whole.requests == split.requests && whole.failure == split.failure, "The outcome depends on the reads")
 
+  if let json = try? JSONParser.parse(wire) {
+    precondition((try? JSONParser.parse(Array(json.encoded)))?.encoded == json.encoded, "JSON does not read back")
+  }
   for request in whole.requests {
     precondition(request.body.count <= limits.bodyBytes, "A body is over the limit")
     // Field values are echoed in responses.

@@ -1,19 +1,3 @@
-/// What a predicate or a sort descriptor is evaluated against.
-enum Subject {
-  case object(NSManagedObjectID, Row)
-  case value(Any)
-
-  func value(at keyPath: String?) -> Any? {
-    switch (self, keyPath) {
-    case (.object(let id, _), nil), (.object(let id, _), "objectID"): return id
-    case (.object(_, let row), let key?): return row.attributes[key]
-    case (.value(let value), nil): return value
-    case (.value(let text as String), "length"): return NSNumber(value: text.utf16.count)
-    case (.value, let key?): trap("the value is not key value coding-compliant for the key \(key)")
-    }
-  }
-}
-
 open class NSExpression: NSObject {
   enum Form {
     case keyPath(String)
@@ -47,11 +31,11 @@ open class NSExpression: NSObject {
     NSExpression(.evaluatedObject)
   }
 
-  func value(for subject: Subject) -> Any? {
+  func values(for subject: Subject) -> [Any?] {
     switch form {
-    case .keyPath(let path): return subject.value(at: path)
-    case .constant(let value): return value
-    case .evaluatedObject: return subject.value(at: nil)
+    case .keyPath(let path): return subject.values(at: path)
+    case .constant(let value): return [value]
+    case .evaluatedObject: return subject.values(at: nil)
     }
   }
 }

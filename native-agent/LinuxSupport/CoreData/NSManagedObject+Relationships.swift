@@ -28,7 +28,7 @@ extension NSManagedObject {
     let collection = relationship.isOrdered ? (value as? NSOrderedSet)?.array : (value as? NSSet)?.allObjects
     guard let members = (relationship.isToMany ? collection : [value]) as? [NSManagedObject],
       let destination = relationship.destinationEntity,
-      members.allSatisfy({ $0.entity.descends(from: destination) })
+      members.allSatisfy({ $0.entity.isKindOf(entity: destination) })
     else { trap("unacceptable type of value for relationship \(relationship.name)") }
     guard members.allSatisfy({ $0.managedObjectContext === managedObjectContext }) else {
       trap("illegal attempt to establish a relationship between objects in different contexts")

@@ -21,19 +21,23 @@ extension NSManagedObjectContext {
     guard let entity = request.entity, model.entities.contains(entity) else { trap("the entity is not in the model") }
     guard (0...Int(Int32.max)).contains(request.fetchOffset), request.fetchLimit >= 0 else { trap("bad fetch range") }
     var descriptors = request.sortDescriptors ?? []
-    request.predicate?.requireSupport(in: entity)
+    request.predicate?.requireSupport(in: entity, runsInMemory: hasChanges || parent != nil)
     for descriptor in descriptors { descriptor.requireSupport(in: entity) }
 
     // NSFetchRequest.h demotes the order of an ID fetch without property values to a hint.
     if request.resultType == .managedObjectIDResultType, !request.includesPropertyValues { descriptors = [] }
     // The order of unsorted rows and of ties is unspecified, so it varies from call to call.
-    let rows = visibleRows { request.includesSubentities ? $0.descends(from: entity) : $0 === entity }
-      .filter { request.predicate?.holds(for: .object($0.key, $0.value)) ?? true }
+    let rows = visibleRows { request.includesSubentities ? $0.isKindOf(entity: entity) : $0 === entity }
+      .filter { request.predicate?.selects(subject($0)) ?? true }
       .shuffled()
-      .sorted { NSSortDescriptor.order(.object($0.key, $0.value), before: .object($1.key, $1.value), by: descriptors) }
+      .sorted { NSSortDescriptor.order(subject($0), before: subject($1), by: descriptors) }
     // Core Data is reported to ignore the offset while there are unsaved changes, or a parent that may have some.
     let offset = hasChanges || parent != nil ? 0 : request.fetchOffset
     return Array(rows.dropFirst(offset).prefix(request.fetchLimit == 0 ? .max : request.fetchLimit))
+  }
+
+  private func subject(_ row: (key: NSManagedObjectID, value: Row)) -> Subject {
+    .object(row.key, row.value, underlyingRow)
   }
 
   private func visibleRows(of isWanted: (NSEntityDescription) -> Bool) -> [NSManagedObjectID: Row] {

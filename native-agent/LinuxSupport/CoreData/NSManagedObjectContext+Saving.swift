@@ -76,7 +76,7 @@ extension NSManagedObjectContext {
       if !property.isOptional, value == nil, row.members[property.name, default: []].isEmpty {
         throw cocoaError(1570, "\(property.name) is a required value.")
       }
-      if let value, let broken = property.validations.first(where: { !$0.predicate.holds(for: .value(value)) }) {
+      if let value, let broken = property.validations.first(where: { !$0.predicate.selects(.value(value)) }) {
         throw cocoaError(1550, broken.warning)
       }
     }

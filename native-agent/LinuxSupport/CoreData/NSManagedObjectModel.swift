@@ -31,8 +31,8 @@ open class NSEntityDescription: NSObject {
 
   var root: NSEntityDescription { superentity?.root ?? self }
 
-  func descends(from other: NSEntityDescription) -> Bool {
-    self === other || superentity?.descends(from: other) == true
+  open func isKindOf(entity: NSEntityDescription) -> Bool {
+    self === entity || superentity?.isKindOf(entity: entity) == true
   }
 
   func property(_ key: String) -> NSPropertyDescription {

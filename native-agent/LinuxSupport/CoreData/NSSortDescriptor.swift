@@ -17,7 +17,7 @@ open class NSSortDescriptor: NSObject {
 
   static func order(_ first: Subject, before second: Subject, by descriptors: [NSSortDescriptor]) -> Bool {
     for descriptor in descriptors {
-      let (left, right) = (first.value(at: descriptor.key), second.value(at: descriptor.key))
+      let (left, right) = (first.values(at: descriptor.key)[0], second.values(at: descriptor.key)[0])
       if isOrdered(left, before: right) { return descriptor.ascending }
       if isOrdered(right, before: left) { return !descriptor.ascending }
     }

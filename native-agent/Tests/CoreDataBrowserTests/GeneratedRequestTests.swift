@@ -32,17 +32,19 @@ final class GeneratedRequestTests: ServerTestCase {
     let before = try everything()
     ids = before.flatMap { $0.rows.strings("id").suffix(4) }
 
+    let filters = try FilterGenerator(client)
     var outcomes: Set<String> = []
     for _ in 0..<10_000 {
       let method = random.oneIn(10) ? random.pick(["PATCH", "POST", "PUT", "DELETE", "TRACE"]) : "GET"
-      let target = nextTarget()
+      let target = try nextTarget(filters)
       let reply = try client.request(target, method: method, body: random.oneIn(5) ? random.bytes(upTo: 40) : [])
       outcomes.insert(reply.status == 200 ? "200" : reply.outcome)
       XCTAssertLessThan(reply.status, 500, target)
     }
 
     let everyOutcome: Set = [
-      "200", "400 invalid_id", "400 invalid_parameter", "400 unknown_attribute", "400 unknown_relationship",
+      "200", "400 invalid_filter", "400 invalid_id", "400 invalid_parameter", "400 unknown_attribute",
+      "400 unknown_relationship",
       "404 no_value", "404 not_found", "404 unknown_context", "404 unknown_entity", "404 unknown_route",
       "405 method_not_allowed", "405 read_only",
     ]
@@ -51,7 +53,7 @@ final class GeneratedRequestTests: ServerTestCase {
     XCTAssertEqual(contexts.map { _, context in context.performAndWait { context.hasChanges } }, [true, false, false])
   }
 
-  private func nextTarget() -> String {
+  private func nextTarget(_ filters: FilterGenerator) throws -> String {
     let entity = random.pick(entities)
     let name = entity["name"] as? String ?? ""
     let keys = (entity.list("attributes") + entity.list("relationships")).strings("name")
@@ -68,6 +70,11 @@ final class GeneratedRequestTests: ServerTestCase {
     ]
     for (key, values) in optional.sorted(by: { $0.key < $1.key }) where random.oneIn(3) {
       parameters[key] = usually(values)
+    }
+    if random.oneIn(8) { parameters["links"] = usually(entity.list("relationships").strings("name")) }
+    if random.oneIn(path == records ? 2 : 50) {
+      let filter = try filters.filter(for: name, oddTexts: Self.oddTexts, using: &random).jsonText()
+      parameters["filter"] = random.oneIn(10) ? String(filter.dropLast(random.number(1...20))) : filter
     }
     let query = parameters.map { "\($0)=\($1.addingPercentEncoding(withAllowedCharacters: .alphanumerics) ?? "")" }
     return "/api/\(path)?" + query.joined(separator: "&") + (random.oneIn(20) ? "&search=%FF%C0%" : "")

@@ -43,6 +43,28 @@ final class LongListTests: ServerTestCase {
     XCTAssertEqual(page.records.count, 0)
   }
 
+  func testAScanSpreadsOverTurnsAndKeepsTheSort() throws {
+    let filter = #"{"not":{"key":"book.title","op":"like","value":"The*"}}"#.percentEncoded
+    let client = try connect(to: contextWithLongList())
+    let page = try client.request("/api/entities/Review?filter=\(filter)&sort=createdAt&offset=598&limit=2&links=book")
+    XCTAssertEqual(page.rows.keys, [724, 725])
+    XCTAssertNotNil(page.rows.first?["links"])
+  }
+
+  func testAScanYieldsTheQueueAndGivesUpWhenItsTimeIsOver() throws {
+    let context = try contextWithLongList()
+    func firstTurn(seconds: TimeInterval) throws -> ReadingStep<Int> {
+      try context.performAndWait {
+        let reader = try ContextReader(context)
+        let all = try reader.ids(
+          of: Selection(entity: XCTUnwrap(reader.coordinator.managedObjectModel.entitiesByName["Review"])))
+        return try FilterScan(.and([]), candidates: all, seconds: seconds).run(with: reader) { .done($1.ids.count) }
+      }
+    }
+    guard case .interrupted = try firstTurn(seconds: 600) else { return XCTFail("One turn scanned everything") }
+    XCTAssertThrowsError(try firstTurn(seconds: 0)) { XCTAssertEqual($0 as? APIError, .slowFilter(candidates: 725)) }
+  }
+
   private func contextWithLongList() throws -> NSManagedObjectContext {
     let context = try container().newBackgroundContext()
     try context.performAndWait {

@@ -94,6 +94,15 @@ final class RecordsTests: ServerTestCase {
     XCTAssertEqual(ordered.total, 5)
   }
 
+  func testLinksGiveToOnesAndCounts() throws {
+    let client = try connectToLibrary()
+    let row = try client.request("/api/entities/Book?limit=1&links=reviews,author,translator,readingLists,author").text
+    let author = try #"{"id":"\#(id("Author/p1"))","entity":"Author","summary":"Ursula K. Le Guin"}"#
+    XCTAssertTrue(
+      row.hasSuffix(#""links":{"reviews":32,"author":\#(author),"translator":null,"readingLists":2}}]}"#), row)
+    XCTAssertNil(try XCTUnwrap(client.request("/api/entities/Book?limit=1").rows.first)["links"])
+  }
+
   func testEachMistakeHasItsOwnError() throws {
     let client = try connectToLibrary()
     let book = try id("Book/p1")
@@ -103,7 +112,9 @@ final class RecordsTests: ServerTestCase {
       "entities/Book?sort=uuid": "400 invalid_parameter", "entities/Specimen?sort=scratch": "400 invalid_parameter",
       "entities/Book?searchAttr=copies": "400 invalid_parameter", "entities/Book?limit=1.5": "400 invalid_parameter",
       "entities/Book?order=up": "400 invalid_parameter", "entities/Book?preview=0": "400 invalid_parameter",
-      "entities/Book?filter=%7B%7D": "400 invalid_parameter", "object": "400 invalid_parameter",
+      "entities/Book?filter=%7B%7D": "400 invalid_filter",
+      "object/related?id=\(book)&name=tags&filter=1": "400 invalid_parameter",
+      "entities/Book?links=title": "400 unknown_relationship", "object": "400 invalid_parameter",
       "object?id=https://example.com/Book/p1": "400 invalid_id", "object?id=\(book)x": "400 invalid_id",
       "object?id=x-coredata:///Book/p1": "400 invalid_id", "object?id=x-coredata:///Book/t\(UUID())": "404 not_found",
       "object?id=x-coredata://\(UUID())/Book/p1": "404 not_found", "object?id=\(book)000": "404 not_found",

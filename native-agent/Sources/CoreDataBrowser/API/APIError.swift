@@ -13,6 +13,7 @@ struct APIError: Error, Equatable {
   }
 
   static func invalidID(_ id: String) -> Self { Self(400, "invalid_id", "Malformed object id: \(id)") }
+  static func invalidFilter(_ message: String) -> Self { Self(400, "invalid_filter", message) }
   static func invalidParameter(_ message: String) -> Self { Self(400, "invalid_parameter", message) }
 
   static func unknownAttribute(_ name: String, of entity: String) -> Self {
@@ -45,6 +46,11 @@ struct APIError: Error, Equatable {
   static func rateLimited(_ message: String) -> Self { Self(429, "rate_limited", message) }
   static func `internal`(_ message: String) -> Self { Self(500, "internal", message) }
   static let busy = Self(503, "busy", "The app is busy, or paused in the debugger")
+
+  static func slowFilter(candidates: Int) -> Self {
+    Self(
+      503, "busy", "The app could not test \(candidates) records in time. Narrow the filter with a simple comparison")
+  }
 
   init(_ error: Error) {
     switch error {

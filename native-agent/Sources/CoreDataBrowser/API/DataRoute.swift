@@ -16,6 +16,11 @@ enum DataRoute {
     }
   }
 
+  private var takesFilter: Bool {
+    guard case .records = self else { return false }
+    return true
+  }
+
   /// Throws on a bad parameter, before the context's queue is involved. Encoding runs off that queue too.
   func respond(to query: Query, from context: ServedContext, within deadline: Deadline, reply: @escaping Router.Reply)
     throws
@@ -23,7 +28,7 @@ enum DataRoute {
     func read<Copy: Sendable>(_ reading: @escaping Reading<Copy>, encode: @escaping @Sendable (Copy) -> HTTPResponse) {
       context.read(within: deadline, reading) { result in reply(HTTPResponse(result.map(encode))) }
     }
-    guard query["filter"] == nil else { throw APIError.invalidParameter("This version does not support filter") }
+    guard takesFilter || query["filter"] == nil else { throw APIError.invalidParameter("This route takes no filter") }
     switch self {
     case .entities:
       let includingAbstract = query["abstract"] == "true"

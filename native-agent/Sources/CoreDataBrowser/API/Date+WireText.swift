@@ -1,11 +1,25 @@
 import Foundation
 
 extension Date {
+  /// Since 2001, rounded as the date is shown.
+  var shownMilliseconds: Double { (timeIntervalSinceReferenceDate * 1000 + 0.5).rounded(.down) }
+
+  /// The first date that is shown as the given millisecond, to the last bit.
+  static func earliest(shownAs milliseconds: Double) -> Date {
+    func reaches(_ seconds: Double) -> Bool {
+      Date(timeIntervalSinceReferenceDate: seconds).shownMilliseconds >= milliseconds
+    }
+    var seconds = (milliseconds - 0.5) / 1000
+    while reaches(seconds) { seconds = seconds.nextDown }
+    while !reaches(seconds) { seconds = seconds.nextUp }
+    return Date(timeIntervalSinceReferenceDate: seconds)
+  }
+
   /// As JavaScript's `toISOString` prints it, to the nearest millisecond. Foundation's formatters cut the fraction,
   /// and switch to the Julian calendar before 1582. A date beyond JavaScript's range gives its seconds since 2001.
   var wireText: String {
     let seconds = timeIntervalSinceReferenceDate
-    let sinceEpoch = (seconds * 1000 + 0.5).rounded(.down) + 978_307_200_000
+    let sinceEpoch = shownMilliseconds + 978_307_200_000
     guard abs(sinceEpoch) <= 8.64e15 else {
       return seconds.isNaN ? "NaN" : seconds.isFinite ? "\(seconds)" : seconds < 0 ? "-Infinity" : "Infinity"
     }

@@ -20,6 +20,8 @@ enum JSON: Sendable {
     return Data(output)
   }
 
+  var text: String { String(decoding: encoded, as: UTF8.self) }
+
   private func write(to output: inout [UInt8]) {
     switch self {
     case .null: output += "null".utf8

@@ -30,7 +30,14 @@ extension Query {
     }
     return RecordQuery(
       window: try window(), sort: self["sort"], isAscending: order.lowercased() == "asc", search: self["search"],
-      searchAttribute: self["searchAttr"])
+      searchAttribute: self["searchAttr"], filter: try self["filter"].map(FilterParser.parse), links: names("links"))
+  }
+
+  /// A comma-separated list, without repeats.
+  private func names(_ parameter: String) -> [String]? {
+    var seen: Set<Substring> = []
+    return self[parameter]?.split(separator: ",", omittingEmptySubsequences: false).filter { seen.insert($0).inserted }
+      .map(String.init)
   }
 
   /// Takes any number of digits, and saturates.

@@ -20,7 +20,17 @@ extension Record {
     }
     var members: [JSON.Member] = [("attrs", JSON(shown))]
     if !truncated.isEmpty { members.append(("truncated", .array(truncated))) }
+    if let related { members.append(("links", .object(related.map(\.member)))) }
     return members
+  }
+}
+
+extension Record.Related {
+  fileprivate var member: JSON.Member {
+    switch self {
+    case .toOne(let name, let link): return (name, link.map { .object($0.members) } ?? .null)
+    case .toMany(let name, let count): return (name, .integer(count))
+    }
   }
 }
 

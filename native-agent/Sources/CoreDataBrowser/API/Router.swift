@@ -4,7 +4,7 @@ import Foundation
 struct Router: Sendable {
   typealias Reply = @Sendable (HTTPResponse) -> Void
 
-  private static let capabilities = ["read", "related", "value", "preview", "searchAll", "abstract"]
+  private static let capabilities = ["read", "related", "value", "preview", "searchAll", "abstract", "filter", "links"]
 
   /// The first is the default. Never empty.
   let contexts: [ServedContext]

@@ -31,6 +31,12 @@ struct ObjectURI: Sendable {
     entity = String(percentDecoding: parts[3])
   }
 
+  /// The same for every way of writing one object's ID.
+  var canonicalText: String {
+    guard case .permanent(let store, let number?) = key else { return text }
+    return "x-coredata://\(store.uppercased())/\(entity)/p\(number)"
+  }
+
   static func permanentURL(store: String, entity: String, number: Int64) -> URL? {
     entity.addingPercentEncoding(withAllowedCharacters: .urlPathAllowed).flatMap {
       URL(string: "x-coredata://\(store)/\($0)/p\(number)")

@@ -35,8 +35,16 @@ struct RecordLink: Sendable {
 }
 
 struct Record: Sendable {
+  /// A relationship as a row shows it, with its name.
+  enum Related: Sendable {
+    case toOne(String, RecordLink?)
+    case toMany(String, count: Int)
+  }
+
   let link: RecordLink
   let fields: [Field]
+  /// Nil unless the client asked for some.
+  let related: [Related]?
 }
 
 struct RecordPage: Sendable {

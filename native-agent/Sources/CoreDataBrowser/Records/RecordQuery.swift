@@ -5,6 +5,9 @@ struct RecordQuery: Sendable {
   let isAscending: Bool
   let search: String?
   let searchAttribute: String?
+  let filter: Filter<Clause>?
+  /// The relationships to show in each row.
+  let links: [String]?
 }
 
 /// A stretch of an ordered list.

@@ -48,22 +48,22 @@ extension ContextReader {
   }
 
   func object(at uri: ObjectURI) throws -> NSManagedObject {
-    guard let entity = coordinator.managedObjectModel.entitiesByName[uri.entity], !entity.isAbstract,
-      let id = try id(at: uri, of: entity), let object = existing([id]).first
-    else { throw APIError.notFound(uri) }
+    guard let id = try id(at: uri), let object = existing([id]).first else { throw APIError.notFound(uri) }
     return object
   }
 
   private func isEmpty(_ selection: Selection) -> Bool {
-    selection.matchesNothing || coordinator.persistentStores.isEmpty
+    selection.condition.isNever || coordinator.persistentStores.isEmpty
   }
 
   /// Firing the fault of a missing row raises, or marks the object deleted. `existingObject` throws instead.
-  private func existing(_ ids: [NSManagedObjectID]) -> [NSManagedObject] {
+  func existing(_ ids: [NSManagedObjectID]) -> [NSManagedObject] {
     ids.compactMap { try? context.existingObject(with: $0) }.filter { !$0.isDeleted }
   }
 
-  private func id(at uri: ObjectURI, of entity: NSEntityDescription) throws -> NSManagedObjectID? {
+  /// Nil unless the context has such an object.
+  func id(at uri: ObjectURI) throws -> NSManagedObjectID? {
+    guard let entity = coordinator.managedObjectModel.entitiesByName[uri.entity], !entity.isAbstract else { return nil }
     guard case .permanent(let storeName, let number) = uri.key else {
       // A child context also sees its parent's unsaved objects, which only a fetch finds.
       let candidates =

@@ -25,11 +25,25 @@ final class ContextReader {
 
   func page(ofEntity name: String, matching query: RecordQuery) throws -> ReadingStep<RecordPage> {
     guard let entity = coordinator.managedObjectModel.entitiesByName[name] else { throw APIError.unknownEntity(name) }
-    let selection = try Selection(entity: entity, schema: schema(of: entity), query: query)
-    guard canPageInStore else { return try page(of: ids(of: selection), window: query.window) }
+    let root = schema(of: entity)
+    var selection = try Selection(entity: entity, schema: root, query: query)
+    let (window, links) = (query.window, try query.links?.map { try root.relationship(named: $0) })
+
+    if let clauses = query.filter {
+      let descriptions = coordinator.managedObjectModel.entitiesByName
+      let filter = try clauses.map { try Comparison($0, in: root) { descriptions[$0].map(schema) } }
+      var translator = FilterTranslator(self)
+      selection.condition = .all([selection.condition, try translator.condition(for: filter)])
+      guard translator.isExact else {
+        return try FilterScan(filter, candidates: ids(of: selection)).run(with: self) { reader, matches in
+          try reader.page(of: matches, window: window, links: links)
+        }
+      }
+    }
+    guard canPageInStore else { return try page(of: ids(of: selection), window: window, links: links) }
     let total = try count(selection)
-    let found = query.window.offset < total ? try objects(in: query.window, of: selection) : []
-    return .done(RecordPage(entity: name, total: total, records: found.map(record)))
+    let found = window.offset < total ? try objects(in: window, of: selection) : []
+    return .done(RecordPage(entity: name, total: total, records: found.map { record(of: $0, links: links) }))
   }
 
   func page(ofRelationship name: String, of uri: ObjectURI, window: Window) throws -> ReadingStep<RecordPage> {
@@ -71,9 +85,10 @@ final class ContextReader {
     }
   }
 
-  private func page(of list: IDList, window: Window) throws -> ReadingStep<RecordPage> {
+  private func page(of list: IDList, window: Window, links: [Relationship]? = nil) throws -> ReadingStep<RecordPage> {
     try slice([list], to: window) { reader, slices in
-      RecordPage(entity: list.entity, total: slices[0].total, records: try reader.realise(slices[0]).map(reader.record))
+      let records = try reader.realise(slices[0]).map { reader.record(of: $0, links: links) }
+      return RecordPage(entity: list.entity, total: slices[0].total, records: records)
     }
   }
 
@@ -95,11 +110,17 @@ final class ContextReader {
     return schema
   }
 
-  private func record(of object: NSManagedObject) -> Record {
+  private func record(of object: NSManagedObject, links: [Relationship]? = nil) -> Record {
     let fields = schema(of: object.entity).attributes.map {
       Field(name: $0.name, value: Value(object.heldValue(forKey: $0.name), of: $0))
     }
-    return Record(link: link(to: object), fields: fields)
+    let related = links?.map { relationship -> Record.Related in
+      guard !relationship.isToMany else {
+        return .toMany(relationship.name, count: object.memberCount(of: relationship))
+      }
+      return .toOne(relationship.name, existing(object.members(of: relationship).ids).first.map(link))
+    }
+    return Record(link: link(to: object), fields: fields, related: related)
   }
 
   private func link(to object: NSManagedObject) -> RecordLink {

@@ -14,6 +14,10 @@ extension NSManagedObject {
     IDList(entity: relationship.destination, ids: memberIDs(of: relationship), isInOrder: relationship.isOrdered)
   }
 
+  func memberCount(of relationship: Relationship) -> Int {
+    (relationship.isTransient ? memberIDs(of: relationship) : objectIDs(forRelationshipNamed: relationship.name)).count
+  }
+
   private func memberIDs(of relationship: Relationship) -> [NSManagedObjectID] {
     // `objectIDs(forRelationshipNamed:)` is cheaper, but promises no order and says nothing of transients.
     guard relationship.isOrdered || relationship.isTransient else {

@@ -3,9 +3,8 @@ import CoreData
 /// An entity's objects, narrowed and ordered. Only names from the model reach its predicate and sort descriptors.
 struct Selection {
   let entity: NSEntityDescription
-  var predicate: NSPredicate?
+  var condition = Condition.always
   var sort: NSSortDescriptor?
-  var matchesNothing = false
 
   /// Ties have no order of their own, so without the second descriptor pages could repeat or miss rows.
   var order: [NSSortDescriptor] {
@@ -15,7 +14,7 @@ struct Selection {
   func request<Result: NSFetchRequestResult>(for _: Result.Type) -> NSFetchRequest<Result> {
     let request = NSFetchRequest<Result>()
     request.entity = entity
-    request.predicate = predicate
+    request.predicate = condition.predicate
     return request
   }
 }
@@ -37,28 +36,19 @@ extension Selection {
       searched = [attribute]
     }
     guard let text = query.search else { return }
-    matchesNothing = searched.isEmpty
-    predicate = NSCompoundPredicate(
-      orPredicateWithSubpredicates: searched.map {
-        NSComparisonPredicate(
-          leftExpression: NSExpression(forKeyPath: $0.name), rightExpression: NSExpression(forConstantValue: text),
-          modifier: .direct, type: .contains, options: [.caseInsensitive, .diacriticInsensitive])
-      })
+    condition = .any(
+      searched.map { .compare($0.name, .contains, text, options: [.caseInsensitive, .diacriticInsensitive]) })
   }
 
   /// The form that NSManagedObjectContext.h gives for an object that may not exist.
   init(entity: NSEntityDescription, id: NSManagedObjectID) {
-    self.init(entity: entity)
-    predicate = NSComparisonPredicate(
-      leftExpression: NSExpression(forKeyPath: "objectID"), rightExpression: NSExpression(forConstantValue: id),
-      modifier: .direct, type: .equalTo, options: [])
+    self.init(entity: entity, condition: .compare("objectID", .equalTo, id))
   }
 
   init(entity: NSEntityDescription, ids: [NSManagedObjectID]) {
-    self.init(entity: entity)
-    matchesNothing = ids.isEmpty
-    predicate = NSComparisonPredicate(
+    let predicate = NSComparisonPredicate(
       leftExpression: NSExpression.expressionForEvaluatedObject(), rightExpression: NSExpression(forConstantValue: ids),
       modifier: .direct, type: .in, options: [])
+    self.init(entity: entity, condition: ids.isEmpty ? .never : .predicate(predicate))
   }
 }

@@ -1,0 +1,42 @@
+extension NSComparisonPredicate {
+  func requireSuitableOperands(in entity: NSEntityDescription, runsInMemory: Bool) {
+    switch (left.form, type, right.form) {
+    case (.keyPath("objectID"), .equalTo, .constant(let id as NSManagedObjectID)) where !id.isTemporaryID: return
+    case (.evaluatedObject, .in, .constant(let ids as [NSManagedObjectID])) where !ids.contains { $0.isTemporaryID }:
+      return
+    case (.keyPath(let path), _, .constant(let constant)):
+      let names = path.split(separator: ".").map(String.init)
+      guard names.count == 1 || (names.count == 2 && !runsInMemory) else { trap("unsupported key path \(path)") }
+      let first = entity.property(names[0])
+      let last = names.count == 1 ? first : Self.property(names[1], after: entity.relationship(names[0]))
+      let crossesToMany = (first as? NSRelationshipDescription)?.isToMany == true && names.last != "@count"
+      guard crossesToMany == (modifier == .any) else { trap("a to-many key, and nothing else, needs a quantifier") }
+      guard !first.isTransient, !last.isTransient, suits(last, constant) else { trap("\(type) does not suit \(path)") }
+    default: trap("unsupported predicate")
+    }
+  }
+
+  private static func property(_ name: String, after relationship: NSRelationshipDescription) -> NSPropertyDescription {
+    guard let destination = relationship.destinationEntity else { trap("\(relationship.name) has no destination") }
+    guard name == "@count", relationship.isToMany else { return destination.property(name) }
+    let count = NSAttributeDescription()
+    count.attributeType = .integer64AttributeType
+    return count
+  }
+
+  private func suits(_ property: NSPropertyDescription, _ constant: Any?) -> Bool {
+    let attributeType = (property as? NSAttributeDescription)?.attributeType
+    guard let constant else {
+      return (type == .equalTo || type == .notEqualTo) && attributeType != .compositeAttributeType
+    }
+    guard let attribute = property as? NSAttributeDescription else {
+      return type == .equalTo && (constant as? NSManagedObjectID)?.isTemporaryID == false
+    }
+    guard attribute.boxedIfAcceptable(constant) != nil else { return false }
+    switch attribute.attributeType {
+    case .stringAttributeType: return type != .in
+    case .UUIDAttributeType: return type == .equalTo && options.isEmpty
+    default: return (100...900).contains(attribute.attributeType.rawValue) && type.rawValue <= 4 && options.isEmpty
+    }
+  }
+}

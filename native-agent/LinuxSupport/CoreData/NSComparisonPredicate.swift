@@ -1,0 +1,88 @@
+open class NSComparisonPredicate: NSPredicate {
+  public enum Modifier: UInt, Sendable {
+    case direct = 0
+    case any = 2
+  }
+
+  public enum Operator: UInt, Sendable {
+    case lessThan = 0
+    case lessThanOrEqualTo = 1
+    case greaterThan = 2
+    case greaterThanOrEqualTo = 3
+    case equalTo = 4
+    case notEqualTo = 5
+    case matches = 6
+    case beginsWith = 8
+    case endsWith = 9
+    case `in` = 10
+    case contains = 99
+  }
+
+  public struct Options: OptionSet, Sendable {
+    public static let caseInsensitive = Options(rawValue: 1)
+    public static let diacriticInsensitive = Options(rawValue: 2)
+    public let rawValue: UInt
+
+    public init(rawValue: UInt) {
+      self.rawValue = rawValue
+    }
+  }
+
+  let left: NSExpression
+  let right: NSExpression
+  let modifier: Modifier
+  let type: Operator
+  let options: Options
+
+  public init(
+    leftExpression lhs: NSExpression, rightExpression rhs: NSExpression, modifier: Modifier, type: Operator,
+    options: Options = []
+  ) {
+    (left, right, self.modifier, self.type, self.options) = (lhs, rhs, modifier, type, options)
+  }
+
+  override var comparisons: [NSComparisonPredicate] { [self] }
+
+  override func truth(for subject: Subject) -> Bool? {
+    let operand = right.values(for: subject)[0]
+    let truths = left.values(for: subject).map { value -> Bool? in
+      guard let operand else { return (value == nil) == (type == .equalTo) }
+      return value.map { holds($0, operand) }
+    }
+    return truths.contains(true) ? true : truths.contains(false) ? false : nil
+  }
+
+  private func holds(_ value: Any, _ operand: Any) -> Bool {
+    switch (type, value, operand) {
+    // A store compares keys alone.
+    case (.equalTo, let id as NSManagedObjectID, let other as NSManagedObjectID): return id.key == other.key
+    case (.in, let id as NSManagedObjectID, let ids as [NSManagedObjectID]): return ids.contains(id)
+    case (.equalTo, let uuid as UUID, let other as UUID): return uuid == other
+    case (.equalTo, let text as String, let other as String): return folded(text).utf8.elementsEqual(folded(other).utf8)
+    case (.contains, let text as String, let needle as String): return finds(needle, in: text, [])
+    case (.beginsWith, let text as String, let needle as String): return finds(needle, in: text, .anchored)
+    case (.endsWith, let text as String, let needle as String): return finds(needle, in: text, [.anchored, .backwards])
+    case (.matches, let text as String, let pattern as String):
+      return text.range(of: "\\A(?:\(pattern))\\z", options: .regularExpression) != nil
+    case (.lessThan, _, _): return isOrdered(value, before: operand)
+    case (.lessThanOrEqualTo, _, _): return !isOrdered(operand, before: value)
+    case (.greaterThan, _, _): return isOrdered(operand, before: value)
+    case (.greaterThanOrEqualTo, _, _): return !isOrdered(value, before: operand)
+    case (.equalTo, _, _): return !isOrdered(value, before: operand) && !isOrdered(operand, before: value)
+    default: trap("\(type) does not suit its operands")
+    }
+  }
+
+  /// An empty needle is found nowhere.
+  private func finds(_ needle: String, in text: String, _ place: String.CompareOptions) -> Bool {
+    let wanted = folded(needle)
+    return !wanted.isEmpty && folded(text).range(of: wanted, options: place.union(.literal)) != nil
+  }
+
+  private func folded(_ text: String) -> String {
+    var folding: String.CompareOptions = []
+    if options.contains(.caseInsensitive) { folding.insert(.caseInsensitive) }
+    if options.contains(.diacriticInsensitive) { folding.insert(.diacriticInsensitive) }
+    return text.folding(options: folding, locale: nil)
+  }
+}
