@@ -8,10 +8,11 @@ interface Props {
   busy: boolean;
   /** The field is emptied if this resolves to true. */
   onSubmit: (text: string) => Promise<unknown>;
+  onCancel?: () => void;
 }
 
-/** One field for an address or a code, with its button. */
-export function EntryForm({ label, placeholder, action, busy, onSubmit }: Props) {
+/** One field for an address, a code or a name, with its button. */
+export function EntryForm({ label, placeholder, action, busy, onSubmit, onCancel }: Props) {
   const text = useSignal('');
   const input = useRef<HTMLInputElement>(null);
   useEffect(() => input.current?.focus(), []);
@@ -40,6 +41,11 @@ export function EntryForm({ label, placeholder, action, busy, onSubmit }: Props)
       <button type="submit" class="button primary">
         {action}
       </button>
+      {onCancel && (
+        <button type="button" class="button" onClick={onCancel}>
+          Cancel
+        </button>
+      )}
     </form>
   );
 }

@@ -3,7 +3,7 @@ import type { LucideIcon } from 'lucide-preact';
 interface Props {
   icon: LucideIcon;
   label: string;
-  onClick: () => void;
+  onClick: (button: HTMLElement) => unknown;
   disabled?: boolean;
   /** Makes it a toggle. */
   pressed?: boolean;
@@ -18,7 +18,7 @@ export function IconButton({ icon: Icon, label, onClick, disabled = false, press
       aria-label={label}
       aria-pressed={pressed}
       disabled={disabled}
-      onClick={onClick}
+      onClick={(event) => onClick(event.currentTarget)}
     >
       <Icon size={14} fill={pressed ? 'currentColor' : 'none'} aria-hidden="true" />
     </button>

@@ -1,59 +1,89 @@
+import type { Signal } from '@preact/signals';
+import { Eye } from 'lucide-preact';
+import { useEffect } from 'preact/hooks';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import type { Attribute } from '../../lib/protocol/model.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
-import { offers } from '../../lib/protocol/server.ts';
-import { cutText } from '../../lib/protocol/text.ts';
+import type { Value } from '../../lib/protocol/values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
+import { useResource } from '../controls/use-resource.ts';
+import { ContentViewer } from '../viewer/ContentViewer.tsx';
 import { PropertyRow } from './PropertyRow.tsx';
-import { saveFile } from './save-file.ts';
-import { useResource } from './use-resource.ts';
 
-// Laying out more than this freezes the panel for seconds; the rest can be downloaded.
-const MAX_SHOWN_LENGTH = 200_000;
+/** The viewer stays open from record to record, but asks before it fetches more than this. */
+const MAX_UNASKED_BYTES = 5_000_000;
 
 interface Props {
   workspace: Workspace;
   record: RecordDetail;
   name: string;
   attribute: Attribute | undefined;
+  /** The attribute whose content is on show. */
+  viewed: Signal<string | undefined>;
 }
 
-/** One of a record's attributes, with the means to fetch a value that did not come whole. */
-export function AttributeRow({ workspace: { detail, health }, record, name, attribute }: Props) {
-  const wholeText = useResource<string>(record);
-  const download = useResource<void>(record);
-  const whole = wholeText.data.value;
-  const shown = whole === undefined ? entryNamed(record.attrs, name) : cutText(whole, MAX_SHOWN_LENGTH);
-  const isCut = whole === undefined ? (record.truncated?.includes(name) ?? false) : shown !== whole;
-  const hasBytes = typeof shown === 'object' && shown !== null && shown.type !== 'composite';
-  const canFetch = offers(health.value, 'value');
-  const error = wholeText.error.value ?? download.error.value;
+const storedSize = (value: Value | undefined) =>
+  typeof value === 'object' && value !== null && value.type !== 'composite' ? (value.bytes ?? 0) : undefined;
 
-  const showMore = () =>
-    wholeText.load(async (signal) =>
-      new TextDecoder('utf-8', { ignoreBOM: true }).decode(await detail.bytes(record.id, name, signal)),
+function Content({ workspace, record, name }: Props) {
+  const bytes = useResource<Uint8Array<ArrayBuffer>>(record);
+  const value = entryNamed(record.attrs, name);
+  const isAtHand = typeof value === 'string' && !record.truncated?.includes(name);
+  const load = () =>
+    bytes.load(async (signal) =>
+      isAtHand ? new TextEncoder().encode(value) : workspace.detail.bytes(record.id, name, signal),
     );
-  const save = () =>
-    download.load(async (signal) => {
-      const fileName = `${record.entity}-${shortId(record.id)}-${name}.${hasBytes ? 'bin' : 'txt'}`;
-      saveFile(fileName, await detail.bytes(record.id, name, signal));
-    });
+  const isLarge = (storedSize(value) ?? 0) > MAX_UNASKED_BYTES;
+  useEffect(() => void (isLarge || load()), [bytes]);
 
+  if (bytes.error.value) return <Notice>{bytes.error.value.message}</Notice>;
+  if (bytes.data.value) {
+    return (
+      <ContentViewer
+        bytes={bytes.data.value}
+        isText={typeof value === 'string'}
+        fileName={`${record.entity}-${shortId(record.id)}-${name}`}
+      />
+    );
+  }
+  if (!isLarge || bytes.loading.value) return <p class="muted">Loading…</p>;
   return (
-    <PropertyRow name={name} attribute={attribute} value={shown} cut={isCut}>
-      {canFetch && isCut && whole === undefined && (
-        <button type="button" class="link" disabled={wholeText.loading.value} onClick={showMore}>
-          Show more
+    <button type="button" class="link" onClick={load}>
+      This value is large. Load it
+    </button>
+  );
+}
+
+export function AttributeRow(props: Props) {
+  const { workspace, record, name, attribute, viewed } = props;
+  const value = entryNamed(record.attrs, name);
+  const isText = typeof value === 'string' && value !== '' && attribute?.type === 'String';
+  const canView = isText || (storedSize(value) !== undefined && workspace.catalog.offers('value'));
+  const isViewed = canView && viewed.value === name;
+  return (
+    <PropertyRow
+      name={name}
+      attribute={attribute}
+      value={value}
+      cut={record.truncated?.includes(name) ?? false}
+      below={isViewed && <Content {...props} />}
+    >
+      {canView && (
+        <button
+          type="button"
+          class="view-button"
+          title="View content"
+          aria-label={`View ${name}`}
+          aria-expanded={isViewed}
+          onClick={() => {
+            viewed.value = isViewed ? undefined : name;
+          }}
+        >
+          <Eye size={12} aria-hidden="true" />
         </button>
       )}
-      {canFetch && (isCut || hasBytes) && (
-        <button type="button" class="link" disabled={download.loading.value} onClick={save}>
-          Download
-        </button>
-      )}
-      {error && <Notice>{error.message}</Notice>}
     </PropertyRow>
   );
 }

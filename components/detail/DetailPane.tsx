@@ -1,17 +1,28 @@
-import { ArrowLeft, X } from 'lucide-preact';
+import { type Signal, useSignal } from '@preact/signals';
+import { FileJson, Link, X } from 'lucide-preact';
 import { RefusedError } from '../../lib/client/errors/refused-error.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { namesFirst } from '../../lib/table/column.ts';
+import { copyText } from '../controls/clipboard.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
+import { saveFile } from '../controls/save-file.ts';
+import { reportFailure } from '../controls/Toast.tsx';
 import { AttributeRow } from './AttributeRow.tsx';
 import { RelationshipSection } from './RelationshipSection.tsx';
 import './detail.css';
 
-function RecordContents({ workspace, record }: { workspace: Workspace; record: RecordDetail }) {
+interface ContentsProps {
+  workspace: Workspace;
+  record: RecordDetail;
+  viewed: Signal<string | undefined>;
+}
+
+function RecordContents({ workspace, record, viewed }: ContentsProps) {
   // The record's own entity, which is often not the one in the grid.
-  const attributes = workspace.entityNamed(record.entity)?.attributes ?? [];
+  const attributes = namesFirst(workspace.catalog.entityNamed(record.entity)?.attributes ?? []);
   const names = [...new Set([...attributes.map(({ name }) => name), ...Object.keys(record.attrs)])];
   return (
     <>
@@ -20,7 +31,14 @@ function RecordContents({ workspace, record }: { workspace: Workspace; record: R
       {names.length === 0 && <p class="property muted">None</p>}
       <dl>
         {names.map((name, at) => (
-          <AttributeRow key={name} workspace={workspace} record={record} name={name} attribute={attributes[at]} />
+          <AttributeRow
+            key={name}
+            workspace={workspace}
+            record={record}
+            name={name}
+            attribute={attributes[at]}
+            viewed={viewed}
+          />
         ))}
       </dl>
       {record.relationships.length > 0 && <h3>Relationships</h3>}
@@ -36,32 +54,47 @@ function RecordContents({ workspace, record }: { workspace: Workspace; record: R
   );
 }
 
-export function DetailPane({ workspace, id }: { workspace: Workspace; id: string }) {
+export function DetailPane({ workspace }: { workspace: Workspace }) {
   const { detail } = workspace;
+  const viewed = useSignal<string | undefined>(undefined);
   const [record, error] = [detail.record.value, detail.error.value];
   const isGone = error instanceof RefusedError && error.status === 404;
+  const exportRecord = async ({ id, entity }: RecordDetail) =>
+    saveFile(`${entity}-${shortId(id)}.json`, [await detail.exported(id)]);
   return (
-    <aside class="detail" aria-label="Record">
+    <aside class="detail" aria-label="Record" aria-busy={detail.loading.value}>
       <div class="bar">
-        <IconButton icon={ArrowLeft} label="Previous record" disabled={!detail.canGoBack.value} onClick={detail.back} />
         <h2 class="one-line">
-          {record?.entity} <code class="muted">{shortId(id)}</code>
+          {record?.entity ?? 'Record'} <code class="muted">{record && shortId(record.id)}</code>
         </h2>
         <span class="spacer" />
-        <IconButton icon={X} label="Close record" onClick={detail.close} />
+        <IconButton
+          icon={Link}
+          label="Copy object URI"
+          disabled={!record}
+          onClick={() => record && reportFailure(copyText(record.id, 'the URI'))}
+        />
+        <IconButton
+          icon={FileJson}
+          label="Export record as JSON"
+          disabled={!record}
+          onClick={() => record && reportFailure(exportRecord(record))}
+        />
+        <IconButton icon={X} label="Close record" onClick={() => workspace.openRecord(undefined)} />
       </div>
       {error && (
         <Notice>
           {isGone ? 'This record no longer exists.' : error.message} {record && 'These are its last known values.'}
         </Notice>
       )}
-      <div class="detail-body" key={id}>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
+      <section class="detail-body" key={record?.entity} aria-label="Properties" tabIndex={0}>
         {record ? (
-          <RecordContents workspace={workspace} record={record} />
+          <RecordContents workspace={workspace} record={record} viewed={viewed} />
         ) : (
           !error && <p class="placeholder">Loading…</p>
         )}
-      </div>
+      </section>
     </aside>
   );
 }

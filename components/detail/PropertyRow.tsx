@@ -10,6 +10,8 @@ interface Props {
   cut?: boolean;
   /** Actions, shown after the value. */
   children?: ComponentChildren;
+  /** Shown under the row, at its full width. */
+  below?: ComponentChildren;
 }
 
 function describeType({ type, optional, transient, derived }: Attribute): string {
@@ -17,7 +19,7 @@ function describeType({ type, optional, transient, derived }: Attribute): string
 }
 
 /** An attribute or a composite's element, with its own elements below it. */
-export function PropertyRow({ name, attribute, value, cut = false, children }: Props) {
+export function PropertyRow({ name, attribute, value, cut = false, children, below }: Props) {
   return (
     <div class="property" data-attribute={name}>
       <dt>
@@ -37,6 +39,7 @@ export function PropertyRow({ name, attribute, value, cut = false, children }: P
           {children}
         </dd>
       )}
+      {below && <dd class="below">{below}</dd>}
     </div>
   );
 }

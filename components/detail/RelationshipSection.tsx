@@ -5,12 +5,11 @@ import {
   type RecordDetail,
   type RelationshipValue,
 } from '../../lib/protocol/records.ts';
-import { offers } from '../../lib/protocol/server.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { Pager } from '../controls/Pager.tsx';
+import { useResource } from '../controls/use-resource.ts';
 import { formatCount } from '../values/format.ts';
-import { useResource } from './use-resource.ts';
 
 interface Props {
   workspace: Workspace;
@@ -19,12 +18,12 @@ interface Props {
 }
 
 export function RelationshipSection({ workspace, record, relationship }: Props) {
-  const { detail, health } = workspace;
+  const { detail, catalog } = workspace;
   const { name, destination, toMany, truncated, problem } = relationship;
   const laterPage = useResource<Page>(record);
   const members = laterPage.data.value?.rows ?? relationship.items;
   const total = laterPage.data.value?.total ?? relationship.count ?? members.length;
-  const isOrdered = workspace.entityNamed(record.entity)?.relationships.find((each) => each.name === name)?.ordered;
+  const isOrdered = catalog.entityNamed(record.entity)?.relationships.find((each) => each.name === name)?.ordered;
   const facts = [destination, toMany && formatCount(total), isOrdered && 'ordered'].filter(Boolean).join(' · ');
 
   return (
@@ -37,7 +36,7 @@ export function RelationshipSection({ workspace, record, relationship }: Props) 
       <ul>
         {members.map(({ id, entity, summary }) => (
           <li key={id}>
-            <button type="button" onClick={() => detail.follow(id)}>
+            <button type="button" onClick={() => workspace.openRecord(id)}>
               <span class="link one-line">{summary}</span>
               <code class="muted">
                 {entity !== destination && `${entity} `}
@@ -47,10 +46,10 @@ export function RelationshipSection({ workspace, record, relationship }: Props) 
           </li>
         ))}
       </ul>
-      {truncated && !offers(health.value, 'related') && (
+      {truncated && !catalog.offers('related') && (
         <p class="none muted">This server lists only the first {members.length}.</p>
       )}
-      {truncated && offers(health.value, 'related') && (
+      {truncated && catalog.offers('related') && (
         <Pager
           subject={name}
           offset={laterPage.data.value?.offset ?? 0}

@@ -1,13 +1,34 @@
 import { useSignal } from '@preact/signals';
-import { foldText } from '../../lib/protocol/text.ts';
+import { CornerDownRight } from 'lucide-preact';
+import type { Entity } from '../../lib/protocol/model.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount } from '../values/format.ts';
+import { entitiesMatching } from './matching.ts';
 import './entities.css';
+
+const INDENT = 12;
+
+/** Each entity under its parent. */
+function inTreeOrder(entities: Entity[], siblings: Entity[], depth: number): [Entity, number][] {
+  return siblings.flatMap((entity) => [
+    [entity, depth],
+    ...inTreeOrder(
+      entities,
+      entities.filter(({ parent }) => parent === entity.name),
+      depth + 1,
+    ),
+  ]);
+}
 
 export function EntityList({ workspace }: { workspace: Workspace }) {
   const filter = useSignal('');
-  const needle = foldText(filter.value.trim());
-  const matches = workspace.entities.value?.filter(({ name }) => foldText(name).includes(needle)) ?? [];
+  const entities = workspace.catalog.entities.value ?? [];
+  const matches = entitiesMatching(entities, filter.value);
+  const roots = entities.filter(({ parent }) => !workspace.catalog.entityNamed(parent ?? undefined));
+  const listed =
+    filter.value.trim() === ''
+      ? inTreeOrder(entities, roots, 0)
+      : matches.map((entity): [Entity, number] => [entity, 0]);
   return (
     <nav class="entities" aria-label="Entities">
       <div class="bar">
@@ -21,27 +42,35 @@ export function EntityList({ workspace }: { workspace: Workspace }) {
             filter.value = event.currentTarget.value;
           }}
           onKeyDown={(event) => {
-            if (event.key === 'Enter' && matches[0]) void workspace.openEntity(matches[0].name);
+            if (event.key === 'Enter' && matches[0]) workspace.openEntity(matches[0].name);
           }}
         />
       </div>
       <ul>
-        {matches.map(({ name, count, abstract, parent }) => (
+        {listed.map(([{ name, count, abstract, parent }, depth]) => (
           <li key={name}>
             <button
               type="button"
               data-entity={name}
               title={[name, abstract && 'abstract', parent && `inherits from ${parent}`].filter(Boolean).join(', ')}
-              aria-current={name === workspace.entity.value?.name}
+              aria-current={name === workspace.tab.value?.name}
               onClick={() => workspace.openEntity(name)}
             >
+              {depth > 0 && (
+                <CornerDownRight
+                  class="muted"
+                  size={11}
+                  style={{ marginLeft: `${(depth - 1) * INDENT + 2}px` }}
+                  aria-hidden="true"
+                />
+              )}
               <span class={abstract ? 'one-line abstract' : 'one-line'}>{name}</span>
               <span class="count">{formatCount(count)}</span>
             </button>
           </li>
         ))}
       </ul>
-      {matches.length === 0 && needle !== '' && <p class="placeholder">No entity matches “{filter.value}”.</p>}
+      {listed.length === 0 && entities.length > 0 && <p class="placeholder">No entity matches “{filter.value}”.</p>}
     </nav>
   );
 }

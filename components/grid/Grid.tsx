@@ -1,99 +1,102 @@
-import type { ComponentChildren } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
-import { entryNamed } from '../../lib/protocol/dictionary.ts';
-import { type Attribute, type Entity, isNumeric } from '../../lib/protocol/model.ts';
-import { shortId } from '../../lib/protocol/object-id.ts';
-import type { Row } from '../../lib/protocol/records.ts';
-import type { Workspace } from '../../lib/state/workspace.ts';
-import { ValueText } from '../values/ValueText.tsx';
-import { ColumnHeader } from './ColumnHeader.tsx';
+import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { ROW_HEIGHT, viewportOf } from '../../lib/table/viewport.ts';
+import { useSize } from '../controls/use-size.ts';
+import type { TabProps } from './actions.ts';
+import { columnsInView, placeColumns, scrollLeftShowing } from './column-geometry.ts';
+import { GridRow } from './GridRow.tsx';
+import { HeaderRow } from './HeaderRow.tsx';
+import { actionForKey, CURSOR_CELL_ID } from './keyboard.ts';
+import { useColumnWidths } from './use-column-widths.ts';
 
-/** What names a record comes first; the rest keep the server's order. */
-function inColumnOrder(attributes: Attribute[]): Attribute[] {
-  const leading = ['name', 'title'].flatMap((name) => attributes.filter((attribute) => attribute.name === name));
-  return [...leading, ...attributes.filter((attribute) => !leading.includes(attribute))];
-}
+export const GRID_ID = 'grid';
 
-function moveSelection(event: KeyboardEvent) {
-  const row = event.currentTarget as HTMLElement;
-  const next = { ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling, Enter: row }[event.key];
-  if (!(next instanceof HTMLElement)) return;
-  event.preventDefault();
-  next.focus();
-  next.click();
-}
+/**
+ * One scroll over all of a query's rows, of which only those in view exist. A <table> cannot place its rows
+ * freely, so this is an ARIA grid: it holds the focus and the keys for all its cells.
+ */
+export function Grid(props: TabProps) {
+  const { tab } = props;
+  const { rows, selection, scroll } = tab;
+  const element = useRef<HTMLDivElement>(null);
+  const size = useSize(element).value;
+  const total = rows.total.value;
+  const viewport = viewportOf(total ?? 0, Math.max(0, size.height - ROW_HEIGHT), scroll.value.top);
+  const { first, last } = viewport;
 
-interface Props {
-  workspace: Workspace;
-  entity: Entity;
-  rows: Row[];
-  /** Shown under the table. */
-  children: ComponentChildren;
-}
+  const { dragged, widthOf } = useColumnWidths(tab, first);
+  const placed = placeColumns(tab.columns.visible.value, widthOf);
+  const width = placed.reduce((sum, column) => sum + column.width, 0);
+  const drawn = columnsInView(placed, scroll.value.left, size.width);
+  const cursorRow = selection.row.value;
+  const cursorColumn = placed.find(({ column }) => column.id === selection.columnId.value) ?? placed[0];
+  const isCursorDrawn =
+    cursorRow !== undefined && cursorRow >= first && cursorRow <= last && drawn.some((each) => each === cursorColumn);
 
-export function Grid({ workspace, entity, rows, children }: Props) {
-  const { records, detail } = workspace;
-  const attributes = inColumnOrder(entity.attributes);
-  const hasSubentities = workspace.entities.value?.some(({ parent }) => parent === entity.name);
-  const selectedId = detail.firstId.value;
-  const tabStop = rows.find(({ id }) => id === selectedId) ?? rows[0];
-  const scroller = useRef<HTMLDivElement>(null);
-  useEffect(() => {
-    scroller.current?.scrollTo({ top: 0 });
-  }, [rows[0]?.id]);
+  useEffect(() => void rows.want(first, last), [first, last, rows.stamp.value]);
+
+  // The tab holds the scroll position, so that it survives switching tabs and can be set from elsewhere.
+  useLayoutEffect(() => {
+    const { top, left } = scroll.value;
+    const grid = element.current;
+    if (grid && (Math.abs(grid.scrollTop - top) >= 1 || Math.abs(grid.scrollLeft - left) >= 1))
+      grid.scrollTo(left, top);
+  }, [scroll.value, total]);
+
+  // Only when the cursor moves: coming back to a tab must leave it where it was scrolled.
+  const revealed = useRef({ moves: tab.cursor.moves.value, columnId: selection.columnId.value });
+  useLayoutEffect(() => {
+    const before = revealed.current;
+    revealed.current = { moves: tab.cursor.moves.value, columnId: selection.columnId.value };
+    const { top, left } = scroll.value;
+    scroll.value = {
+      top:
+        cursorRow !== undefined && before.moves !== revealed.current.moves ? viewport.scrollTopShowing(cursorRow) : top,
+      left:
+        cursorColumn && before.columnId !== revealed.current.columnId
+          ? scrollLeftShowing(cursorColumn, left, size.width)
+          : left,
+    };
+  }, [tab.cursor.moves.value, selection.columnId.value]);
+
+  function handleKey(event: KeyboardEvent) {
+    const action = actionForKey(event, props, viewport.rowsPerScreen);
+    if (!action) return;
+    event.preventDefault();
+    event.stopPropagation();
+    action();
+  }
 
   return (
-    <div class="grid-scroller" ref={scroller}>
-      <table class="grid" aria-label={`${entity.name} records`} aria-busy={records.loading.value}>
-        <thead>
-          <tr>
-            <th scope="col" class="muted">
-              Key
-            </th>
-            {hasSubentities && (
-              <th scope="col" class="muted">
-                Entity
-              </th>
-            )}
-            {attributes.map((attribute) => (
-              <ColumnHeader key={attribute.name} attribute={attribute} records={records} />
-            ))}
-            <td class="filler" />
-          </tr>
-        </thead>
-        <tbody>
-          {rows.map((row) => (
-            <tr
-              key={row.id}
-              tabIndex={row === tabStop ? 0 : -1}
-              aria-current={row.id === selectedId}
-              onClick={() => detail.open(row.id)}
-              onKeyDown={moveSelection}
-            >
-              <td>
-                <code class="muted">{shortId(row.id)}</code>
-              </td>
-              {hasSubentities && <td class="muted">{row.entity}</td>}
-              {attributes.map((attribute) => (
-                <td
-                  key={attribute.name}
-                  class={isNumeric(attribute.type) ? 'numeric' : undefined}
-                  data-attribute={attribute.name}
-                >
-                  <ValueText
-                    value={entryNamed(row.attrs, attribute.name)}
-                    attribute={attribute}
-                    cut={row.truncated?.includes(attribute.name) ?? false}
-                    inline
-                  />
-                </td>
-              ))}
-              <td class="filler" />
-            </tr>
-          ))}
-        </tbody>
-      </table>
-      {children}
+    <div
+      ref={element}
+      id={GRID_ID}
+      class="grid"
+      role="grid"
+      tabIndex={0}
+      aria-label={`${tab.name} records`}
+      aria-busy={rows.loading.value}
+      aria-multiselectable
+      aria-rowcount={total === undefined ? -1 : total + 1}
+      aria-colcount={placed.length}
+      aria-activedescendant={isCursorDrawn ? CURSOR_CELL_ID : undefined}
+      onKeyDown={handleKey}
+      onScroll={({ currentTarget }) => {
+        scroll.value = { top: currentTarget.scrollTop, left: currentTarget.scrollLeft };
+      }}
+    >
+      <HeaderRow {...props} drawn={drawn} width={width} dragged={dragged} />
+      <div class="grid-body" style={{ width: `${width}px`, height: `${viewport.contentHeight}px` }}>
+        {Array.from({ length: last - first + 1 }, (_, step) => first + step).map((index) => (
+          <GridRow
+            key={index}
+            {...props}
+            index={index}
+            top={viewport.topOf(index)}
+            drawn={drawn}
+            cursorColumnId={index === cursorRow ? cursorColumn?.column.id : undefined}
+          />
+        ))}
+      </div>
     </div>
   );
 }

@@ -1,49 +1,40 @@
-import type { Entity } from '../../lib/protocol/model.ts';
-import type { Page } from '../../lib/protocol/records.ts';
-import { offers } from '../../lib/protocol/server.ts';
-import type { Workspace } from '../../lib/state/workspace.ts';
-import { Pager } from '../controls/Pager.tsx';
-import { formatCount, formatQuantity } from '../values/format.ts';
+import type { Tab } from '../../lib/state/tab.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { QueryBar } from '../query/QueryBar.tsx';
+import type { TabProps } from './actions.ts';
 import { Grid } from './Grid.tsx';
-import { SearchField } from './SearchField.tsx';
+import { StatusBar } from './StatusBar.tsx';
 import './grid.css';
 
-function describeRange({ offset, rows, total }: Page): string {
-  if (rows.length === total) return formatQuantity(total, 'record');
-  return `${formatCount(offset + 1)}–${formatCount(offset + rows.length)} of ${formatCount(total)}`;
+function emptyMessage({ rows, query, predicate, entity, name }: Tab): string {
+  const { search } = query.value;
+  if (rows.loading.value) return 'Loading…';
+  if (rows.total.value === undefined) return 'These records could not be loaded.';
+  if (predicate.value.error) return 'Mend or clear the filter to see records.';
+  if (predicate.value.filter) return `No record matches the filter${search && ` and contains “${search}”`}.`;
+  return entity.value.problem ?? (search ? `No record contains “${search}”.` : `${name} has no records.`);
 }
 
-function emptyMessage({ records }: Workspace, entity: Entity): string {
-  const search = records.query.value?.search;
-  if (records.loading.value) return 'Loading…';
-  if (!records.page.value) return 'These records could not be loaded.';
-  return entity.problem ?? (search ? `No record contains “${search}”.` : `${entity.name} has no records.`);
-}
-
-export function RecordsPane({ workspace, entity }: { workspace: Workspace; entity: Entity }) {
-  const { records } = workspace;
-  const page = records.page.value;
+export function RecordsPane(props: TabProps) {
+  const { exporting } = props.workspace;
   return (
     <section class="records" aria-label="Records">
-      <div class="bar">
-        <SearchField entity={entity} records={records} canSearchAll={offers(workspace.health.value, 'searchAll')} />
-        <span class="spacer" />
-        <span class="total one-line" role="status">
-          {page && describeRange(page)}
-        </span>
-        {page && (
-          <Pager
-            subject="records"
-            offset={page.offset}
-            pageSize={page.limit}
-            total={page.total}
-            onGoTo={records.goTo}
-          />
-        )}
+      <QueryBar {...props} />
+      <div class="grid-frame">
+        <Grid {...props} />
+        {!props.tab.rows.total.value && <p class="placeholder">{emptyMessage(props.tab)}</p>}
       </div>
-      <Grid workspace={workspace} entity={entity} rows={page?.rows ?? []}>
-        {!page?.rows.length && <p class="placeholder">{emptyMessage(workspace, entity)}</p>}
-      </Grid>
+      {exporting.error.value && (
+        <Notice>
+          <p>
+            Nothing was exported or copied. {exporting.error.value.message}{' '}
+            <button type="button" class="link" onClick={exporting.cancel}>
+              Dismiss
+            </button>
+          </p>
+        </Notice>
+      )}
+      <StatusBar {...props} />
     </section>
   );
 }

@@ -1,8 +1,11 @@
 import { Fragment } from 'preact';
+import { useContext } from 'preact/hooks';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { type Attribute, isNumeric } from '../../lib/protocol/model.ts';
 import type { CompositeValue, Value } from '../../lib/protocol/values.ts';
-import { formatDate, formatNumber, formatQuantity } from './format.ts';
+import { plainText } from '../../lib/table/plain-text.ts';
+import { formatDate, formatQuantity } from './format.ts';
+import { ZoneContext } from './zone.ts';
 import './values.css';
 
 interface Props {
@@ -51,6 +54,7 @@ function CompositeText({ value, attribute }: { value: CompositeValue; attribute:
 }
 
 export function ValueText({ value, attribute, cut = false, inline = false }: Props) {
+  const zone = useContext(ZoneContext);
   if (value === undefined)
     return (
       <span class="value absent" title={attribute?.problem}>
@@ -61,10 +65,10 @@ export function ValueText({ value, attribute, cut = false, inline = false }: Pro
   if (value === '') return <span class="value absent">empty string</span>;
   if (typeof value === 'boolean') return <span class="value bool">{String(value)}</span>;
   if (typeof value === 'number' || typeof value === 'bigint')
-    return <span class="value number">{formatNumber(value)}</span>;
+    return <span class="value number">{plainText(value)}</span>;
   if (typeof value === 'string') {
     if (isNumeric(attribute?.type ?? '')) return <span class="value number">{value}</span>;
-    if (attribute?.type === 'Date') return <span class="value">{formatDate(value)}</span>;
+    if (attribute?.type === 'Date') return <span class="value">{formatDate(value, zone)}</span>;
     return (
       <span class="value">
         {inline ? withBreakMarks(value) : value}

@@ -1,67 +1,125 @@
-import { Pin, RefreshCw, Unplug } from 'lucide-preact';
+import { ArrowLeft, ArrowRight, Clock, Pin, RefreshCw, Unplug } from 'lucide-preact';
 import type { Session } from '../../lib/state/connection.ts';
 import type { Inspector } from '../../lib/state/inspector.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { copyText } from '../controls/clipboard.ts';
 import { IconButton } from '../controls/IconButton.tsx';
-import { formatCount } from '../values/format.ts';
+import { reportFailure } from '../controls/Toast.tsx';
 
-interface Props {
+export interface ScreenProps {
   inspector: Inspector;
   session: Session;
   workspace: Workspace;
   hasOneServer: boolean;
 }
 
-export function Toolbar({ inspector, session, workspace, hasOneServer }: Props) {
+/** As Finder and Terminal take it. */
+function pathOf(storeUrl: string): string {
+  try {
+    return storeUrl.startsWith('file://') ? decodeURIComponent(new URL(storeUrl).pathname) : storeUrl;
+  } catch {
+    return storeUrl;
+  }
+}
+
+function StoreLocation({ workspace: { catalog } }: { workspace: Workspace }) {
+  const store = catalog.contexts.value.find(({ name }) => name === catalog.ctx.value)?.store;
+  if (!store) return <span class="spacer" />;
+  const path = pathOf(store);
+  return (
+    <button
+      type="button"
+      class="store-location one-line"
+      title={`${path}\nClick to copy`}
+      onClick={() => reportFailure(copyText(path, 'the store’s path'))}
+    >
+      <code>{path.replace(/^.+(\/[^/]+\/[^/]+)$/, '…$1')}</code>
+    </button>
+  );
+}
+
+function ZoneSwitch({ workspace: { layout } }: { workspace: Workspace }) {
+  const isUtc = layout.current.value.zone === 'utc';
+  const local = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  return (
+    <button
+      type="button"
+      class="text-button zone"
+      title={
+        isUtc
+          ? `Dates are in UTC. Click for local time (${local}).`
+          : `Dates are in local time (${local}). Click for UTC.`
+      }
+      onClick={() => layout.update(() => ({ zone: isUtc ? 'local' : 'utc' }))}
+    >
+      <Clock class="muted" size={12} aria-hidden="true" />
+      {isUtc ? 'UTC' : 'Local'}
+    </button>
+  );
+}
+
+export function Toolbar({
+  inspector,
+  session,
+  workspace,
+  hasOneServer,
+  isNarrow,
+}: ScreenProps & { isNarrow: boolean }) {
   const { connection, devices } = inspector;
+  const { catalog, trail } = workspace;
   const saved = devices.all.value.find(({ id }) => id === session.device.id);
   const isPinned = saved !== undefined && saved.id === devices.pinned.value?.id;
-  const contexts = workspace.contexts.value;
-  return (
-    <header class="bar">
+  const { name } = saved ?? session.device;
+  const navigation = (
+    <>
+      <IconButton icon={ArrowLeft} label="Back" disabled={!trail.canGoBack.value} onClick={() => trail.go(-1)} />
+      <IconButton icon={ArrowRight} label="Forward" disabled={!trail.canGoForward.value} onClick={() => trail.go(1)} />
       <IconButton icon={RefreshCw} label="Refresh" onClick={inspector.refresh} />
-      <h1 class="one-line" title={[session.client.url, session.health.store].filter(Boolean).join('\n')}>
-        {(saved ?? session.device).name}
+      <h1 class="one-line" title={`${name}\n${session.client.url}`}>
+        {name}
       </h1>
-      {contexts.length > 1 && (
+      <span class="tag">{session.health.readOnly ? 'read-only' : 'read/write'}</span>
+    </>
+  );
+  const store = (
+    <>
+      {catalog.contexts.value.length > 1 && (
         <select
           aria-label="Context"
-          value={workspace.ctx.value ?? contexts[0]?.name}
+          value={catalog.ctx.value}
           onChange={(event) => workspace.switchContext(event.currentTarget.value)}
         >
-          {contexts.map(({ name }) => (
-            <option key={name} value={name}>
-              {name}
+          {catalog.contexts.value.map((context) => (
+            <option key={context.name} value={context.name}>
+              {context.name}
             </option>
           ))}
         </select>
       )}
-      <select
-        class="entity-picker"
-        aria-label="Entity"
-        value={workspace.entity.value?.name}
-        onChange={(event) => workspace.openEntity(event.currentTarget.value)}
-      >
-        {workspace.entities.value?.map(({ name, count }) => (
-          <option key={name} value={name}>
-            {name} ({formatCount(count)})
-          </option>
-        ))}
-      </select>
-      <span class="spacer" />
-      <code class="muted one-line wide-only">{session.client.url}</code>
-      {!hasOneServer && (
-        <>
-          <IconButton
-            icon={Pin}
-            label="Pin this device"
-            pressed={isPinned}
-            disabled={!saved}
-            onClick={() => devices.pin(isPinned ? undefined : saved?.id)}
-          />
-          <IconButton icon={Unplug} label="Disconnect" onClick={connection.disconnect} />
-        </>
-      )}
+      <StoreLocation workspace={workspace} />
+      <ZoneSwitch workspace={workspace} />
+    </>
+  );
+  const device = !hasOneServer && (
+    <>
+      <IconButton
+        icon={Pin}
+        label="Pin this device"
+        pressed={isPinned}
+        disabled={!saved}
+        onClick={() => devices.pin(isPinned ? undefined : saved?.id)}
+      />
+      <IconButton icon={Unplug} label="Disconnect" onClick={connection.disconnect} />
+    </>
+  );
+  return (
+    <header>
+      <div class="bar">
+        {navigation}
+        {isNarrow ? <span class="spacer" /> : store}
+        {device}
+      </div>
+      {isNarrow && <div class="bar">{store}</div>}
     </header>
   );
 }

@@ -1,68 +1,87 @@
-import { NeedsCodeError } from '../../lib/client/errors/needs-code-error.ts';
-import type { Session } from '../../lib/state/connection.ts';
-import type { Inspector } from '../../lib/state/inspector.ts';
-import { isAbsence } from '../../lib/state/retry.ts';
+import { useSignal } from '@preact/signals';
+import { useRef } from 'preact/hooks';
 import type { Workspace } from '../../lib/state/workspace.ts';
-import { CodePrompt } from '../connect/CodePrompt.tsx';
-import { Notice } from '../controls/Notice.tsx';
+import { MenuHost } from '../controls/Menu.tsx';
+import { Pane } from '../controls/Pane.tsx';
+import { ToastHost } from '../controls/Toast.tsx';
+import { useSize } from '../controls/use-size.ts';
 import { DetailPane } from '../detail/DetailPane.tsx';
+import { ModelPane } from '../diagram/ModelPane.tsx';
+import { EntityJump } from '../entities/EntityJump.tsx';
 import { EntityList } from '../entities/EntityList.tsx';
+import { GRID_ID } from '../grid/Grid.tsx';
 import { RecordsPane } from '../grid/RecordsPane.tsx';
-import { Toolbar } from './Toolbar.tsx';
+import { ZoneContext } from '../values/zone.ts';
+import { Banners } from './Banners.tsx';
+import { TabStrip } from './TabStrip.tsx';
+import { type ScreenProps, Toolbar } from './Toolbar.tsx';
+import { useShortcuts } from './use-shortcuts.ts';
 import './workspace.css';
 
-interface Props {
-  inspector: Inspector;
-  session: Session;
-  workspace: Workspace;
-  hasOneServer: boolean;
+/** Below this the entity list gives way to the tab strip's button, and the detail pane goes under the grid. */
+const NARROW_WIDTH = 700;
+
+function Centre({ workspace }: { workspace: Workspace }) {
+  const [entities, tab] = [workspace.catalog.entities.value, workspace.tab.value];
+  if (!entities)
+    return <p class="placeholder">{workspace.error.value ? 'The model could not be loaded.' : 'Loading…'}</p>;
+  if (entities.length === 0) return <p class="placeholder">This model has no entities.</p>;
+  if (workspace.showsModel.value) return <ModelPane workspace={workspace} entities={entities} />;
+  return tab ? <RecordsPane key={tab} workspace={workspace} tab={tab} /> : <p class="placeholder">Choose an entity.</p>;
 }
 
-function Failure({ inspector: { connection, refresh }, workspace, error }: Props & { error: Error }) {
-  if (error instanceof NeedsCodeError && error === connection.error.value)
-    return <CodePrompt connection={connection} asked={error} />;
-  return (
-    <Notice>
-      <p>
-        <strong>{error.message}</strong> {workspace.entities.value && 'What you see is stale. '}
-        {isAbsence(connection.error.value) && 'Bring the app to the foreground, and this reconnects by itself. '}
-        <button type="button" class="link" onClick={refresh}>
-          Try again
-        </button>
-      </p>
-    </Notice>
-  );
-}
-
-function withoutEntity({ entities, error }: Workspace): string {
-  if (entities.value) return 'This model has no entities.';
-  return error.value ? 'The model could not be loaded.' : 'Loading…';
-}
-
-export function WorkspaceScreen(props: Props) {
-  const { inspector, session, workspace } = props;
+export function WorkspaceScreen(props: ScreenProps) {
+  const { inspector, workspace } = props;
+  const root = useRef<HTMLDivElement>(null);
+  const isNarrow = (useSize(root).value.width || innerWidth) < NARROW_WIDTH;
+  const isJumping = useSignal(false);
+  const { sidebarWidth, detailWidth, detailHeight, zone } = workspace.layout.current.value;
   const error = inspector.connection.error.value ?? workspace.error.value;
-  const typingError = inspector.connection.typingError.value;
-  const [entity, recordId] = [workspace.entity.value, workspace.detail.id.value];
+  const resizing = (size: 'sidebarWidth' | 'detailWidth' | 'detailHeight') => (pixels: number) =>
+    workspace.layout.update(() => ({ [size]: pixels }));
+
+  function jump() {
+    isJumping.value = true;
+  }
+
+  function endJump(name?: string) {
+    isJumping.value = false;
+    if (name !== undefined) workspace.openEntity(name);
+    requestAnimationFrame(() => document.getElementById(GRID_ID)?.focus());
+  }
+
+  useShortcuts(workspace, { refresh: inspector.refresh, jump });
+
   return (
-    <div class={error ? 'workspace stale' : 'workspace'}>
-      <Toolbar {...props} />
-      {error && <Failure {...props} error={error} />}
-      {typingError && <Notice>{typingError.message}</Notice>}
-      {session.health.warnings?.map((warning) => (
-        <Notice key={warning} warning>
-          {warning}
-        </Notice>
-      ))}
-      <main class="panes">
-        <EntityList workspace={workspace} />
-        {entity ? (
-          <RecordsPane key={entity.name} workspace={workspace} entity={entity} />
-        ) : (
-          <p class="placeholder">{withoutEntity(workspace)}</p>
-        )}
-        {recordId && <DetailPane workspace={workspace} id={recordId} />}
-      </main>
-    </div>
+    <ZoneContext.Provider value={zone}>
+      <div ref={root} class={error ? 'workspace stale' : 'workspace'}>
+        <Toolbar {...props} isNarrow={isNarrow} />
+        <Banners {...props} error={error} />
+        <main class={isNarrow ? 'panes stacked' : 'panes'}>
+          {!isNarrow && (
+            <Pane label="the entity list" edge="right" size={sidebarWidth} onResize={resizing('sidebarWidth')}>
+              <EntityList workspace={workspace} />
+            </Pane>
+          )}
+          <div class="centre">
+            <TabStrip workspace={workspace} onJump={jump} />
+            <Centre workspace={workspace} />
+          </div>
+          {workspace.recordId.value && (
+            <Pane
+              label="the record"
+              edge={isNarrow ? 'top' : 'left'}
+              size={isNarrow ? detailHeight : detailWidth}
+              onResize={resizing(isNarrow ? 'detailHeight' : 'detailWidth')}
+            >
+              <DetailPane workspace={workspace} />
+            </Pane>
+          )}
+        </main>
+        {isJumping.value && <EntityJump entities={workspace.catalog.entities.value ?? []} onClose={endJump} />}
+        <MenuHost />
+        <ToastHost />
+      </div>
+    </ZoneContext.Provider>
   );
 }

@@ -11,12 +11,12 @@ export class Archived {
     this.#objects = objects;
   }
 
-  /** The archive's root object, or undefined if the property list is no keyed archive. */
+  /** The archive's root object (or all its top-level keys, if none is the root), or undefined if the property list is no keyed archive. */
   static root(plist: Plist): Archived | undefined {
     if (!(plist instanceof Map)) return undefined;
     const objects = plist.get('$objects');
     const top = plist.get('$top');
-    return Array.isArray(objects) && top instanceof Map ? new Archived(top.get('root'), objects) : undefined;
+    return Array.isArray(objects) && top instanceof Map ? new Archived(top.get('root') ?? top, objects) : undefined;
   }
 
   get #fields(): PlistDictionary | undefined {
@@ -49,18 +49,18 @@ export class Archived {
     return this.value === true || this.value === 1;
   }
 
-  /** The members of an array or set, or a dictionary's values. */
+  /** The members of an NSArray or NSSet, or an NSDictionary's values. */
   get items(): Archived[] {
-    return this.#list('NS.objects');
+    return this.field('NS.objects').elements;
   }
 
-  /** A dictionary's keys, in the order of `items`. */
+  /** An NSDictionary's keys, in the order of `items`. */
   get keys(): Archived[] {
-    return this.#list('NS.keys');
+    return this.field('NS.keys').elements;
   }
 
-  #list(key: string): Archived[] {
-    const list = this.field(key).value;
-    return Array.isArray(list) ? list.map((item) => new Archived(item, this.#objects)) : [];
+  /** The members of a bare list. */
+  get elements(): Archived[] {
+    return Array.isArray(this.value) ? this.value.map((item) => new Archived(item, this.#objects)) : [];
   }
 }

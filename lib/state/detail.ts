@@ -1,51 +1,49 @@
-import { computed, signal } from '@preact/signals';
 import { RELATIONSHIP_PREVIEW_SIZE, type RecordDetail } from '../protocol/records.ts';
+import type { Catalog } from './catalog.ts';
 import { createResource } from './resource.ts';
-import type { Source } from './source.ts';
 
-/** A longer string is loaded on demand. */
-const DETAIL_PREVIEW_LENGTH = 4000;
+/** The content viewer shows the rest of a longer string. */
+const DETAIL_PREVIEW_LENGTH = 1000;
 
 export type Detail = ReturnType<typeof createDetail>;
 
-/** The open record, and the trail of records that led to it. */
-export function createDetail(source: () => Source) {
-  const trail = signal<string[]>([]);
-  const record = createResource<RecordDetail>();
-  const id = computed(() => trail.value.at(-1));
-
-  async function reload(): Promise<void> {
-    const [current, { client, ctx }] = [id.value, source()];
-    if (current) await record.load((signal) => client.object(current, { ctx, preview: DETAIL_PREVIEW_LENGTH, signal }));
-  }
-
-  function show(ids: string[]): Promise<void> {
-    if (ids.at(-1) !== id.value) record.clear();
-    trail.value = ids;
-    return reload();
-  }
+/** The record in the detail pane, and what can be fetched about any record. */
+export function createDetail({ client, ctx }: Catalog) {
+  const resource = createResource<RecordDetail>();
+  let shownId: string | undefined;
 
   return {
-    id,
-    /** The record that the trail began with: the grid's selected row. */
-    firstId: computed(() => trail.value[0]),
-    canGoBack: computed(() => trail.value.length > 1),
-    record: record.data,
-    error: record.error,
-    reload,
-    open: (next: string) => show([next]),
-    follow: (next: string) => show([...trail.value, next]),
-    back: () => show(trail.value.slice(0, -1)),
-    close: () => show([]),
+    record: resource.data,
+    error: resource.error,
+    loading: resource.loading,
 
-    members(owner: string, relationship: string, offset: number, signal: AbortSignal) {
-      const { client, ctx } = source();
-      return client.related(owner, relationship, { ctx, offset, limit: RELATIONSHIP_PREVIEW_SIZE, preview: 1, signal });
+    /** The last record stays up while the next loads, but not once that has failed. */
+    async show(id: string | undefined): Promise<void> {
+      if (id === undefined) return resource.clear();
+      await resource.load(async (signal) => {
+        try {
+          const record = await client().object(id, { ctx: ctx.peek(), preview: DETAIL_PREVIEW_LENGTH, signal });
+          if (!signal.aborted) shownId = id;
+          return record;
+        } catch (error) {
+          if (!signal.aborted && shownId !== id) resource.forget();
+          throw error;
+        }
+      });
     },
 
-    bytes(owner: string, attribute: string, signal: AbortSignal) {
-      const { client, ctx } = source();
-      return client.value(owner, attribute, { ctx, signal });
-    },
+    /** With no string cut short. */
+    whole: (id: string) => client().object(id, { ctx: ctx.peek() }),
+    exported: (id: string) => client().exportObject(id, { ctx: ctx.peek() }),
+    bytes: (id: string, attribute: string, signal?: AbortSignal) =>
+      client().value(id, attribute, { ctx: ctx.peek(), signal }),
+    members: (id: string, relationship: string, offset: number, signal: AbortSignal) =>
+      client().related(id, relationship, {
+        ctx: ctx.peek(),
+        offset,
+        limit: RELATIONSHIP_PREVIEW_SIZE,
+        preview: 1,
+        signal,
+      }),
   };
 }

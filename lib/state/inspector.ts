@@ -1,42 +1,50 @@
 import { computed, signal, untracked } from '@preact/signals';
 import { createConnection } from './connection.ts';
-import type { Devices } from './devices.ts';
+import { createDevices } from './devices.ts';
+import type { KeyValueStorage } from './key-value-storage.ts';
+import { appKeyOf } from './layout.ts';
+import { createPreferences } from './preferences.ts';
 import { retryWhileAbsent } from './retry.ts';
-import { createWorkspace, type Place, type Workspace } from './workspace.ts';
+import { createMemoryTrail, type TrailFactory } from './trail.ts';
+import { createWorkspace, type Workspace } from './workspace.ts';
 
-export type Inspector = ReturnType<typeof createInspector>;
+export type Inspector = Awaited<ReturnType<typeof loadInspector>>;
 
-/** Joins a connection to the workspace of whichever app it reaches. `start` applies to the first one. */
-export function createInspector(devices: Devices, start?: Place) {
+/** Joins the stored settings, a connection, and the workspace of whichever app that reaches. */
+export async function loadInspector(storage: KeyValueStorage, createTrail: TrailFactory = createMemoryTrail) {
+  const devices = createDevices(storage);
+  const preferences = createPreferences(storage);
+  await Promise.all([devices.load(), preferences.load()]);
   const connection = createConnection(devices);
-  const workspace = signal<Workspace | undefined>(undefined);
-  let place = start;
+  const opened = signal<{ appKey: string; workspace: Workspace } | undefined>(undefined);
+  const workspace = computed(() => opened.value?.workspace);
 
+  /** Reconnecting to the same app keeps its workspace, and reads it again. */
   function openWorkspace(): void {
     const first = connection.session.value;
-    workspace.value = first && (workspace.value ?? createWorkspace(() => connection.session.value ?? first, place));
-    if (first) place = undefined;
+    if (!first) opened.value = undefined;
+    else if (opened.value?.appKey !== appKeyOf(first)) {
+      const session = () => connection.session.value ?? first;
+      opened.value = { appKey: appKeyOf(first), workspace: createWorkspace(session, preferences, createTrail) };
+    }
     void workspace.value?.refresh();
   }
 
-  // Connecting to another app passes through "no session", which discards the workspace; reconnecting does not.
   const stopOpening = connection.session.subscribe(() => untracked(openWorkspace));
-
-  const stopRetrying = retryWhileAbsent(
-    connection,
-    computed(() => workspace.value?.error.value ?? workspace.value?.detail.error.value),
-  );
+  const requestError = computed(() => workspace.value?.error.value ?? workspace.value?.detail.error.value);
+  const stopRetrying = retryWhileAbsent(connection, requestError);
 
   return {
     devices,
     connection,
-    workspace: computed(() => workspace.value),
-
+    workspace,
+    saveError: preferences.saveError,
     /** Finds the app first, since its port or its abilities may have changed; the workspace then reloads. */
     refresh: connection.reconnect,
 
     dispose(): void {
-      for (const stop of [stopOpening, stopRetrying]) stop();
+      stopOpening();
+      stopRetrying();
       connection.disconnect();
     },
   };

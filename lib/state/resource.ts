@@ -47,5 +47,9 @@ export function createResource<Data>() {
     loading: computed(() => loading.value),
     load,
     clear,
+    /** Drops the data, and lets a request under way go on. */
+    forget(): void {
+      data.value = undefined;
+    },
   };
 }

@@ -1,83 +1,125 @@
-import { computed, signal } from '@preact/signals';
-import type { Entity } from '../protocol/model.ts';
-import type { Context } from '../protocol/server.ts';
+import { batch, computed, signal } from '@preact/signals';
+import { parseObjectId } from '../protocol/object-id.ts';
+import { createCatalog } from './catalog.ts';
 import type { Session } from './connection.ts';
 import { createDetail } from './detail.ts';
-import { createRecords } from './records.ts';
-import { createResource } from './resource.ts';
-import type { Source } from './source.ts';
+import { createExporting } from './exporting.ts';
+import { appKeyOf, openLayout, type TabQuery } from './layout.ts';
+import { encodePlace, type Place } from './place.ts';
+import type { Preferences } from './preferences.ts';
+import type { Tab } from './tab.ts';
+import { createTabs } from './tabs.ts';
+import type { TrailFactory } from './trail.ts';
 
-/** Where to begin, as a link names it. */
-export interface Place {
-  ctx?: string | undefined;
-  entity?: string | undefined;
-  id?: string | undefined;
-}
-
-interface Catalog {
-  ctx: string | undefined;
-  entities: Entity[];
-}
+/** Whether a change is a new step of the history, or amends the current one. */
+export type Step = 'push' | 'replace';
 
 export type Workspace = ReturnType<typeof createWorkspace>;
 
 /** Everything shown for one app. It outlives a reconnection, so `session` gives the latest one. */
-export function createWorkspace(session: () => Session, start: Place = {}) {
-  const wantedContext = signal(start.ctx);
-  const contexts = signal<Context[]>([]);
-  const catalog = createResource<Catalog>();
-  const source = (): Source => ({ ...session(), ctx: catalog.data.value?.ctx });
-  const records = createRecords(source);
-  const detail = createDetail(source);
-  const entityNamed = (name: string | undefined) => catalog.data.value?.entities.find((entity) => entity.name === name);
-  let pending: Place | undefined = start;
+export function createWorkspace(session: () => Session, preferences: Preferences, createTrail: TrailFactory) {
+  const appKey = appKeyOf(session());
+  const layout = openLayout(preferences, appKey);
+  const catalog = createCatalog(session);
+  const tabs = createTabs(catalog, layout, preferences, appKey);
+  const detail = createDetail(catalog);
+  const showsModel = signal(false);
+  const trail = createTrail((place) => void travelTo(place, 'replace'));
+  const recordId = computed(() => (showsModel.value ? undefined : tabs.active.value?.recordId.value));
+  /** Where to go once the model has loaded. */
+  let pending: [Place, Step] | undefined = [
+    { ...trail.start, ctx: trail.start.ctx ?? layout.current.value.ctx },
+    'replace',
+  ];
 
-  async function fetchCatalog(signal: AbortSignal): Promise<Catalog> {
-    const { client } = session();
-    const listed = await client.contexts({ signal });
-    // Shown at once, so that a busy context cannot keep the user from switching to another.
-    contexts.value = listed;
-    const ctx = (listed.find(({ name }) => name === wantedContext.value) ?? listed[0])?.name;
-    return { ctx, entities: await client.entities({ ctx, abstract: true, signal }) };
+  function currentPlace(): Place {
+    const tab = tabs.active.value;
+    return {
+      ctx: catalog.ctx.value,
+      entity: tab?.name,
+      id: tab?.recordId.value,
+      query: tab?.typedQuery.value,
+      showsModel: showsModel.value,
+    };
+  }
+
+  /** Every change of what is shown passes through here, so that history, layout and detail stay in step. */
+  function navigate(step: Step, change: () => void): void {
+    const [before, recordBefore] = [String(encodePlace(currentPlace())), recordId.value];
+    batch(change);
+    const place = currentPlace();
+    trail[String(encodePlace(place)) === before && !pending ? 'replace' : step](place);
+    tabs.save();
+    if (recordId.value !== recordBefore) void detail.show(recordId.value);
+  }
+
+  function arriveAt({ entity, id, query, showsModel: wantsModel = false }: Place): void {
+    const entities = catalog.entities.value ?? [];
+    const firstVisit = entities.find(({ count, abstract, parent }) => count > 0 && !abstract && !parent) ?? entities[0];
+    const named = catalog.entityNamed(entity ?? parseObjectId(id ?? '')?.entity);
+    const name = named?.name ?? tabs.active.value?.name ?? firstVisit?.name;
+    showsModel.value = wantsModel;
+    if (name === undefined) return;
+    const tab = tabs.activate(name);
+    if (query && named) tab.setQuery(query);
+    tab.recordId.value = id;
+    const index = id === undefined ? undefined : tab.rows.indexOf(id);
+    if (index !== undefined) tab.cursor.moveTo(index);
   }
 
   async function refresh(): Promise<void> {
-    const loaded = await catalog.load(fetchCatalog);
-    if (!loaded) return;
-    const place = pending;
+    if (!(await catalog.load(pending ? pending[0].ctx : catalog.ctx.value))) return;
+    if (!pending) return detail.show(recordId.value);
+    const [place, step] = pending;
+    navigate(step, () => arriveAt(place));
     pending = undefined;
-    const current = place ? undefined : entityNamed(records.query.value?.entity);
-    const fallback =
-      loaded.entities.find(({ count, abstract, parent }) => count > 0 && !abstract && !parent) ?? loaded.entities[0];
-    await Promise.all([
-      current ? records.reload(current) : records.open(entityNamed(place?.entity) ?? fallback),
-      place?.id ? detail.open(place.id) : detail.reload(),
-    ]);
+  }
+
+  async function travelTo(place: Place, step: Step): Promise<void> {
+    if (!pending && (place.ctx ?? catalog.ctx.value) === catalog.ctx.value)
+      return navigate(step, () => arriveAt(place));
+    pending = [place, step];
+    await batch(() => {
+      tabs.renew();
+      void detail.show(undefined);
+      return refresh();
+    });
   }
 
   return {
-    records,
+    catalog,
+    layout,
     detail,
-    health: computed(() => session().health),
-    contexts: computed(() => contexts.value),
-    ctx: computed(() => catalog.data.value?.ctx ?? wantedContext.value),
-    entities: computed(() => catalog.data.value?.entities),
-    entity: computed(() => entityNamed(records.query.value?.entity)),
-    loading: computed(() => catalog.loading.value || records.loading.value),
+    trail,
+    exporting: createExporting(catalog),
+    tabs: tabs.open,
+    /** Undefined while the model is shown in its place. */
+    tab: computed(() => (showsModel.value ? undefined : tabs.active.value)),
+    lastEntity: computed(() => tabs.active.value?.name),
+    showsModel: computed(() => showsModel.value),
+    recordId,
     /** Set while what the list and the grid show may be out of date. */
-    error: computed(() => catalog.error.value ?? records.error.value),
-    entityNamed,
+    error: computed(() => catalog.error.value ?? tabs.active.value?.rows.error.value),
     refresh,
+    switchContext: (ctx: string) => travelTo({ ctx, showsModel: showsModel.value }, 'push'),
+    closeTab: (tab: Tab) => navigate('push', () => tabs.close(tab)),
+    setQuery: (changes: Partial<TabQuery>, step: Step = 'push') =>
+      navigate(step, () => tabs.active.value?.setQuery(changes)),
 
-    async openEntity(name: string): Promise<void> {
-      await Promise.all([detail.close(), records.open(entityNamed(name))]);
-    },
+    openEntity: (name: string) =>
+      navigate('push', () => {
+        tabs.activate(name);
+        showsModel.value = false;
+      }),
 
-    async switchContext(name: string): Promise<void> {
-      pending = { entity: records.query.value?.entity };
-      wantedContext.value = name;
-      catalog.clear();
-      await Promise.all([detail.close(), records.open(undefined), refresh()]);
-    },
+    openRecord: (id: string | undefined, step: Step = 'push') =>
+      navigate(step, () => {
+        if (tabs.active.value) tabs.active.value.recordId.value = id;
+      }),
+
+    openModel: () =>
+      navigate('push', () => {
+        showsModel.value = true;
+      }),
   };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { describeInBrowsers } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
 import { closedUrl, mockApp, mockServer } from '../support/mock-server.ts';
 import { forThisTest, scratchFolder, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
 import { ADDRESS, connectedPanel, labelled } from './steps.ts';
@@ -37,7 +37,7 @@ describeInBrowsers('connecting', (launch) => {
 
       const squatter = await mockServer(mockApp('another app', 'ITS-OWN'), app.port);
       const relaunched = await forThisTest(startDemo(flags, app.port));
-      await panel.waitFor('.workspace:not(.stale) header', `phone.local:${relaunched.port}`);
+      await panel.waitFor(`.workspace:not(.stale) h1[title$="phone.local:${relaunched.port}"]`);
       await panel.click('[data-entity="Tag"]');
       await panel.waitFor('.grid', 'gothic');
       expect(squatter.requests.length).toBeGreaterThan(0);
@@ -46,17 +46,13 @@ describeInBrowsers('connecting', (launch) => {
   );
 });
 
-describeInBrowsers(
-  'disconnecting',
-  (launch) => {
-    test('leads back to the saved devices', async () => {
-      const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
-      const panel = await connectedPanel(browser, server.url);
-      await panel.click(labelled('Disconnect'));
-      await panel.click('.saved-devices button', 'Library');
-      await panel.waitFor('.grid', 'Solaris');
-      expect(await panel.text('.workspace h1')).toBe('Library · Store file');
-    });
-  },
-  ['chrome'],
-);
+describeInChromium('disconnecting', (launch) => {
+  test('leads back to the saved devices', async () => {
+    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+    const panel = await connectedPanel(browser, server.url);
+    await panel.click(labelled('Disconnect'));
+    await panel.click('.saved-devices button', 'Library');
+    await panel.waitFor('.grid', 'Solaris');
+    expect(await panel.text('.workspace h1')).toBe('Library · Store file');
+  });
+});

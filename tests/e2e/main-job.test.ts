@@ -25,7 +25,7 @@ describeInBrowsers('the main job', (launch) => {
 
       await panel.close();
       const reopened = await browser.openPanel();
-      await reopened.waitFor('.grid td', 'Solaris');
+      await reopened.waitFor('.grid', 'Solaris');
     });
   }
 });

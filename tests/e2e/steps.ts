@@ -1,22 +1,50 @@
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { eventually } from '../support/eventually.ts';
+
 export const ADDRESS = 'input[aria-label="Address"]';
+export const HEADERS = '[role="columnheader"]';
+export const SETTLED_GRID = '.grid[aria-busy="false"]';
 export const labelled = (label) => `[aria-label="${label}"]`;
-export const cells = (attribute) => `.grid td[data-attribute="${attribute}"]`;
+export const header = (column) => `${HEADERS}[data-column="${column}"]`;
+export const cells = (column) => `.grid-body [data-column="${column}"]`;
+/** Rows count from 1. */
+export const cellAt = (row, column) => `[aria-rowindex="${row + 1}"] [data-column="${column}"]`;
 export const detailValue = (attribute) => `.detail [data-attribute="${attribute}"] > dd .value`;
 
 export async function connectedPanel(browser, text) {
   const panel = await browser.openPanel();
   await panel.fill(ADDRESS, `${text}\n`);
-  await panel.waitFor('.grid tbody tr');
+  await panel.waitFor(SETTLED_GRID);
   return panel;
 }
 
 export async function openEntity(panel, name) {
   await panel.click(`[data-entity="${name}"]`);
-  await panel.waitFor(`${labelled(`${name} records`)}[aria-busy="false"]`);
+  await panel.waitFor(SETTLED_GRID + labelled(`${name} records`));
 }
 
 export async function openRecord(panel, entity, text) {
   await openEntity(panel, entity);
-  await panel.click('.grid td', text);
+  await panel.click('.grid-body .cell', text);
   await panel.waitFor('.detail dd', text);
+}
+
+export async function chooseFromMenu(panel, button, item) {
+  await panel.click(labelled(button));
+  await panel.click('.menu button', item);
+}
+
+export async function chooseFromContextMenu(panel, selector, item) {
+  await panel.click(selector, '', { button: 'right' });
+  await panel.click('.menu button', item);
+}
+
+/** Waits for a download, and removes it so that the name can be used again. */
+export async function downloaded({ downloads }, name) {
+  const path = join(downloads, name);
+  // Firefox makes an empty file first.
+  const bytes = await eventually(() => existsSync(path) && readFileSync(path).length > 0 && readFileSync(path));
+  rmSync(path);
+  return bytes;
 }

@@ -22,25 +22,46 @@ const FLAGS = [
 ];
 
 function surfaceOf(frame, page) {
+  /** Input is aimed by what was last painted, so a scroll must reach the screen first. */
+  async function inView(selector) {
+    await frame.$eval(selector, async (element) => {
+      element.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+      for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
+    });
+    return frame.$(selector);
+  }
+
+  async function holding(keys, action) {
+    const held = keys.map((key) => (key === 'Control' && process.platform === 'darwin' ? 'Meta' : key));
+    for (const key of held) await page.keyboard.down(key);
+    await action();
+    for (const key of held) await page.keyboard.up(key);
+  }
+
   return createSurface({
     evaluate: (fn, ...args) => frame.evaluate(fn, ...args),
-    async click(selector) {
-      // A click is aimed by what was last painted, so a scroll must reach the screen first.
-      await frame.$eval(selector, async (element) => {
-        element.scrollIntoView({ block: 'nearest', inline: 'nearest' });
-        for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
-      });
-      await frame.click(selector);
-    },
+    click: (selector, { hold = [], button = 'left' } = {}) =>
+      holding(hold, async () => (await inView(selector)).click({ button })),
     type: (selector, text) => frame.type(selector, text),
-    press: (key) => page.keyboard.press(key),
+    press: (...keys) =>
+      holding(keys.slice(0, -1), () =>
+        page.keyboard.press(keys.at(-1), keys.join() === 'Control,v' ? { commands: ['Paste'] } : {}),
+      ),
+    async drag(selector, dx, dy) {
+      const { x, y } = await (await inView(selector)).clickablePoint();
+      await page.mouse.move(x, y);
+      await page.mouse.down();
+      await page.mouse.move(x + dx, y + dy, { steps: 4 });
+      await page.mouse.up();
+    },
     screenshot: (path) => page.screenshot({ path }),
     resize: (width, height) => page.setViewport({ width, height }),
+    reload: () => page.reload(),
     close: () => page.close(),
   });
 }
 
-export async function launchChromium(profile, { theme = 'default' } = {}) {
+export async function launchChromium(profile, { theme = 'default', timeZone = 'UTC' } = {}) {
   const preferences = { currentDockState: '"undocked"', 'ui-theme': JSON.stringify(theme) };
   mkdirSync(join(profile, 'Default'), { recursive: true });
   writeFileSync(
@@ -55,6 +76,7 @@ export async function launchChromium(profile, { theme = 'default' } = {}) {
     enableExtensions: true,
     defaultViewport: null,
     downloadBehavior: { policy: 'allow', downloadPath: downloads },
+    env: { ...process.env, TZ: timeZone },
     args: FLAGS,
   });
   const extension = await browser.installExtension(extensionFolder('chrome'));

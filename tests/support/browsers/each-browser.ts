@@ -18,3 +18,6 @@ export function describeInBrowsers(title, declare, names = Object.keys(BROWSERS)
     );
   }
 }
+
+/** For behaviour that does not differ between browsers, or that needs a mouse or a resize, which only this driver has. */
+export const describeInChromium = (title, declare) => describeInBrowsers(title, declare, ['chrome']);

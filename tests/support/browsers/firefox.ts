@@ -23,7 +23,14 @@ const PREFERENCES = {
   'browser.download.alwaysOpenPanel': false,
 };
 
-const KEYS = { Enter: '\ue007', Escape: '\ue00c', ArrowUp: '\ue013', ArrowDown: '\ue015' };
+const KEYS = {
+  Enter: '\ue007',
+  Escape: '\ue00c',
+  End: '\ue010',
+  ArrowUp: '\ue013',
+  ArrowDown: '\ue015',
+  Control: process.platform === 'darwin' ? '\ue03d' : '\ue009',
+};
 
 // These run in Firefox's own window and use its internals: nothing public reaches a panel or a popup.
 const OPEN_PANEL = `
@@ -93,7 +100,7 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
         ),
       click: (selector) => withActor('await actor.clickElement(await find(arguments[0]), capabilities)', selector),
       type,
-      press: (key) => type(':focus', KEYS[key]),
+      press: (...keys) => type(':focus', keys.map((key) => KEYS[key] ?? key).join('')),
       screenshot: async (path) =>
         writeFileSync(path, (await send('WebDriver:TakeScreenshot', { full: false })).value, 'base64'),
       close: () => inWindow(close),

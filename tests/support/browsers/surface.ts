@@ -27,7 +27,26 @@ export function createSurface(driver) {
     texts,
     text: async (selector) => (await texts(selector)).join('\n'),
     waitFor: locate,
-    click: async (selector, text?) => driver.click(await locate(selector, text)),
+    click: async (selector, text?, options?) => driver.click(await locate(selector, text), options),
+
+    /** What the system's clipboard holds, found by pasting it. */
+    async pasted() {
+      await driver.evaluate(() => {
+        window.testFocus = document.activeElement;
+        document.body.appendChild(document.createElement('textarea')).focus({ preventScroll: true });
+      });
+      await driver.press('Control', 'v');
+      return driver.evaluate(() => {
+        const field = document.querySelector('textarea');
+        field.remove();
+        window.testFocus.focus();
+        return field.value;
+      });
+    },
+
+    /** A property of the first element that matches. */
+    read: async (selector, property) =>
+      driver.evaluate((css, name) => document.querySelector(css)[name], await locate(selector), property),
 
     /** Replaces the field's text. A line break presses Enter. */
     async fill(selector, text) {

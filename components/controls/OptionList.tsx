@@ -1,0 +1,62 @@
+import { useEffect, useRef } from 'preact/hooks';
+import './menu.css';
+
+interface Props {
+  id: string;
+  label: string;
+  options: { label: string; detail: string }[];
+  highlighted: number;
+  onChoose: (index: number) => void;
+}
+
+/** The attributes of the field that an `OptionList` belongs to. */
+export function comboboxProps(id: string, isOpen: boolean, highlighted: number) {
+  return {
+    role: 'combobox',
+    autocomplete: 'off',
+    spellcheck: false,
+    'aria-autocomplete': 'list',
+    'aria-expanded': isOpen,
+    'aria-controls': isOpen ? id : undefined,
+    'aria-activedescendant': isOpen && highlighted >= 0 ? `${id}-${highlighted}` : undefined,
+  } as const;
+}
+
+/** The highlight after an arrow key, or undefined for any other key. */
+export function steppedHighlight(key: string, highlighted: number, count: number): number | undefined {
+  if (key === 'ArrowDown') return (highlighted + 1) % count;
+  return key === 'ArrowUp' ? (Math.max(highlighted, 0) + count - 1) % count : undefined;
+}
+
+/** Choices under a field, which keeps the focus. */
+export function OptionList({ id, label, options, highlighted, onChoose }: Props) {
+  const list = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    list.current?.children[highlighted]?.scrollIntoView({ block: 'nearest' });
+  }, [highlighted]);
+  return (
+    <div
+      ref={list}
+      id={id}
+      class="options"
+      role="listbox"
+      aria-label={label}
+      tabIndex={-1}
+      onMouseDown={(event) => event.preventDefault()}
+    >
+      {options.map((option, at) => (
+        <div
+          key={option.label}
+          id={`${id}-${at}`}
+          role="option"
+          tabIndex={-1}
+          aria-selected={at === highlighted}
+          onPointerUp={() => onChoose(at)}
+        >
+          <span class="one-line">{option.label}</span>
+          <span class="hint one-line">{option.detail}</span>
+        </div>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,134 @@
+import { useSignal } from '@preact/signals';
+import { Download, Maximize, ZoomIn, ZoomOut } from 'lucide-preact';
+import { useEffect, useRef } from 'preact/hooks';
+import { type Diagram, neighboursOf } from '../../lib/diagram/shapes.ts';
+import type { Entity } from '../../lib/protocol/model.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { IconButton } from '../controls/IconButton.tsx';
+import { saveFile } from '../controls/save-file.ts';
+import { trackDrag } from '../controls/track-drag.ts';
+import { useResource } from '../controls/use-resource.ts';
+import { useSize } from '../controls/use-size.ts';
+import { type Camera, centredOn, fitting, opening, panned, zoomed } from './camera.ts';
+import { DiagramView } from './DiagramView.tsx';
+import { standaloneSvg } from './standalone-svg.ts';
+import './diagram.css';
+
+/** A larger diagram starts without attributes. */
+const MAX_DETAILED_ENTITIES = 24;
+const ZOOM_STEP = 1.25;
+const WHEEL_PIXELS_PER_DOUBLING = 200;
+const KEY_PANS: Record<string, [number, number]> = {
+  ArrowLeft: [60, 0],
+  ArrowRight: [-60, 0],
+  ArrowUp: [0, 60],
+  ArrowDown: [0, -60],
+};
+
+export function ModelPane({ workspace, entities }: { workspace: Workspace; entities: Entity[] }) {
+  const [canvas, svg] = [useRef<HTMLDivElement>(null), useRef<SVGSVGElement>(null)];
+  const view = useSize(canvas).value;
+  const centre = useSignal('');
+  const wantsAttributes = useSignal<boolean | undefined>(undefined);
+  const moved = useSignal<Camera | undefined>(undefined);
+  const shown = centre.value ? neighboursOf(centre.value, entities) : entities;
+  const withAttributes = wantsAttributes.value ?? shown.length <= MAX_DETAILED_ENTITIES;
+  const layout = useResource<Diagram>(workspace);
+
+  // The layout library is large, and most sessions never need it.
+  useEffect(
+    () =>
+      void layout.load(async () => (await import('../../lib/diagram/layout.ts')).layOutDiagram(shown, withAttributes)),
+    [entities, centre.value, withAttributes],
+  );
+  useEffect(() => moveTo(undefined), [centre.value, withAttributes]);
+
+  const diagram = layout.data.value;
+  const focus = diagram?.boxes.find(({ entity }) => entity.name === (centre.value || workspace.lastEntity.value));
+  const camera = moved.value ?? opening(diagram ?? view, view, focus);
+  const middle = { x: view.width / 2, y: view.height / 2 };
+
+  function moveTo(next: Camera | undefined) {
+    moved.value = next;
+  }
+
+  /** As in a map or a drawing program: scrolling pans, and pinching or Ctrl with the wheel zooms. */
+  function handleWheel(event: WheelEvent) {
+    event.preventDefault();
+    const now = moved.value ?? camera;
+    const { left = 0, top = 0 } = canvas.current?.getBoundingClientRect() ?? {};
+    const factor = 2 ** (-event.deltaY / WHEEL_PIXELS_PER_DOUBLING);
+    moveTo(
+      event.ctrlKey || event.metaKey
+        ? zoomed(now, factor, { x: event.clientX - left, y: event.clientY - top })
+        : panned(now, -event.deltaX, -event.deltaY),
+    );
+  }
+
+  function handleKey({ key, altKey }: KeyboardEvent) {
+    const pan = altKey ? undefined : KEY_PANS[key];
+    if (pan) moveTo(panned(camera, ...pan));
+  }
+
+  return (
+    <section class="model" aria-label="Model" onKeyDown={handleKey}>
+      <div class="bar">
+        <select
+          aria-label="Entities to show"
+          value={centre.value}
+          onKeyDown={(event) => event.stopPropagation()}
+          onChange={(event) => {
+            centre.value = event.currentTarget.value;
+          }}
+        >
+          <option value="">All {entities.length} entities</option>
+          {entities.map(({ name }) => (
+            <option key={name} value={name}>
+              {name} and neighbours
+            </option>
+          ))}
+        </select>
+        <label>
+          <input
+            type="checkbox"
+            checked={withAttributes}
+            onChange={() => {
+              wantsAttributes.value = !withAttributes;
+            }}
+          />
+          Attributes
+        </label>
+        <span class="spacer" />
+        <IconButton icon={ZoomOut} label="Zoom out" onClick={() => moveTo(zoomed(camera, 1 / ZOOM_STEP, middle))} />
+        <IconButton icon={ZoomIn} label="Zoom in" onClick={() => moveTo(zoomed(camera, ZOOM_STEP, middle))} />
+        <IconButton icon={Maximize} label="Fit to view" onClick={() => moveTo(diagram && fitting(diagram, view))} />
+        <IconButton
+          icon={Download}
+          label="Save as SVG"
+          disabled={!diagram}
+          onClick={() => svg.current && saveFile('Model.svg', [standaloneSvg(svg.current)])}
+        />
+      </div>
+      <div
+        ref={canvas}
+        class="model-canvas"
+        onWheel={handleWheel}
+        onPointerDown={(press) => trackDrag(press, ({ dx, dy }) => moveTo(panned(camera, dx, dy)))}
+      >
+        {diagram ? (
+          <DiagramView
+            diagram={diagram}
+            svgRef={svg}
+            camera={camera}
+            onOpen={workspace.openEntity}
+            onKeyboardFocus={(box) => moveTo(centredOn(box, view, camera.zoom))}
+          />
+        ) : (
+          <p class="placeholder">
+            {layout.error.value ? `The diagram could not be drawn: ${layout.error.value.message}` : 'Laying out…'}
+          </p>
+        )}
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,81 @@
+import type { Row } from '../../lib/protocol/records.ts';
+import { type Column, fieldOf } from '../../lib/table/column.ts';
+import { openMenu } from '../controls/Menu.tsx';
+import { ValueText } from '../values/ValueText.tsx';
+import { goToRow, type TabProps, targetOf } from './actions.ts';
+import { isRightAligned, type PlacedColumn } from './column-geometry.ts';
+import { CURSOR_CELL_ID } from './keyboard.ts';
+import { cellMenu } from './menus.ts';
+
+interface Props extends TabProps {
+  index: number;
+  top: number;
+  drawn: PlacedColumn[];
+  /** The column that the keyboard is in, if it is in this row. */
+  cursorColumnId: string | undefined;
+}
+
+function CellContent({ row, column }: { row: Row; column: Column }) {
+  const { value } = fieldOf(row, column);
+  if (column.kind === 'attribute') {
+    return (
+      <ValueText value={value} attribute={column.attribute} cut={row.truncated?.includes(column.id) ?? false} inline />
+    );
+  }
+  if (column.kind !== 'relationship') return <span class="value opaque">{String(value ?? '')}</span>;
+  const target = targetOf(row, column);
+  if (target) return <span class="link">{target.summary.replace(/\s+/g, ' ')}</span>;
+  return value === undefined ? (
+    <span class="value absent" title={column.relationship.problem}>
+      unknown
+    </span>
+  ) : (
+    <ValueText value={value} attribute={undefined} />
+  );
+}
+
+export function GridRow({ index, top, drawn, cursorColumnId, ...props }: Props) {
+  const { workspace, tab } = props;
+  const row = tab.rows.at(index);
+
+  function select(event: MouseEvent, column: Column) {
+    tab.selection.columnId.value = column.id;
+    const target = (event.target as Element).matches('.link') ? targetOf(row, column) : undefined;
+    if (event.shiftKey) goToRow(props, index, 'extend');
+    else if (event.ctrlKey || event.metaKey) goToRow(props, index, 'toggle');
+    else goToRow(props, index, 'only', target ? undefined : 'push');
+    if (target && !(event.shiftKey || event.ctrlKey || event.metaKey)) workspace.openRecord(target.id);
+  }
+
+  function showMenu(event: MouseEvent, column: Column) {
+    tab.selection.columnId.value = column.id;
+    if (!tab.selection.has(index)) goToRow(props, index, 'only');
+    if (row) openMenu(event, () => cellMenu(props, row, column));
+  }
+
+  return (
+    <div
+      role="row"
+      class={index % 2 ? 'grid-row odd' : 'grid-row'}
+      style={{ top: `${top}px`, paddingLeft: `${drawn[0]?.left ?? 0}px` }}
+      aria-rowindex={index + 2}
+      aria-selected={tab.selection.has(index)}
+    >
+      {drawn.map(({ column, index: columnIndex, width }) => (
+        <div
+          key={column.id}
+          id={column.id === cursorColumnId ? CURSOR_CELL_ID : undefined}
+          role="gridcell"
+          class={isRightAligned(column) ? 'cell numeric' : 'cell'}
+          style={{ width: `${width}px` }}
+          data-column={column.id}
+          aria-colindex={columnIndex + 1}
+          onClick={(event) => select(event, column)}
+          onContextMenu={(event) => showMenu(event, column)}
+        >
+          {row ? <CellContent row={row} column={column} /> : columnIndex === 0 && <span class="muted">…</span>}
+        </div>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,90 @@
+import { type Signal, useSignal } from '@preact/signals';
+import { ArrowDown, ArrowUp } from 'lucide-preact';
+import { MAX_COLUMN_WIDTH, MIN_COLUMN_WIDTH } from '../../lib/state/columns.ts';
+import type { Column } from '../../lib/table/column.ts';
+import { openMenu } from '../controls/Menu.tsx';
+import { type Drag, trackDrag } from '../controls/track-drag.ts';
+import { canSortBy, cycleSort, sortOrderOf, type TabProps } from './actions.ts';
+import { isRightAligned, type PlacedColumn } from './column-geometry.ts';
+import { columnMenu } from './menus.ts';
+
+interface Props extends TabProps {
+  drawn: PlacedColumn[];
+  width: number;
+  dragged: Signal<{ id: string; width: number } | undefined>;
+}
+
+function describe(column: Column): string {
+  if (column.kind === 'attribute')
+    return `${column.title}: ${column.attribute.type}${canSortBy(column) ? '' : ', cannot be sorted'}`;
+  if (column.kind !== 'relationship')
+    return column.kind === 'key' ? 'The last part of the object’s URI' : 'The object’s own entity';
+  const { toMany, destination } = column.relationship;
+  return `${column.title}: ${toMany ? `number of ${destination} records` : destination}`;
+}
+
+const columnUnder = ({ event }: Drag) =>
+  document.elementFromPoint(event.clientX, event.clientY)?.closest<HTMLElement>('.cell')?.dataset.column;
+
+export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
+  const { columns } = props.tab;
+  const dropTarget = useSignal<string | undefined>(undefined);
+
+  function startResizing(press: PointerEvent, { column: { id }, width: from }: PlacedColumn) {
+    press.stopPropagation();
+    const widthAt = ({ dx }: Drag) => Math.round(Math.max(MIN_COLUMN_WIDTH, Math.min(MAX_COLUMN_WIDTH, from + dx)));
+    const show = (drag?: Drag) => {
+      dragged.value = drag && { id, width: widthAt(drag) };
+    };
+    trackDrag(press, show, (drag) => {
+      columns.resize(id, widthAt(drag));
+      show();
+    });
+  }
+
+  function startMoving(press: PointerEvent, { id }: Column) {
+    const show = (drag?: Drag) => {
+      dropTarget.value = drag && columnUnder(drag);
+    };
+    trackDrag(press, show, () => {
+      if (dropTarget.value !== undefined && dropTarget.value !== id) columns.move(id, dropTarget.value);
+      show();
+    });
+  }
+
+  return (
+    <div
+      class="grid-row heading"
+      role="row"
+      aria-rowindex={1}
+      style={{ width: `${width}px`, paddingLeft: `${drawn[0]?.left ?? 0}px` }}
+    >
+      {drawn.map((placed) => {
+        const { column, index } = placed;
+        const order = sortOrderOf(props.tab, column);
+        const Arrow = order === 'asc' ? ArrowUp : ArrowDown;
+        return (
+          <div
+            key={column.id}
+            role="columnheader"
+            class={['cell', isRightAligned(column) && 'numeric', dropTarget.value === column.id && 'drop-target']
+              .filter(Boolean)
+              .join(' ')}
+            style={{ width: `${placed.width}px` }}
+            title={describe(column)}
+            data-column={column.id}
+            aria-colindex={index + 1}
+            aria-sort={order && (order === 'asc' ? 'ascending' : 'descending')}
+            onClick={(event) => !(event.target as Element).matches('.resizer') && cycleSort(props, column)}
+            onPointerDown={(event) => startMoving(event, column)}
+            onContextMenu={(event) => openMenu(event, () => columnMenu(props, column))}
+          >
+            <span class={column.id.startsWith('$') ? 'one-line muted' : 'one-line'}>{column.title}</span>
+            {order && <Arrow size={11} aria-hidden="true" />}
+            <span class="resizer" onPointerDown={(event) => startResizing(event, placed)} />
+          </div>
+        );
+      })}
+    </div>
+  );
+}

@@ -1,0 +1,77 @@
+import { Columns3, Download } from 'lucide-preact';
+import type { Exporting } from '../../lib/state/exporting.ts';
+import { IconButton } from '../controls/IconButton.tsx';
+import { openMenu } from '../controls/Menu.tsx';
+import { announce } from '../controls/Toast.tsx';
+import { formatCount, formatQuantity } from '../values/format.ts';
+import { goToRow, type TabProps } from './actions.ts';
+import { GRID_ID } from './Grid.tsx';
+import { columnsMenu, exportMenu } from './menus.ts';
+
+export const GO_TO_ROW_ID = 'go-to-row';
+
+function describeRows({ tab: { rows, selection, query, entity } }: TabProps): string {
+  const total = rows.total.value;
+  if (total === undefined) return '';
+  const isNarrowed = query.value.filter.trim() !== '' || query.value.search !== '';
+  const count = isNarrowed
+    ? `${formatCount(total)} of ${formatQuantity(entity.value.count, 'record')}`
+    : formatQuantity(total, 'record');
+  const [selected, cursor] = [selection.count.value, selection.row.value];
+  if (selected > 1) return `${count} · ${formatCount(selected)} selected`;
+  return cursor === undefined ? count : `${count} · row ${formatCount(cursor + 1)}`;
+}
+
+function ExportProgress({ exporting }: { exporting: Exporting }) {
+  const progress = exporting.progress.value;
+  if (!progress) return null;
+  return (
+    <>
+      <progress aria-label="Rows read" value={progress.done} max={Math.max(1, progress.total)} />
+      <span class="one-line">{formatCount(progress.done)} read</span>
+      <button type="button" class="link" onClick={exporting.cancel}>
+        Cancel
+      </button>
+    </>
+  );
+}
+
+export function StatusBar(props: TabProps) {
+  const { workspace, tab } = props;
+  const total = tab.rows.total.value ?? 0;
+
+  function jump(input: HTMLInputElement) {
+    const digits = input.value.replace(/[\s,.'’]/g, '');
+    if (!/^\d+$/.test(digits)) return announce(`Enter a row number from 1 to ${formatCount(total)}`);
+    goToRow(props, Number(digits) - 1, 'only', workspace.recordId.value ? 'push' : undefined);
+    input.value = '';
+    document.getElementById(GRID_ID)?.focus();
+  }
+
+  return (
+    <footer class="bar status-bar">
+      <span class="total muted one-line" role="status">
+        {describeRows(props)}
+      </span>
+      <span class="spacer" />
+      <ExportProgress exporting={workspace.exporting} />
+      <input
+        id={GO_TO_ROW_ID}
+        type="text"
+        inputMode="numeric"
+        autocomplete="off"
+        aria-label="Go to row"
+        placeholder="Go to row"
+        disabled={total === 0}
+        onKeyDown={(event) => event.key === 'Enter' && jump(event.currentTarget)}
+      />
+      <IconButton icon={Columns3} label="Columns" onClick={(button) => openMenu(button, () => columnsMenu(props))} />
+      <IconButton
+        icon={Download}
+        label="Export"
+        disabled={total === 0 || workspace.exporting.progress.value !== undefined}
+        onClick={(button) => openMenu(button, () => exportMenu(props))}
+      />
+    </footer>
+  );
+}

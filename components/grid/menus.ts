@@ -1,0 +1,86 @@
+import type { Filter } from '../../lib/protocol/filter/tree.ts';
+import type { Row } from '../../lib/protocol/records.ts';
+import type { Extent } from '../../lib/state/exporting.ts';
+import { filterForCell, narrowed } from '../../lib/table/cell-filter.ts';
+import type { Column } from '../../lib/table/column.ts';
+import { FORMATS } from '../../lib/table/formats.ts';
+import { copyText } from '../controls/clipboard.ts';
+import type { MenuItem } from '../controls/Menu.tsx';
+import { saveFile } from '../controls/save-file.ts';
+import { reportFailure } from '../controls/Toast.tsx';
+import { formatQuantity } from '../values/format.ts';
+import { canSortBy, copyCell, copyRows, sortBy, sortOrderOf, type TabProps } from './actions.ts';
+
+export function columnMenu({ workspace, tab }: TabProps, column: Column): MenuItem[] {
+  const { visible, move, setHidden, reset } = tab.columns;
+  const position = visible.value.findIndex(({ id }) => id === column.id);
+  const moveBy = (steps: number) => {
+    const neighbour = visible.value[position + steps];
+    return neighbour && (() => move(column.id, neighbour.id));
+  };
+  const canSort = canSortBy(column);
+  return [
+    `Column ${column.title}`,
+    { label: 'Sort ascending', run: canSort && (() => sortBy(workspace, column, 'asc')) },
+    { label: 'Sort descending', run: canSort && (() => sortBy(workspace, column, 'desc')) },
+    { label: 'Do not sort', run: sortOrderOf(tab, column) && (() => sortBy(workspace, column, undefined)) },
+    { label: 'Move left', run: moveBy(-1) },
+    { label: 'Move right', run: moveBy(1) },
+    { label: 'Hide', run: visible.value.length > 1 && (() => setHidden(column.id, true)) },
+    { label: 'Reset columns', run: reset },
+  ];
+}
+
+export function columnsMenu({ tab: { columns } }: TabProps): MenuItem[] {
+  const toggles = columns.all.value.map((column) => {
+    const checked = columns.visible.value.includes(column);
+    const isLastShown = checked && columns.visible.value.length === 1;
+    return { label: column.title, checked, run: !isLastShown && (() => columns.setHidden(column.id, checked)) };
+  });
+  return [{ label: 'Reset columns', run: columns.reset }, 'Show', ...toggles];
+}
+
+function filterItems({ workspace, tab }: TabProps, row: Row, column: Column): MenuItem[] {
+  if (!workspace.catalog.offers('filter')) return [];
+  const test = filterForCell(tab.scope.value, row, column);
+  const narrow = (added: Filter) => () =>
+    workspace.setQuery({
+      filter: narrowed(tab.scope.value, tab.query.value.filter, tab.predicate.value.filter, added),
+    });
+  return [
+    { label: 'Filter by this value', run: test && narrow(test) },
+    { label: 'Exclude this value', run: test && narrow({ not: test }) },
+  ];
+}
+
+export function cellMenu(props: TabProps, row: Row, column: Column): MenuItem[] {
+  return [
+    { label: 'Copy value', run: () => copyCell(props.workspace, row, column) },
+    { label: `Copy ${formatQuantity(props.tab.selection.count.value, 'row')}`, run: () => copyRows(props) },
+    { label: 'Copy object URI', run: () => reportFailure(copyText(row.id, 'the URI')) },
+    ...filterItems(props, row, column),
+    ...columnMenu(props, column),
+  ];
+}
+
+const EXPORT_FORMATS = [
+  ['JSON', FORMATS.json],
+  ['CSV for Excel', FORMATS.excel],
+  ['Plain CSV', FORMATS.csv],
+] as const;
+
+export function exportMenu({ workspace, tab }: TabProps): MenuItem[] {
+  const section = (heading: string, extent: Extent, subject: string): MenuItem[] => [
+    heading,
+    ...EXPORT_FORMATS.map(([name, format]) => ({
+      label: `${subject} as ${name}`,
+      run: () =>
+        workspace.exporting.run(tab, extent, format, (parts) => saveFile(`${tab.name}.${format.extension}`, parts)),
+    })),
+  ];
+  const selected = tab.selection.count.value;
+  return [
+    ...section(formatQuantity(tab.rows.total.value ?? 0, 'record'), 'all', 'All'),
+    ...(selected > 0 ? section(formatQuantity(selected, 'selected record'), 'selection', 'Selection') : []),
+  ];
+}

@@ -1,0 +1,24 @@
+import { useSignal } from '@preact/signals';
+import { useEffect, useMemo } from 'preact/hooks';
+
+export function ImageView({ bytes, type }: { bytes: Uint8Array<ArrayBuffer>; type: string }) {
+  const url = useMemo(() => URL.createObjectURL(new Blob([bytes], { type })), [bytes]);
+  useEffect(() => () => URL.revokeObjectURL(url), [url]);
+  const caption = useSignal('');
+  const describe = (text: string) => {
+    caption.value = text;
+  };
+  return (
+    <>
+      <img
+        src={url}
+        alt="The attribute’s content"
+        onLoad={({ currentTarget }) =>
+          describe(`${currentTarget.naturalWidth} × ${currentTarget.naturalHeight} pixels`)
+        }
+        onError={() => describe('The image is damaged. Hex shows its bytes.')}
+      />
+      <p class="muted">{caption.value}</p>
+    </>
+  );
+}

@@ -1,0 +1,16 @@
+const CONTROL_CHARACTER = /[^\P{Cc}\t\n\r\f]/u;
+
+function encodingOf([first, second]: Uint8Array): string {
+  if (first === 0xff && second === 0xfe) return 'utf-16le';
+  return first === 0xfe && second === 0xff ? 'utf-16be' : 'utf-8';
+}
+
+/** Undefined unless the bytes are UTF-8, or UTF-16 with a byte-order mark, and free of control characters. */
+export function readableText(bytes: Uint8Array): string | undefined {
+  try {
+    const text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    return CONTROL_CHARACTER.test(text) ? undefined : text;
+  } catch {
+    return undefined;
+  }
+}

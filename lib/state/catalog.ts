@@ -1,0 +1,47 @@
+import { batch, computed, signal } from '@preact/signals';
+import type { Entity } from '../protocol/model.ts';
+import { type Capability, type Context, offers } from '../protocol/server.ts';
+import type { Session } from './connection.ts';
+import { createResource } from './resource.ts';
+
+export type Catalog = ReturnType<typeof createCatalog>;
+
+/** A server's contexts, and the model of the chosen one. `session` gives the latest, as it changes on reconnecting. */
+export function createCatalog(session: () => Session) {
+  const contexts = signal<Context[]>([]);
+  const ctx = signal<string | undefined>(undefined);
+  const model = createResource<Entity[]>();
+  const revision = signal(0);
+  const byName = computed(() => new Map(model.data.value?.map((entity) => [entity.name, entity])));
+
+  /** Resolves to whether the model arrived. A context that the app no longer has gives way to its first. */
+  async function load(wanted: string | undefined): Promise<boolean> {
+    if (wanted !== ctx.value) model.clear();
+    const entities = await model.load(async (signal) => {
+      const { client } = session();
+      const listed = await client.contexts({ signal });
+      signal.throwIfAborted();
+      // Shown at once, so that a busy context cannot keep the user from switching to another.
+      batch(() => {
+        contexts.value = listed;
+        ctx.value = (listed.find(({ name }) => name === wanted) ?? listed[0])?.name;
+      });
+      return client.entities({ ctx: ctx.value, abstract: true, signal });
+    });
+    if (entities) revision.value++;
+    return entities !== undefined;
+  }
+
+  return {
+    contexts: computed(() => contexts.value),
+    ctx: computed(() => ctx.value),
+    entities: model.data,
+    error: model.error,
+    /** Rises each time that the model is read, when rows are due to be read again too. */
+    revision: computed(() => revision.value),
+    entityNamed: (name: string | undefined) => byName.value.get(name ?? ''),
+    client: () => session().client,
+    offers: (capability: Capability) => offers(session().health, capability),
+    load,
+  };
+}

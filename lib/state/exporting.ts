@@ -1,0 +1,65 @@
+import { computed, signal } from '@preact/signals';
+import { attributeColumns, type Column } from '../table/column.ts';
+import type { Format } from '../table/formats.ts';
+import { readAll } from '../table/read-all.ts';
+import type { Catalog } from './catalog.ts';
+import { createResource } from './resource.ts';
+import type { RowRange } from './selection.ts';
+import type { Tab } from './tab.ts';
+
+export type Extent = 'selection' | 'all';
+export type Exporting = ReturnType<typeof createExporting>;
+
+/** Attributes that only sub-entities have. The grid has no column for them, but a file must not lose them. */
+function subentityColumns({ entities }: Catalog, { entity, name }: Tab): Column[] {
+  const below = (parent: string): Column[] =>
+    (entities.value ?? [])
+      .filter((each) => each.parent === parent)
+      .flatMap((child) => [...attributeColumns(child.attributes), ...below(child.name)]);
+  const extra = below(name).filter(({ id }) => !entity.value.attributes.some((attribute) => attribute.name === id));
+  return [...new Map(extra.map((column) => [column.id, column])).values()];
+}
+
+/** Reads many rows into text, one job at a time, with progress and a way to stop. */
+export function createExporting(catalog: Catalog) {
+  const job = createResource<true>();
+  const progress = signal({ done: 0, total: 0 });
+
+  /** `deliver` is not called if the job fails or is cancelled. */
+  async function run(tab: Tab, extent: Extent, format: Format, deliver: (parts: Blob[]) => unknown): Promise<void> {
+    const isAll = extent === 'all';
+    const ranges: RowRange[] = isAll ? [[0, Number.MAX_SAFE_INTEGER - 1]] : tab.selection.ranges.value;
+    const columns = [...tab.columns.visible.value, ...subentityColumns(catalog, tab)];
+    const [read, shownTotal] = [tab.reader(), tab.rows.total.value];
+    const selectedId = (index: number) => (isAll ? undefined : tab.rows.at(index)?.id);
+    const expectedIds = ranges.map(([first]) => selectedId(first));
+    progress.value = { done: 0, total: isAll ? (shownTotal ?? 0) : tab.selection.count.value };
+
+    await job.load(async (signal) => {
+      // A blob for each page lets the browser keep a large export out of the heap.
+      const parts = [new Blob([format.head(columns)])];
+      let done = 0;
+      for await (const { rows, total } of readAll({
+        read,
+        ranges,
+        expectedIds,
+        total: isAll ? undefined : shownTotal,
+        signal,
+      })) {
+        parts.push(new Blob([rows.map((row, at) => format.row(row, columns, done + at === 0)).join('')]));
+        done += rows.length;
+        progress.value = { done, total: isAll ? total : progress.value.total };
+      }
+      signal.throwIfAborted();
+      await deliver([...parts, new Blob([format.tail])]);
+      return true;
+    });
+  }
+
+  return {
+    progress: computed(() => (job.loading.value ? progress.value : undefined)),
+    error: job.error,
+    run,
+    cancel: job.clear,
+  };
+}

@@ -1,0 +1,40 @@
+import * as v from 'valibot';
+import type { Session } from './connection.ts';
+import { type Preference, type Preferences, tolerantList } from './preferences.ts';
+
+const text = v.fallback(v.string(), '');
+const maybe = <Schema extends v.GenericSchema>(schema: Schema) => v.fallback(v.optional(schema), undefined);
+const pixels = (initial: number) => v.fallback(v.pipe(v.number(), v.minValue(0), v.finite()), initial);
+
+const TabQuerySchema = v.object({
+  /** NSPredicate text. */
+  filter: text,
+  search: text,
+  searchAttr: maybe(v.string()),
+  sort: maybe(v.object({ attribute: v.string(), order: v.picklist(['asc', 'desc']) })),
+});
+
+const LayoutSchema = v.object({
+  ctx: maybe(v.string()),
+  tabs: tolerantList(v.object({ entity: v.string(), query: TabQuerySchema })),
+  activeEntity: maybe(v.string()),
+  sidebarWidth: pixels(190),
+  detailWidth: pixels(380),
+  detailHeight: pixels(300),
+  zone: v.fallback(v.picklist(['utc', 'local']), 'utc'),
+});
+
+export type TabQuery = v.InferOutput<typeof TabQuerySchema>;
+export type Layout = v.InferOutput<typeof LayoutSchema>;
+export type Zone = Layout['zone'];
+
+export const EMPTY_QUERY: TabQuery = { filter: '', search: '', searchAttr: undefined, sort: undefined };
+
+/** What settings are filed under. Never the address alone, which other apps use on other days. */
+export function appKeyOf({ health, client }: Session): string {
+  return health.app?.id ?? health.store ?? client.url;
+}
+
+export function openLayout(preferences: Preferences, appKey: string): Preference<Layout> {
+  return preferences.open('layout', [appKey], LayoutSchema);
+}

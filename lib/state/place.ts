@@ -1,0 +1,45 @@
+import type { TabQuery } from './layout.ts';
+
+/** What the workspace shows: one step of its history, and all that a link carries. */
+export interface Place {
+  ctx?: string | undefined;
+  entity?: string | undefined;
+  id?: string | undefined;
+  query?: TabQuery | undefined;
+  showsModel?: boolean | undefined;
+}
+
+/** As a URL's query. `ctx`, `entity` and `id` are also what tawk/CoreDataBrowser's links use. */
+export function encodePlace({ ctx, entity, id, query, showsModel }: Place): [string, string][] {
+  const fields = {
+    ctx,
+    entity,
+    id,
+    filter: query?.filter,
+    search: query?.search,
+    searchAttr: query?.searchAttr,
+    sort: query?.sort?.attribute,
+    order: query?.sort?.order,
+    view: showsModel ? 'model' : undefined,
+  };
+  return Object.entries(fields).flatMap(([name, value]) => (value ? [[name, value] as [string, string]] : []));
+}
+
+export function decodePlace(search: string): Place {
+  const parameters = new URLSearchParams(search);
+  const get = (name: string) => parameters.get(name) || undefined;
+  const attribute = get('sort');
+  const query: TabQuery = {
+    filter: get('filter') ?? '',
+    search: get('search') ?? '',
+    searchAttr: get('searchAttr'),
+    sort: attribute === undefined ? undefined : { attribute, order: get('order') === 'desc' ? 'desc' : 'asc' },
+  };
+  return {
+    ctx: get('ctx'),
+    entity: get('entity'),
+    id: get('id'),
+    query: get('entity') ? query : undefined,
+    showsModel: get('view') === 'model',
+  };
+}

@@ -1,0 +1,68 @@
+import { computed, type ReadonlySignal, signal } from '@preact/signals';
+import * as v from 'valibot';
+import type { KeyValueStorage } from './key-value-storage.ts';
+
+const VERSION = 1;
+
+export interface Preference<Value> {
+  current: ReadonlySignal<Value>;
+  update(change: (before: Value) => Partial<Value>): void;
+}
+
+export type Preferences = ReturnType<typeof createPreferences>;
+
+/** A list in which a damaged item costs only itself. */
+export function tolerantList<Schema extends v.GenericSchema>(item: Schema) {
+  const readItems = (items: unknown[]) =>
+    items.map((each) => v.safeParse(item, each)).flatMap((read) => (read.success ? [read.output] : []));
+  return v.fallback(v.pipe(v.array(v.unknown()), v.transform(readItems)), () => []);
+}
+
+const fieldsOf = (stored: unknown): Record<string, unknown> => (v.is(v.looseObject({}), stored) ? stored : {});
+
+/** Layouts, columns and saved filters. Call `load` before `open`. */
+export function createPreferences(storage: KeyValueStorage) {
+  let entries: Record<string, unknown> = {};
+  let writing = Promise.resolve();
+  const saveError = signal<Error | undefined>(undefined);
+
+  async function load(): Promise<void> {
+    entries = await storage.getAll();
+  }
+
+  /** Every field of `schema` needs a fallback, so that a damaged one costs only itself. */
+  function open<Value extends object>(
+    kind: string,
+    owner: string[],
+    schema: v.GenericSchema<unknown, Value>,
+  ): Preference<Value> {
+    const key = `${kind}:${JSON.stringify(owner)}`;
+    const isLater = () => Number(fieldsOf(entries[key]).version) > VERSION;
+    const read = () => v.parse(schema, isLater() ? {} : fieldsOf(entries[key]));
+    const current = signal(read());
+
+    /** The change is applied again to what is stored now, so that another window's changes survive. */
+    async function save(change: (before: Value) => Partial<Value>): Promise<void> {
+      await load();
+      if (isLater()) return;
+      entries[key] = { ...fieldsOf(entries[key]), ...change(read()), version: VERSION };
+      await storage.set(key, entries[key]);
+      saveError.value = undefined;
+    }
+
+    return {
+      current: computed(() => current.value),
+      update(change) {
+        current.value = { ...current.peek(), ...change(current.peek()) };
+        writing = writing
+          .then(() => save(change))
+          .catch((cause: unknown) => {
+            saveError.value = new Error(`Your layout and filters could not be saved: ${cause}`);
+          });
+      },
+    };
+  }
+
+  storage.onChange(() => void load());
+  return { load, open, saveError: computed(() => saveError.value) };
+}

@@ -1,0 +1,100 @@
+import { batch, computed, type ReadonlySignal, signal } from '@preact/signals';
+import { DEFAULT_PAGE_SIZE, type Page, type Row } from '../protocol/records.ts';
+import { asError } from './resource.ts';
+
+const PAGE_SIZE = DEFAULT_PAGE_SIZE;
+const MAX_KEPT_PAGES = 30;
+
+export interface RowsInput {
+  /** Names the query. Rows of another query are other rows. */
+  query: ReadonlySignal<string>;
+  /** Changes when the same query should be read again. */
+  freshness: ReadonlySignal<string>;
+  fetchPage(offset: number, signal: AbortSignal): Promise<Page>;
+}
+
+interface Shown {
+  query: string;
+  stamp: string;
+  total: number;
+  pages: Map<number, Row[]>;
+}
+
+export type Rows = ReturnType<typeof createRows>;
+
+const pageOf = (index: number) => Math.floor(index / PAGE_SIZE);
+
+/** A window onto any number of rows. One batch of pages loads at a time, so fast scrolling cannot flood the app. */
+export function createRows({ query, freshness, fetchPage }: RowsInput) {
+  const loaded = signal<Shown | undefined>(undefined);
+  const failure = signal<{ error: Error; attempt: string } | undefined>(undefined);
+  const inFlight = signal<{ stamp: string; aborter: AbortController } | undefined>(undefined);
+  const stamp = computed(() => `${query.value}\n${freshness.value}`);
+  // The last query's rows stay up while the next loads, but must not pass for the result of one that failed.
+  const shown = computed(() => (failure.value && loaded.value?.query !== query.value ? undefined : loaded.value));
+  let wanted = [0];
+
+  function merge(pages: Page[], into: Shown | undefined): Shown {
+    const total = pages.at(-1)?.total ?? 0;
+    // A new total means that rows have shifted, so pages out of sight are no longer to be trusted.
+    const kept = [...(into?.pages ?? [])].filter(([number]) => into?.total === total || wanted.includes(number));
+    const added = pages.map(({ offset, rows }) => [pageOf(offset), rows] as const);
+    const nearestFirst = [...new Map([...kept, ...added])].sort(
+      ([a], [b]) => Math.abs(a - (wanted[0] ?? 0)) - Math.abs(b - (wanted[0] ?? 0)),
+    );
+    return { query: query.peek(), stamp: stamp.peek(), total, pages: new Map(nearestFirst.slice(0, MAX_KEPT_PAGES)) };
+  }
+
+  async function loadWanted(): Promise<void> {
+    const now = stamp.peek();
+    if (inFlight.peek()?.stamp === now) return;
+    inFlight.peek()?.aborter.abort();
+    const current = loaded.peek()?.stamp === now ? loaded.peek() : undefined;
+    const missing = wanted.filter((number) => !current?.pages.has(number));
+    const attempt = `${now}\n${missing}`;
+    const isIdle = missing.length === 0 || failure.peek()?.attempt === attempt;
+    const aborter = new AbortController();
+    inFlight.value = isIdle ? undefined : { stamp: now, aborter };
+    if (missing.length === 0) failure.value = undefined;
+    if (isIdle) return;
+
+    const outcome = await Promise.all(missing.map((number) => fetchPage(number * PAGE_SIZE, aborter.signal))).catch(
+      asError,
+    );
+    if (aborter.signal.aborted) return;
+    batch(() => {
+      inFlight.value = undefined;
+      if (stamp.peek() !== now) return;
+      failure.value = outcome instanceof Error ? { error: outcome, attempt } : undefined;
+      if (!(outcome instanceof Error)) loaded.value = merge(outcome, current);
+    });
+    if (stamp.peek() === now) await loadWanted();
+  }
+
+  return {
+    stamp,
+    /** The stamp of the rows on show, which lags while they are being replaced. */
+    shownStamp: computed(() => shown.value?.stamp),
+    total: computed(() => shown.value?.total),
+    error: computed(() => failure.value?.error),
+    loading: computed(() => inFlight.value !== undefined || (!failure.value && loaded.value?.stamp !== stamp.value)),
+
+    /** Undefined until its page has loaded. */
+    at: (index: number): Row | undefined => shown.value?.pages.get(pageOf(index))?.[index % PAGE_SIZE],
+
+    /** Searches only the rows that have loaded. */
+    indexOf(id: string): number | undefined {
+      for (const [number, rows] of shown.value?.pages ?? []) {
+        const at = rows.findIndex((row) => row.id === id);
+        if (at >= 0) return number * PAGE_SIZE + at;
+      }
+      return undefined;
+    },
+
+    /** Says which rows are in view. Call it again whenever `stamp` changes. */
+    want(first: number, last: number): Promise<void> {
+      wanted = Array.from({ length: Math.max(1, pageOf(last) - pageOf(first) + 1) }, (_, step) => pageOf(first) + step);
+      return loadWanted();
+    },
+  };
+}

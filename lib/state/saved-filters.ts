@@ -1,0 +1,26 @@
+import { computed } from '@preact/signals';
+import * as v from 'valibot';
+import { type Preferences, tolerantList } from './preferences.ts';
+
+const RECENT_COUNT = 10;
+
+const SavedFiltersSchema = v.object({
+  recent: tolerantList(v.string()),
+  saved: tolerantList(v.object({ name: v.string(), text: v.string() })),
+});
+
+export type SavedFilters = ReturnType<typeof createSavedFilters>;
+
+/** One entity's recent and named filters, kept as text so that they outlive a change of model. */
+export function createSavedFilters(preferences: Preferences, appKey: string, entity: string) {
+  const { current, update } = preferences.open('filters', [appKey, entity], SavedFiltersSchema);
+  return {
+    recent: computed(() => current.value.recent),
+    saved: computed(() => current.value.saved),
+    noteUse: (text: string) =>
+      update(({ recent }) => ({ recent: [text, ...recent.filter((other) => other !== text)].slice(0, RECENT_COUNT) })),
+    save: (name: string, text: string) =>
+      update(({ saved }) => ({ saved: [...saved.filter((other) => other.name !== name), { name, text }] })),
+    forget: (name: string) => update(({ saved }) => ({ saved: saved.filter((other) => other.name !== name) })),
+  };
+}

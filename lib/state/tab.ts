@@ -1,0 +1,137 @@
+import { batch, computed, type ReadonlySignal, signal } from '@preact/signals';
+import type { RecordsOptions } from '../client/client.ts';
+import { parsePredicate } from '../predicate/parse.ts';
+import { PredicateError } from '../predicate/predicate-error.ts';
+import type { Scope } from '../protocol/filter/key-path.ts';
+import type { Filter } from '../protocol/filter/tree.ts';
+import { stringifyJson } from '../protocol/json.ts';
+import { type Entity, isSortable } from '../protocol/model.ts';
+import type { Page } from '../protocol/records.ts';
+import { columnsOf } from '../table/column.ts';
+import type { Catalog } from './catalog.ts';
+import { createColumns } from './columns.ts';
+import { createCursor } from './cursor.ts';
+import type { TabQuery } from './layout.ts';
+import type { Preferences } from './preferences.ts';
+import { createRows } from './rows.ts';
+import { createSavedFilters } from './saved-filters.ts';
+import { createSelection } from './selection.ts';
+
+/** More than any column shows. */
+const CELL_PREVIEW_LENGTH = 200;
+
+export interface TabInput {
+  name: string;
+  query: TabQuery;
+  catalog: Catalog;
+  preferences: Preferences;
+  appKey: string;
+}
+
+export type Tab = ReturnType<typeof createTab>;
+
+export function readPredicate(text: string, scope: Scope): { filter?: Filter | undefined; error?: PredicateError } {
+  try {
+    return { filter: parsePredicate(text, scope) };
+  } catch (error) {
+    if (error instanceof PredicateError) return { error };
+    throw error;
+  }
+}
+
+/** One entity's query, rows, columns, selection and open record. */
+export function createTab({ name, query: initialQuery, catalog, preferences, appKey }: TabInput) {
+  const entity: ReadonlySignal<Entity> = computed(
+    () => catalog.entityNamed(name) ?? { name, count: 0, attributes: [], relationships: [] },
+  );
+  const scope = computed((): Scope => ({ entity: entity.value, entityNamed: catalog.entityNamed }));
+  const typedQuery = signal(initialQuery);
+
+  /** Without the parts that this model or this server does not allow. */
+  const query = computed((): TabQuery => {
+    const { filter, search, searchAttr, sort } = typedQuery.value;
+    const searchable = entity.value.attributes
+      .filter((attribute) => attribute.searchable)
+      .map((attribute) => attribute.name);
+    const canSort = entity.value.attributes.some(
+      (attribute) => attribute.name === sort?.attribute && isSortable(attribute),
+    );
+    return {
+      filter: catalog.offers('filter') ? filter : '',
+      search: searchable.length > 0 ? search : '',
+      searchAttr:
+        searchable.find((each) => each === searchAttr) ?? (catalog.offers('searchAll') ? undefined : searchable[0]),
+      sort: canSort ? sort : undefined,
+    };
+  });
+  const predicate = computed(() => readPredicate(query.value.filter, scope.value));
+  const request = computed((): RecordsOptions => {
+    const { search, searchAttr, sort } = query.value;
+    return {
+      sort: sort?.attribute,
+      order: sort?.order,
+      filter: predicate.value.filter,
+      ...(search && { search, searchAttr }),
+    };
+  });
+
+  const available = computed(() => {
+    const hasSubentities = catalog.entities.value?.some(({ parent }) => parent === name) ?? false;
+    return columnsOf(entity.value, { hasSubentities, canLink: catalog.offers('links') });
+  });
+  const columns = createColumns(available, preferences, appKey, name);
+  const links = computed(() =>
+    columns.visible.value
+      .filter(({ kind }) => kind === 'relationship')
+      .map(({ id }) => id)
+      .sort(),
+  );
+
+  /** Reads the query as it is now, even if it changes between pages. */
+  function reader(): (options: RecordsOptions) => Promise<Page> {
+    const [fixed, { error }] = [{ ...request.peek(), ctx: catalog.ctx.peek(), links: links.peek() }, predicate.peek()];
+    // Leaving a broken filter out would pass every row off as a match.
+    if (error) return async ({ offset = 0 }) => ({ entity: name, total: 0, offset, limit: 0, rows: [] });
+    return (options) => catalog.client().records(name, { ...fixed, ...options });
+  }
+
+  const queryKey = computed(() => stringifyJson([request.value, predicate.value.error?.message]));
+  const rows = createRows({
+    query: queryKey,
+    freshness: computed(() => `${catalog.revision.value} ${links.value}`),
+    fetchPage: (offset, signal) => reader()({ offset, signal, preview: CELL_PREVIEW_LENGTH }),
+  });
+  const selection = createSelection();
+  const filterDraft = signal(initialQuery.filter);
+  const scroll = signal({ top: 0, left: 0 });
+
+  return {
+    name,
+    entity,
+    scope,
+    typedQuery: computed(() => typedQuery.value),
+    query,
+    predicate,
+    /** What is in the filter bar, applied or not. */
+    filterDraft,
+    savedFilters: createSavedFilters(preferences, appKey, name),
+    columns,
+    rows,
+    selection,
+    cursor: createCursor(rows, selection),
+    scroll,
+    recordId: signal<string | undefined>(undefined),
+    reader,
+
+    setQuery(changes: Partial<TabQuery>): void {
+      const [before, filterBefore] = [queryKey.value, typedQuery.value.filter];
+      batch(() => {
+        typedQuery.value = { ...typedQuery.value, ...changes };
+        if (typedQuery.value.filter !== filterBefore) filterDraft.value = typedQuery.value.filter;
+        if (queryKey.value === before) return;
+        selection.clear();
+        scroll.value = { ...scroll.value, top: 0 };
+      });
+    },
+  };
+}

@@ -1,0 +1,49 @@
+import { batch, computed, signal } from '@preact/signals';
+import type { Catalog } from './catalog.ts';
+import { EMPTY_QUERY, type Layout } from './layout.ts';
+import type { Preference, Preferences } from './preferences.ts';
+import { createTab, type Tab } from './tab.ts';
+
+/** The open entity tabs. One whose entity this model lacks is hidden, not lost. */
+export function createTabs(catalog: Catalog, layout: Preference<Layout>, preferences: Preferences, appKey: string) {
+  const newTab = (name: string, query = EMPTY_QUERY) => createTab({ name, query, catalog, preferences, appKey });
+  const restored = new Map(layout.current.value.tabs.map(({ entity, query }) => [entity, query]));
+  const all = signal([...restored].map(([entity, query]) => newTab(entity, query)));
+  const activeName = signal(layout.current.value.activeEntity);
+  const open = computed(() => all.value.filter(({ name }) => catalog.entityNamed(name)));
+  const active = computed(() => open.value.find(({ name }) => name === activeName.value) ?? open.value[0]);
+
+  return {
+    open,
+    active,
+
+    activate(name: string): Tab {
+      const tab = all.value.find((each) => each.name === name) ?? newTab(name);
+      batch(() => {
+        if (!all.value.includes(tab)) all.value = [...all.value, tab];
+        activeName.value = name;
+      });
+      return tab;
+    },
+
+    close(tab: Tab): void {
+      const position = open.value.indexOf(tab);
+      batch(() => {
+        if (tab === active.value) activeName.value = (open.value[position + 1] ?? open.value[position - 1])?.name;
+        all.value = all.value.filter((other) => other !== tab);
+      });
+    },
+
+    /** For another context: the same queries, with no rows, selection or record. */
+    renew(): void {
+      all.value = all.value.map(({ name, typedQuery }) => newTab(name, typedQuery.value));
+    },
+
+    save(): void {
+      const tabs = all.value.map(({ name, typedQuery }) => ({ entity: name, query: typedQuery.value }));
+      const now = { ctx: catalog.ctx.value, activeEntity: active.value?.name, tabs };
+      const { ctx, activeEntity, tabs: tabsBefore } = layout.current.value;
+      if (JSON.stringify(now) !== JSON.stringify({ ctx, activeEntity, tabs: tabsBefore })) layout.update(() => now);
+    },
+  };
+}

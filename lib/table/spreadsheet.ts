@@ -1,0 +1,33 @@
+import { isNumeric } from '../protocol/model.ts';
+import type { Field } from './column.ts';
+import { plainText } from './plain-text.ts';
+
+const FORMULA_START = /^[\s\p{Cf}]*[=+\-@＝＋－＠]|^[\t\r]/u;
+const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/;
+const EXCEL_DIGITS = 15;
+const MONTH = '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*';
+/** Text that Excel would read as a number, date, time or truth value: `007`, `1E5`, `3/4`, `SEPT2`, `true`. */
+const CONVERTIBLE = new RegExp(`^(?=.{1,40}$)(true|false|(?=.*\\d)([\\d .,:/%+()$€£-]|e|[ap]m|${MONTH})+)$`, 'i');
+
+const quoted = (text: string) => `"${text.replaceAll('"', '""')}"`;
+// A formula whose value is the text. It is built only from characters that cannot end the string.
+const pinned = (text: string) => quoted(`="${text}"`);
+
+function cell({ value, type }: Field, forExcel: boolean): string {
+  const text = plainText(value);
+  if (value === undefined || value === null || typeof value === 'boolean') return text;
+  if ((typeof value !== 'string' || isNumeric(type)) && NUMBER.test(text)) {
+    const digits = text.replace(/e.*|\D/g, '').replace(/^0+/, '');
+    return forExcel && digits.length > EXCEL_DIGITS ? pinned(text) : text;
+  }
+  if (FORMULA_START.test(text)) return quoted(`'${text}`);
+  return forExcel && CONVERTIBLE.test(text) ? pinned(text) : quoted(text);
+}
+
+/**
+ * One line of CSV or of tab-separated text. Text is always quoted, so an empty string differs from nil,
+ * and never runs as a formula. `forExcel` also keeps Excel from rounding long numbers and converting text.
+ */
+export function spreadsheetLine(fields: Field[], separator: string, forExcel: boolean): string {
+  return `${fields.map((field) => cell(field, forExcel)).join(separator)}\r\n`;
+}

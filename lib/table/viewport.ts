@@ -1,0 +1,27 @@
+export const ROW_HEIGHT = 21;
+// Browsers cap an element's height, and lose whole pixels well before that.
+const MAX_CONTENT_HEIGHT = 4_000_000;
+const SPARE_ROWS = 8;
+
+/** Which of `total` rows lie in a view, and where. Beyond the cap, a pixel of scrolling stands for several. */
+export function viewportOf(total: number, viewHeight: number, scrollTop: number) {
+  const fullHeight = total * ROW_HEIGHT;
+  const contentHeight = Math.min(fullHeight, MAX_CONTENT_HEIGHT);
+  const scale = fullHeight > contentHeight ? (fullHeight - viewHeight) / (contentHeight - viewHeight) : 1;
+  const scrolled = Math.max(0, Math.min(scrollTop, contentHeight - viewHeight));
+  const top = Math.round(scrolled * scale);
+  return {
+    contentHeight,
+    first: Math.max(0, Math.floor(top / ROW_HEIGHT) - SPARE_ROWS),
+    last: Math.min(total - 1, Math.ceil((top + viewHeight) / ROW_HEIGHT) + SPARE_ROWS),
+    rowsPerScreen: Math.max(1, Math.floor(viewHeight / ROW_HEIGHT)),
+    topOf: (index: number) => index * ROW_HEIGHT - top + scrolled,
+
+    /** The nearest scroll position at which the row is wholly in view. */
+    scrollTopShowing(index: number): number {
+      if (index * ROW_HEIGHT < top) return Math.floor((index * ROW_HEIGHT) / scale);
+      const needed = (index + 1) * ROW_HEIGHT - viewHeight;
+      return needed > top ? Math.ceil(needed / scale) : scrolled;
+    },
+  };
+}

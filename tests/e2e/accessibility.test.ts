@@ -1,0 +1,49 @@
+import axe from 'axe-core';
+import { expect, test } from 'vitest';
+import { describeInChromium } from '../support/browsers/each-browser.ts';
+import { forThisTest, startServe } from '../support/servers.ts';
+import { ADDRESS, labelled, openRecord } from './steps.ts';
+
+async function seriousViolations(surface) {
+  await surface.evaluate(axe.source);
+  const { violations, passes } = await surface.evaluate(() => window.axe.run({ resultTypes: ['violations'] }));
+  expect(passes.map(({ id }) => id)).toContain('color-contrast');
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`));
+}
+
+describeInChromium('axe-core', (launch) => {
+  test.each([
+    ['default', 'light'],
+    ['dark', 'dark'],
+  ])('finds nothing serious with the DevTools theme %s', async (theme, scheme) => {
+    const [server, browser] = await Promise.all([forThisTest(startServe()), launch({ theme })]);
+    const panel = await browser.openPanel();
+    expect(await panel.evaluate(() => getComputedStyle(document.documentElement).colorScheme)).toBe(scheme);
+    const views = {
+      'connect screen': () => panel.fill(ADDRESS, '1.2.3\n').then(() => panel.waitFor('.notice')),
+      'grid, record and viewer': async () => {
+        await panel.fill(ADDRESS, `${server.url}\n`);
+        await openRecord(panel, 'Book', 'The Left Hand');
+        await panel.click(labelled('View keywords'));
+        await panel.waitFor('.viewer .tree');
+      },
+      'filter fault': () => panel.fill(labelled('Filter'), 'nope > 1\n').then(() => panel.waitFor('.filter-fault')),
+      completion: () => panel.fill(labelled('Filter'), 't').then(() => panel.press('ArrowDown')),
+      menu: () => panel.click(labelled('Columns')).then(() => panel.waitFor('.menu')),
+      diagram: () => panel.click('.tab-strip button', 'Model').then(() => panel.waitFor('.diagram')),
+      'entity dialog': () => panel.click(labelled('Open an entity')).then(() => panel.waitFor('dialog')),
+    };
+    for (const [name, show] of Object.entries(views)) {
+      await show();
+      expect.soft(await seriousViolations(panel), name).toEqual([]);
+    }
+
+    const popup = await browser.openPopup();
+    await popup.waitFor('.device', 'Answering');
+    // The popup follows the system's theme, not DevTools'.
+    await popup.evaluate((name) => document.documentElement.setAttribute('data-theme', name), scheme);
+    expect(await seriousViolations(popup)).toEqual([]);
+  });
+});

@@ -1,0 +1,30 @@
+import { expect, test } from 'vitest';
+import { describeInBrowsers } from '../support/browsers/each-browser.ts';
+import { baseServerOver } from '../support/proxy.ts';
+import { forThisTest, startServe } from '../support/servers.ts';
+import { cells, connectedPanel, header, labelled, openRecord } from './steps.ts';
+
+describeInBrowsers('a server with only the base routes', (launch) => {
+  test('can be browsed, and what it lacks is hidden', async () => {
+    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+    const base = await baseServerOver(server);
+    const panel = await connectedPanel(browser, base.url);
+    expect(await panel.text('header .tag')).toBe('read/write');
+    await openRecord(panel, 'Book', 'The Left Hand of Darkness');
+    expect(
+      await panel.texts(`${labelled('Filter')}, ${header('author')}, ${labelled('View keywords')}, .detail .pager`),
+    ).toEqual([]);
+    expect(await panel.text('[data-relationship="reviews"]')).toContain('lists only the first 20');
+    await panel.click(labelled('View title'));
+    await panel.waitFor('.viewer-body', 'The Left Hand of Darkness');
+
+    expect(await panel.texts(`${labelled('Attribute to search')} option`)).toEqual(['shelfMark', 'title']);
+    await panel.choose(labelled('Attribute to search'), 'title');
+    await panel.fill(labelled('Search records'), 'jane eyre');
+    await expect.poll(() => panel.texts(cells('title'))).toEqual(['Jane Eyre']);
+    await panel.click('.tab-strip button', 'Model');
+    await panel.waitFor('.diagram', 'tags → Tag[*]');
+    expect(await panel.texts('.notice')).toEqual([]);
+    expect(base.requests.filter(({ url }) => /related|value|filter=|links=/.test(url))).toEqual([]);
+  });
+});

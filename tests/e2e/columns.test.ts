@@ -1,0 +1,61 @@
+import { expect, test } from 'vitest';
+import { describeInChromium } from '../support/browsers/each-browser.ts';
+import { panelOnStore } from './on-store.ts';
+import {
+  cellAt,
+  chooseFromContextMenu,
+  chooseFromMenu,
+  connectedPanel,
+  detailValue,
+  HEADERS,
+  header,
+} from './steps.ts';
+
+const BOOK_COLUMNS = ['Key', 'Entity', 'title', 'author', 'cover', 'translator', 'copies'];
+
+describeInChromium('columns', (launch) => {
+  test('show the key, the concrete entity, to-one links and to-many counts', async () => {
+    const { panel } = await panelOnStore(launch);
+    expect((await panel.texts(HEADERS)).slice(0, 7)).toEqual(BOOK_COLUMNS);
+    const rowTexts = (row) =>
+      Promise.all(
+        ['$key', '$entity', 'author', 'translator', 'reviews'].map((column) => panel.text(cellAt(row, column))),
+      );
+    expect(await rowTexts(1)).toEqual(['p1', 'Book', 'Ursula K. Le Guin', 'nil', '32']);
+    await panel.click(cellAt(4, 'title'));
+    await expect.poll(() => panel.text(detailValue('hours'))).toBe('6.8');
+    expect(await panel.text('.detail h2')).toBe('Audiobook p4');
+    await panel.click(`${cellAt(5, 'author')} .link`);
+    await expect.poll(() => panel.text(detailValue('country'))).toBe('Poland');
+  });
+
+  test('sort ascending, descending and not at all', async () => {
+    const { panel } = await panelOnStore(launch);
+    for (const first of ['A Wizard of Earthsea', 'Villette', 'The Left Hand of Darkness']) {
+      await panel.click(header('title'));
+      await expect.poll(() => panel.text(cellAt(1, 'title'))).toBe(first);
+    }
+  });
+
+  test('resize, reorder and hide, come back after reopening, and reset', async () => {
+    const { browser, server, panel } = await panelOnStore(launch);
+    const width = await panel.read(header('title'), 'offsetWidth');
+    await panel.drag(`${header('title')} .resizer`, -100, 0);
+    await expect.poll(() => panel.read(header('title'), 'offsetWidth')).toBe(width - 100);
+    await panel.drag(header('author'), -140, 0);
+    await chooseFromContextMenu(panel, header('cover'), 'Hide');
+    await chooseFromMenu(panel, 'Columns', 'Entity');
+    await panel.press('Escape');
+    const arranged = ['Key', 'author', 'title', 'translator'];
+    await expect.poll(async () => (await panel.texts(HEADERS)).slice(0, 4)).toEqual(arranged);
+    expect(await panel.texts('[aria-sort]')).toEqual([]);
+
+    await panel.close();
+    const reopened = await connectedPanel(browser, server.url);
+    expect((await reopened.texts(HEADERS)).slice(0, 4)).toEqual(arranged);
+    expect(await reopened.read(header('title'), 'offsetWidth')).toBe(width - 100);
+    await chooseFromMenu(reopened, 'Columns', 'Reset columns');
+    await expect.poll(async () => (await reopened.texts(HEADERS)).slice(0, 7)).toEqual(BOOK_COLUMNS);
+    await reopened.waitFor(cellAt(1, 'cover'), 'Cover p1');
+  });
+});

@@ -1,0 +1,8 @@
+import { forThisTest, startServe } from '../support/servers.ts';
+import { connectedPanel } from './steps.ts';
+
+/** The real panel, connected to `serve` on a store file, by default the sample. */
+export async function panelOnStore(launch, path?, options?) {
+  const [server, browser] = await Promise.all([forThisTest(startServe(path)), launch(options)]);
+  return { server, browser, panel: await connectedPanel(browser, server.url) };
+}

@@ -1,0 +1,78 @@
+import { expect, test } from 'vitest';
+import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
+import { storeWithItems } from '../support/datasets.ts';
+import { scratchStore } from '../support/servers.ts';
+import { alterStore, entity } from '../support/store-client.ts';
+import { panelOnStore } from './on-store.ts';
+import { cellAt, detailValue, HEADERS, labelled, openEntity, openRecord } from './steps.ts';
+
+const isInView = (selector) => {
+  const [cell, grid] = [selector, '.grid'].map((css) => document.querySelector(css).getBoundingClientRect());
+  return cell.top >= grid.top + 20 && cell.bottom <= grid.top + document.querySelector('.grid').clientHeight + 1;
+};
+
+describeInBrowsers('a million rows', (launch) => {
+  test('are one scroll, in which any row can be reached and few exist', async () => {
+    const { panel } = await panelOnStore(launch, storeWithItems(1_000_000));
+    await openEntity(panel, 'Item');
+    await panel.evaluate(() => document.querySelector('.grid').scrollTo(0, 1e8));
+    await panel.waitFor(cellAt(1_000_000, 'title'), 'Item 1000000');
+    expect(await panel.evaluate(isInView, cellAt(1_000_000, 'title'))).toBe(true);
+
+    await panel.fill(labelled('Go to row'), '654,321\n');
+    await panel.waitFor(`[aria-selected="true"]${cellAt(654_321, 'title')}`, 'Item 654321');
+    expect(await panel.evaluate(isInView, cellAt(654_321, 'title'))).toBe(true);
+    expect(await panel.text('.status-bar .total')).toBe('1,000,000 records · row 654,321');
+    expect((await panel.texts('[role="row"]')).length).toBeLessThan(150);
+  });
+});
+
+describeInChromium('scrolling', (launch) => {
+  test('every member of a to-many with 100,000 can be opened', async () => {
+    const { panel } = await panelOnStore(launch, storeWithItems(100_000));
+    await openRecord(panel, 'Feed', 'News');
+    await panel.fill(labelled('Page of items'), '5000\n');
+    await panel.click('[data-relationship="items"] button', 'Item 100000');
+    await expect.poll(() => panel.text(detailValue('title'))).toBe('Item 100000');
+  });
+
+  test('when the last rows are deleted, a refresh moves the view back and keeps the selected record', async () => {
+    const path = storeWithItems(205);
+    const { panel } = await panelOnStore(launch, path);
+    await openEntity(panel, 'Item');
+    await panel.fill(labelled('Go to row'), '205\n');
+    await panel.click(cellAt(199, 'title'), 'Item 199');
+    alterStore(path, 'DELETE FROM ZITEM WHERE Z_PK > 200 OR Z_PK <= 30');
+    await panel.press('r');
+    await panel.waitFor(cellAt(170, 'title'), 'Item 200');
+    expect(await panel.evaluate(isInView, cellAt(170, 'title'))).toBe(true);
+    expect(await panel.texts('[aria-selected="true"] [data-column="title"]')).toEqual(['Item 199']);
+  });
+
+  test('entities with no rows, no attributes and 200 attributes are all reachable', async () => {
+    const wide = entity(
+      'Wide',
+      Object.fromEntries(Array.from({ length: 200 }, (_, at) => [`field${100 + at}`, 'String'])),
+    );
+    const objects = [
+      { key: 'a', entity: 'Wide', attrs: { field299: 'far right' } },
+      { key: 'b', entity: 'Bare', attrs: {} },
+    ];
+    const { panel } = await panelOnStore(
+      launch,
+      scratchStore({ entities: [entity('Bare'), entity('Empty', { note: 'String' }), wide], objects }),
+    );
+    await panel.click(cellAt(1, '$key'));
+    await panel.waitFor('.detail', 'AttributesNone');
+    await openEntity(panel, 'Empty');
+    expect([await panel.texts(HEADERS), await panel.text('.records .placeholder')]).toEqual([
+      ['Key', 'note'],
+      'Empty has no records.',
+    ]);
+    await openEntity(panel, 'Wide');
+    await panel.click(cellAt(1, '$key'));
+    await panel.press('End');
+    await panel.waitFor('#cursor-cell', 'far right');
+    await panel.waitFor(detailValue('field299'), 'far right');
+  });
+});

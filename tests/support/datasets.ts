@@ -1,0 +1,42 @@
+import { scratchStore } from './servers.ts';
+import { alterStore, entity } from './store-client.ts';
+
+/** One feed that owns `count` items, titled `Item 1` and up. */
+export function storeWithItems(count) {
+  const entities = [
+    entity(
+      'Feed',
+      { name: 'String' },
+      { relationships: [{ name: 'items', destination: 'Item', inverse: 'feed', toMany: true }] },
+    ),
+    entity('Item', { title: 'String' }, { relationships: [{ name: 'feed', destination: 'Feed', inverse: 'items' }] }),
+  ];
+  return alterStore(
+    scratchStore({ entities, objects: [{ key: 'feed', entity: 'Feed', attrs: { name: 'News' } }] }),
+    `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count})
+     INSERT INTO ZITEM (Z_PK, Z_ENT, ZTITLE, ZFEED) SELECT n, 2, 'Item ' || n, 1 FROM numbers`,
+  );
+}
+
+/** 70 entities: a branching chain of one-to-manys with some cross links, sub-entities, and a few that stand alone. */
+export function largeModel() {
+  const nameOf = (index) => `Entity${String(index).padStart(2, '0')}`;
+  const entities = Array.from({ length: 70 }, (_, index) =>
+    entity(nameOf(index), { [`name${index}`]: 'String', [`made${index}`]: 'Date' }),
+  );
+  const link = (from, to, isManyToMany) => {
+    const [forth, back] = [`items${to}`, `owner${from}`];
+    entities[from].relationships.push({
+      name: forth,
+      destination: nameOf(to),
+      inverse: back,
+      toMany: true,
+      deleteRule: 'cascade',
+    });
+    entities[to].relationships.push({ name: back, destination: nameOf(from), inverse: forth, toMany: isManyToMany });
+  };
+  for (let index = 1; index < 52; index++) link(Math.floor((index - 1) / 3), index, false);
+  for (let index = 5; index < 45; index += 4) link(index, index + 7, true);
+  for (let index = 52; index < 62; index++) entities[index].parent = nameOf(index - 40);
+  return { entities, objects: [] };
+}
