@@ -12,7 +12,12 @@ export default defineConfig({
       project('contract'),
       project('stores'),
       project('network', { expect: { poll: { timeout: 20_000 } } }),
-      project('e2e', { fileParallelism: false, expect: { poll: { timeout: 20_000 } }, testTimeout: 120_000 }),
+      project('e2e', {
+        fileParallelism: false,
+        isolate: false,
+        expect: { poll: { timeout: 20_000 } },
+        testTimeout: 120_000,
+      }),
     ],
   },
 });

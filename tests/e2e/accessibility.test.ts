@@ -1,6 +1,6 @@
 import axe from 'axe-core';
-import { expect, test } from 'vitest';
-import { describeInChromium } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { forThisTest, startServe } from '../support/servers.ts';
 import { ADDRESS, labelled, openRecord } from './steps.ts';
 

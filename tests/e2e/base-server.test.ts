@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInBrowsers } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { baseServerOver } from '../support/proxy.ts';
 import { forThisTest, startServe } from '../support/servers.ts';
 import { cells, connectedPanel, header, labelled, openRecord } from './steps.ts';

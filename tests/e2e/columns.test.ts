@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInChromium } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { panelOnStore } from './on-store.ts';
 import {
   cellAt,
@@ -50,7 +50,7 @@ describeInChromium('columns', (launch) => {
     await expect.poll(async () => (await panel.texts(HEADERS)).slice(0, 4)).toEqual(arranged);
     expect(await panel.texts('[aria-sort]')).toEqual([]);
 
-    await panel.close();
+    await panel.reload();
     const reopened = await connectedPanel(browser, server.url);
     expect((await reopened.texts(HEADERS)).slice(0, 4)).toEqual(arranged);
     expect(await reopened.read(header('title'), 'offsetWidth')).toBe(width - 100);

@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { closedUrl, mockApp, mockServer } from '../support/mock-server.ts';
 import { forThisTest, scratchFolder, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
 import { ADDRESS, connectedPanel, labelled } from './steps.ts';

@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { largeModel } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { panelOnStore } from './on-store.ts';

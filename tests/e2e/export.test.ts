@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { parseJson } from '../../lib/protocol/json.ts';
-import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { proxyTo } from '../support/proxy.ts';
 import { forThisTest, startServe } from '../support/servers.ts';

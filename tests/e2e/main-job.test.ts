@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInBrowsers } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { forThisTest, SERVERS } from '../support/servers.ts';
 import { cells, connectedPanel, detailValue, labelled, openRecord } from './steps.ts';
 
@@ -23,7 +23,7 @@ describeInBrowsers('the main job', (launch) => {
       await popup.close();
       await panel.waitFor(`${labelled('Pin this device')}[aria-pressed="true"]`);
 
-      await panel.close();
+      await browser.closePanel();
       const reopened = await browser.openPanel();
       await reopened.waitFor('.grid', 'Solaris');
     });

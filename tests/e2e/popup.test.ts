@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInBrowsers } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { closedUrl } from '../support/mock-server.ts';
 import { forThisTest, scratchStore, startServe } from '../support/servers.ts';
 import { ADDRESS, labelled } from './steps.ts';

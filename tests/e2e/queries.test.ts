@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { proxyTo } from '../support/proxy.ts';
 import { forThisTest, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
 import { panelOnStore } from './on-store.ts';
@@ -93,7 +93,7 @@ describeInChromium('queries', (launch) => {
     await chooseFromMenu(panel, FILTERS, 'Clear filter');
     await panel.waitFor('.status-bar', '9 records');
 
-    await panel.close();
+    await panel.reload();
     const reopened = await connectedPanel(browser, server.url);
     for (const [item, name] of [
       ['Beyond doubles', 'typical'],

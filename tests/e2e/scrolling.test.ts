@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { alterStore, entity } from '../support/store-client.ts';

@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInBrowsers } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { forThisTest, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
 import { detailValue } from './steps.ts';
 

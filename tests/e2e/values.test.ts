@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { describeInChromium } from '../support/browsers/each-browser.ts';
+import { expect } from 'vitest';
+import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { panelOnStore } from './on-store.ts';
 import { cellAt, cells, detailValue, openEntity, openRecord } from './steps.ts';
 

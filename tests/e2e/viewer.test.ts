@@ -1,7 +1,7 @@
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { Archiver } from '../../scripts/sample/archiver.ts';
 import { writePlist } from '../../scripts/sample/write-plist.ts';
-import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { mockServer } from '../support/mock-server.ts';
 import { forThisTest, scratchStore, startServe } from '../support/servers.ts';
 import { alterStore, entity } from '../support/store-client.ts';

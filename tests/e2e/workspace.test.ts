@@ -1,7 +1,7 @@
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { LIBRARY } from '../../scripts/sample/dataset.ts';
 import { writeStore } from '../../scripts/sample/write-store.ts';
-import { describeInBrowsers, describeInChromium } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { proxyTo } from '../support/proxy.ts';
 import { forThisTest, scratchStore, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
@@ -76,7 +76,7 @@ describeInChromium('the workspace', (launch) => {
     await panel.click(header('stars'));
     await panel.drag(labelled('Resize the entity list'), 50, 0);
     await expect.poll(() => panel.read('.entities', 'offsetWidth')).toBe(239);
-    await panel.close();
+    await panel.reload();
 
     const changed = (each) =>
       each.name === 'Review'
@@ -106,7 +106,7 @@ describeInChromium('the workspace', (launch) => {
     await expect.poll(() => proxy.requests.at(-1).url).toMatch(/^\/api\/entities\/Book.*ctx=Main%20Store%20%26%20Sync/);
     await openRecord(panel, 'Tag', 'gothic');
     expect(proxy.requests.at(-1).url).toContain('ctx=Main%20Store%20%26%20Sync');
-    await panel.close();
+    await panel.reload();
     expect(await (await connectedPanel(browser, proxy.url)).read(labelled('Context'), 'value')).toBe(
       'Main Store & Sync',
     );

@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import puppeteer from 'puppeteer-core';
+import puppeteer, { type Page } from 'puppeteer-core';
 import { extensionFolder } from '../../../scripts/paths.ts';
 import { findBrowser } from '../../../scripts/tools/browsers.ts';
 import { isRoot } from '../../../scripts/tools/executables.ts';
@@ -9,6 +9,8 @@ import { createSurface } from './surface.ts';
 
 // Clicks outside the real window are lost, whatever size the viewport is given.
 const WINDOW = { left: 0, top: 0, right: 1500, bottom: 1000, maximized: false, always_on_top: false };
+
+const VIEWPORT = { width: 1280, height: 720 };
 
 const FLAGS = [
   '--screen-info={1600x1200}',
@@ -56,7 +58,6 @@ function surfaceOf(frame, page) {
     },
     screenshot: (path) => page.screenshot({ path }),
     resize: (width, height) => page.setViewport({ width, height }),
-    reload: () => page.reload(),
     close: () => page.close(),
   });
 }
@@ -82,6 +83,8 @@ export async function launchChromium(profile, { theme = 'default', timeZone = 'U
   const extension = await browser.installExtension(extensionFolder('chrome'));
   const inspected = await browser.newPage();
 
+  let devtools: Page | undefined;
+
   async function surfaceAt(urlPart) {
     const page = await (await browser.waitForTarget((target) => target.url().includes(urlPart))).asPage();
     return surfaceOf(page.mainFrame(), page);
@@ -91,9 +94,15 @@ export async function launchChromium(profile, { theme = 'default', timeZone = 'U
     downloads,
     close: () => browser.close(),
 
+    async closeTabs() {
+      const opened = (await browser.pages()).filter((page) => /^http|\/panel\.html\?/.test(page.url()));
+      for (const page of opened) await page.close();
+      if (!devtools?.isClosed()) await devtools?.setViewport(VIEWPORT);
+    },
+
     async openPanel() {
-      const devtools = await inspected.openDevTools();
-      await devtools.setViewport({ width: 1280, height: 720 });
+      devtools = await inspected.openDevTools();
+      await devtools.setViewport(VIEWPORT);
       // DevTools has no public way to choose a tab. It derives this id from the tab's title.
       const id = await eventually(() =>
         devtools.evaluate(
@@ -118,7 +127,7 @@ export async function launchChromium(profile, { theme = 'default', timeZone = 'U
 
     async openPage(url) {
       const page = await browser.newPage();
-      await page.setViewport({ width: 1280, height: 720 });
+      await page.setViewport(VIEWPORT);
       await page.goto(url);
       return surfaceOf(page.mainFrame(), page);
     },

@@ -1,17 +1,73 @@
-import { describe, onTestFinished } from 'vitest';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { describe, onTestFinished, test as plainTest } from 'vitest';
 import { findBrowser } from '../../../scripts/tools/browsers.ts';
-import { scratchFolder } from '../servers.ts';
 import { launchChromium } from './chromium.ts';
 import { launchFirefox } from './firefox.ts';
 
-const BROWSERS = { chrome: launchChromium, firefox: launchFirefox };
+const LAUNCHERS = { chrome: launchChromium, firefox: launchFirefox };
 
-/** `declare` gets a function that launches the browser on a new profile, until the test ends. */
-export function describeInBrowsers(title, declare, names = Object.keys(BROWSERS)) {
+async function launchOnNewProfile(name, options?) {
+  const profile = mkdtempSync(join(tmpdir(), 'cdb-profile-'));
+  const browser = await LAUNCHERS[name](profile, options);
+  let panel: Awaited<ReturnType<typeof browser.openPanel>> | undefined;
+  return {
+    ...browser,
+
+    async openPanel() {
+      panel ??= await browser.openPanel();
+      await panel.waitFor('main');
+      return panel;
+    },
+
+    async closePanel() {
+      await panel.close();
+      panel = undefined;
+    },
+
+    /** Back to how the extension is when first installed. */
+    async reset() {
+      await browser.closeTabs();
+      // The first reload ends any write that the last test left under way.
+      await panel?.reload();
+      await panel?.evaluate(() => (window.browser ?? window.chrome).storage.local.clear());
+      await panel?.reload();
+    },
+
+    async close() {
+      await browser.close();
+      rmSync(profile, { recursive: true, force: true, maxRetries: 5 });
+    },
+  };
+}
+
+// Starting a browser and its DevTools takes longer than most tests, so they share one of each kind.
+const shared = new Map();
+
+async function borrow(name) {
+  const browser = shared.get(name) ?? (await launchOnNewProfile(name));
+  shared.set(name, browser);
+  onTestFinished(async ({ task }) => {
+    if (task.result.state !== 'fail') return browser.reset();
+    shared.delete(name);
+    await browser.close();
+  });
+  return browser;
+}
+
+// biome-ignore lint/correctness/noEmptyPattern: vitest reads a fixture's needs from this pattern
+export const test = plainTest.extend('sharedBrowsers', { scope: 'worker', auto: true }, ({}, { onCleanup }) => {
+  onCleanup(() => Promise.all([...shared.values()].map((browser) => browser.close())));
+});
+
+/** `declare` gets a function that gives the browser. Called with options, it launches one for that test alone. */
+export function describeInBrowsers(title, declare, names = Object.keys(LAUNCHERS)) {
   for (const name of names) {
     describe.skipIf(!findBrowser(name))(`${title} (${name})`, () =>
       declare(async (options?) => {
-        const browser = await BROWSERS[name](scratchFolder(), options);
+        if (!options) return borrow(name);
+        const browser = await launchOnNewProfile(name, options);
         onTestFinished(() => browser.close());
         return browser;
       }),

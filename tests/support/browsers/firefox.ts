@@ -100,7 +100,11 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
         ),
       click: (selector) => withActor('await actor.clickElement(await find(arguments[0]), capabilities)', selector),
       type,
-      press: (...keys) => type(':focus', keys.map((key) => KEYS[key] ?? key).join('')),
+      press: (...keys) =>
+        withActor(
+          'await actor.sendKeysToElement(await actor.getActiveElement(), arguments[0], capabilities)',
+          keys.map((key) => KEYS[key] ?? key).join(''),
+        ),
       screenshot: async (path) =>
         writeFileSync(path, (await send('WebDriver:TakeScreenshot', { full: false })).value, 'base64'),
       close: () => inWindow(close),
@@ -112,6 +116,7 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
   return {
     downloads,
     close: () => stopProcess(firefox),
+    closeTabs: () => inWindow(`${POPUP}?.closest('panel')?.hidePopup(); gBrowser.removeTabs(gBrowser.tabs.slice(1))`),
 
     async openPanel() {
       await eventually(() => inWindow(OPEN_PANEL));

@@ -29,6 +29,19 @@ export function createSurface(driver) {
     waitFor: locate,
     click: async (selector, text?, options?) => driver.click(await locate(selector, text), options),
 
+    async reload() {
+      await driver.evaluate(() => {
+        document.body.dataset.testReloading = '';
+        setTimeout(() => location.reload());
+      });
+      // Nothing can be evaluated while the document is being replaced.
+      await eventually(() =>
+        driver
+          .evaluate(() => Boolean(document.querySelector('body:not([data-test-reloading]) main')))
+          .catch(() => false),
+      );
+    },
+
     /** What the system's clipboard holds, found by pasting it. */
     async pasted() {
       await driver.evaluate(() => {
@@ -58,7 +71,7 @@ export function createSurface(driver) {
     },
 
     async choose(selector, value) {
-      await locate(`${selector} option[value="${value}"]`);
+      await locate(`${selector} option`, value);
       const select = (css, chosen) => {
         Object.assign(document.querySelector(css), { value: chosen }).dispatchEvent(
           new Event('change', { bubbles: true }),
