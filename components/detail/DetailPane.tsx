@@ -1,5 +1,5 @@
 import { type Signal, useSignal } from '@preact/signals';
-import { FileJson, Link, X } from 'lucide-preact';
+import { CopyPlus, FileJson, Link, Trash2, X } from 'lucide-preact';
 import { RefusedError } from '../../lib/client/errors/refused-error.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
@@ -10,6 +10,8 @@ import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
+import { duplicateRecord, editRecord } from '../editing/commands.ts';
+import { confirmDelete } from '../editing/DeleteDialog.tsx';
 import { AttributeRow } from './AttributeRow.tsx';
 import { RelationshipSection } from './RelationshipSection.tsx';
 import './detail.css';
@@ -44,12 +46,30 @@ function RecordContents({ workspace, record, viewed }: ContentsProps) {
       {record.relationships.length > 0 && <h3>Relationships</h3>}
       {record.relationships.map((relationship) => (
         <RelationshipSection
-          key={relationship.name}
+          key={record.id + relationship.name}
           workspace={workspace}
           record={record}
           relationship={relationship}
         />
       ))}
+    </>
+  );
+}
+
+function EditingButtons({ workspace, record: { id, entity, summary = entity } }: Omit<ContentsProps, 'viewed'>) {
+  return (
+    <>
+      <button type="button" class="button" onClick={() => editRecord(workspace, id)}>
+        Edit
+      </button>
+      {workspace.editor.canEdit.value && (
+        <IconButton icon={CopyPlus} label="Duplicate record" onClick={() => duplicateRecord(workspace, id)} />
+      )}
+      <IconButton
+        icon={Trash2}
+        label="Delete record"
+        onClick={() => confirmDelete(workspace, async () => [{ id, summary }])}
+      />
     </>
   );
 }
@@ -68,6 +88,7 @@ export function DetailPane({ workspace }: { workspace: Workspace }) {
           {record?.entity ?? 'Record'} <code class="muted">{record && shortId(record.id)}</code>
         </h2>
         <span class="spacer" />
+        {record && workspace.editor.canWrite.value && <EditingButtons workspace={workspace} record={record} />}
         <IconButton
           icon={Link}
           label="Copy object URI"

@@ -1,3 +1,6 @@
+import { useSignal } from '@preact/signals';
+import { ChevronDown, ChevronUp, X } from 'lucide-preact';
+import { useEffect } from 'preact/hooks';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import {
   type Page,
@@ -5,10 +8,14 @@ import {
   type RecordDetail,
   type RelationshipValue,
 } from '../../lib/protocol/records.ts';
+import type { MembersChange } from '../../lib/protocol/writing.ts';
+import { describeWriteFailure } from '../../lib/state/editing/editor.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Pager } from '../controls/Pager.tsx';
 import { useResource } from '../controls/use-resource.ts';
+import { pickRecord } from '../editing/RecordPicker.tsx';
 import { formatCount } from '../values/format.ts';
 
 interface Props {
@@ -17,32 +24,92 @@ interface Props {
   relationship: RelationshipValue;
 }
 
-export function RelationshipSection({ workspace, record, relationship }: Props) {
-  const { detail, catalog } = workspace;
+/** The page of members on show. It is read again with the record, and moves back if its members are gone. */
+function useMembers({ workspace, record, relationship }: Props) {
+  const { name, items, count = items.length } = relationship;
+  const wanted = useSignal(0);
+  const offset = Math.min(
+    wanted.value,
+    Math.max(0, Math.ceil(count / RELATIONSHIP_PREVIEW_SIZE) - 1) * RELATIONSHIP_PREVIEW_SIZE,
+  );
+  const laterPage = useResource<Page>(record.id);
+  useEffect(() => {
+    if (offset === 0) laterPage.clear();
+    else void laterPage.load((signal) => workspace.detail.members(record.id, name, offset, signal));
+  }, [record, offset]);
+  const page = offset === 0 ? undefined : laterPage.data.value;
+  const goTo = (next: number) => {
+    wanted.value = next;
+  };
+  return { members: page?.rows ?? items, offset: page?.offset ?? 0, total: count, error: laterPage.error.value, goTo };
+}
+
+export function RelationshipSection(props: Props) {
+  const { workspace, record, relationship } = props;
+  const { catalog, editor } = workspace;
   const { name, destination, toMany, truncated, problem } = relationship;
-  const laterPage = useResource<Page>(record);
-  const members = laterPage.data.value?.rows ?? relationship.items;
-  const total = laterPage.data.value?.total ?? relationship.count ?? members.length;
+  const { members, offset, total, error, goTo } = useMembers(props);
+  const write = useResource<void>(record.id);
   const isOrdered = catalog.entityNamed(record.entity)?.relationships.find((each) => each.name === name)?.ordered;
   const facts = [destination, toMany && formatCount(total), isOrdered && 'ordered'].filter(Boolean).join(' · ');
 
+  const isBusy = write.loading.value;
+  const change = (body: MembersChange) => write.load(() => editor.relate(record, name, body));
+  const setOne = (ids: string[]) => change({ set: ids, expect: members.map(({ id }) => id) });
+  const choose = () =>
+    pickRecord(catalog, destination ?? '', ({ id }) => (toMany ? change({ add: [id] }) : setOne([id])));
+
+  function controlsFor(id: string, summary: string, from: number) {
+    const moving = (to: number) => ({
+      disabled: isBusy || to < 0 || to >= total,
+      onClick: () => change({ move: { id, from, to } }),
+    });
+    return (
+      <span class="member-controls">
+        {isOrdered && <IconButton icon={ChevronUp} label={`Move ${summary} up`} {...moving(from - 1)} />}
+        {isOrdered && <IconButton icon={ChevronDown} label={`Move ${summary} down`} {...moving(from + 1)} />}
+        <IconButton
+          icon={X}
+          label={`Remove ${summary} from ${name}`}
+          disabled={isBusy}
+          onClick={() => (toMany ? change({ remove: [id] }) : setOne([]))}
+        />
+      </span>
+    );
+  }
+
   return (
     <section class="relationship" data-relationship={name}>
-      <h4>
-        {name} <span class="muted">→ {facts}</span>
-      </h4>
+      <div class="field-line">
+        <h4>
+          {name} <span class="muted">→ {facts}</span>
+        </h4>
+        <span class="spacer" />
+        {editor.canEdit.value && (
+          <button
+            type="button"
+            class="add link"
+            aria-label={`${toMany ? 'Add to' : 'Choose'} ${name}`}
+            disabled={isBusy}
+            onClick={choose}
+          >
+            {toMany ? 'Add…' : 'Choose…'}
+          </button>
+        )}
+      </div>
       {problem && <p class="none muted">{problem}</p>}
       {members.length === 0 && !problem && <p class="none value absent">{toMany ? 'empty' : 'nil'}</p>}
       <ul>
-        {members.map(({ id, entity, summary }) => (
+        {members.map(({ id, entity, summary }, at) => (
           <li key={id}>
-            <button type="button" onClick={() => workspace.openRecord(id)}>
+            <button type="button" class="member" onClick={() => workspace.openRecord(id)}>
               <span class="link one-line">{summary}</span>
               <code class="muted">
                 {entity !== destination && `${entity} `}
                 {shortId(id)}
               </code>
             </button>
+            {editor.canEdit.value && controlsFor(id, summary, offset + at)}
           </li>
         ))}
       </ul>
@@ -50,15 +117,10 @@ export function RelationshipSection({ workspace, record, relationship }: Props) 
         <p class="none muted">This server lists only the first {members.length}.</p>
       )}
       {truncated && catalog.offers('related') && (
-        <Pager
-          subject={name}
-          offset={laterPage.data.value?.offset ?? 0}
-          pageSize={RELATIONSHIP_PREVIEW_SIZE}
-          total={total}
-          onGoTo={(offset) => laterPage.load((signal) => detail.members(record.id, name, offset, signal))}
-        />
+        <Pager subject={name} offset={offset} pageSize={RELATIONSHIP_PREVIEW_SIZE} total={total} onGoTo={goTo} />
       )}
-      {laterPage.error.value && <Notice>{laterPage.error.value.message}</Notice>}
+      {error && <Notice>{error.message}</Notice>}
+      {write.error.value && <Notice>{describeWriteFailure(write.error.value)}</Notice>}
     </section>
   );
 }

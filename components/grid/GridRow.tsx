@@ -1,6 +1,7 @@
 import type { Row } from '../../lib/protocol/records.ts';
 import { type Column, fieldOf } from '../../lib/table/column.ts';
 import { openMenu } from '../controls/Menu.tsx';
+import { editCell } from '../editing/commands.ts';
 import { ValueText } from '../values/ValueText.tsx';
 import { goToRow, type TabProps, targetOf } from './actions.ts';
 import { isRightAligned, type PlacedColumn } from './column-geometry.ts';
@@ -71,6 +72,7 @@ export function GridRow({ index, top, drawn, cursorColumnId, ...props }: Props) 
           data-column={column.id}
           aria-colindex={columnIndex + 1}
           onClick={(event) => select(event, column)}
+          onDblClick={() => row && editCell(workspace, row, column)}
           onContextMenu={(event) => showMenu(event, column)}
         >
           {row ? <CellContent row={row} column={column} /> : columnIndex === 0 && <span class="muted">…</span>}

@@ -1,5 +1,6 @@
 import type { Tab } from '../../lib/state/tab.ts';
 import { Notice } from '../controls/Notice.tsx';
+import { CellEditor } from '../editing/CellEditor.tsx';
 import { QueryBar } from '../query/QueryBar.tsx';
 import type { TabProps } from './actions.ts';
 import { Grid } from './Grid.tsx';
@@ -16,7 +17,9 @@ function emptyMessage({ rows, query, predicate, entity, name }: Tab): string {
 }
 
 export function RecordsPane(props: TabProps) {
-  const { exporting } = props.workspace;
+  const { exporting, editor } = props.workspace;
+  const inCell = editor.inCell.value;
+  const editedAttribute = inCell?.draft.entity.attributes.find(({ name }) => name === inCell.attribute);
   return (
     <section class="records" aria-label="Records">
       <QueryBar {...props} />
@@ -33,6 +36,9 @@ export function RecordsPane(props: TabProps) {
             </button>
           </p>
         </Notice>
+      )}
+      {inCell && editedAttribute && (
+        <CellEditor key={inCell.draft} editor={editor} draft={inCell.draft} attribute={editedAttribute} />
       )}
       <StatusBar {...props} />
     </section>

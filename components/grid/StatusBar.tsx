@@ -1,8 +1,9 @@
-import { Columns3, Download } from 'lucide-preact';
+import { Columns3, Download, Plus, Trash2 } from 'lucide-preact';
 import type { Exporting } from '../../lib/state/exporting.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { openMenu } from '../controls/Menu.tsx';
 import { announce } from '../controls/Toast.tsx';
+import { createRecord, deleteSelection } from '../editing/commands.ts';
 import { formatCount, formatQuantity } from '../values/format.ts';
 import { goToRow, type TabProps } from './actions.ts';
 import { GRID_ID } from './Grid.tsx';
@@ -65,6 +66,17 @@ export function StatusBar(props: TabProps) {
         disabled={total === 0}
         onKeyDown={(event) => event.key === 'Enter' && jump(event.currentTarget)}
       />
+      {workspace.editor.canEdit.value && (
+        <IconButton icon={Plus} label="New record" onClick={(button) => createRecord(props, button)} />
+      )}
+      {workspace.editor.canWrite.value && (
+        <IconButton
+          icon={Trash2}
+          label="Delete selected records"
+          disabled={tab.selection.count.value === 0}
+          onClick={() => deleteSelection(props)}
+        />
+      )}
       <IconButton icon={Columns3} label="Columns" onClick={(button) => openMenu(button, () => columnsMenu(props))} />
       <IconButton
         icon={Download}

@@ -1,4 +1,5 @@
 import { openMenu } from '../controls/Menu.tsx';
+import { deleteSelection, editCell } from '../editing/commands.ts';
 import { copyCell, copyRows, cycleSort, goToRow, type TabProps, targetOf } from './actions.ts';
 import { cellMenu } from './menus.ts';
 
@@ -55,6 +56,9 @@ export function actionForKey(
     Enter: () => row && workspace.openRecord(targetOf(row, column)?.id ?? row.id),
     ' ': () => goToRow(props, index, 'toggle'),
     s: () => column && cycleSort(props, column),
+    F2: () => row && column && editCell(workspace, row, column),
+    Delete: () => deleteSelection(props),
+    Backspace: () => deleteSelection(props),
     m: showMenu,
     ContextMenu: showMenu,
   };

@@ -8,6 +8,7 @@ import { copyText } from '../controls/clipboard.ts';
 import type { MenuItem } from '../controls/Menu.tsx';
 import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
+import { editingItems } from '../editing/commands.ts';
 import { formatQuantity } from '../values/format.ts';
 import { canSortBy, copyCell, copyRows, sortBy, sortOrderOf, type TabProps } from './actions.ts';
 
@@ -59,6 +60,7 @@ export function cellMenu(props: TabProps, row: Row, column: Column): MenuItem[] 
     { label: `Copy ${formatQuantity(props.tab.selection.count.value, 'row')}`, run: () => copyRows(props) },
     { label: 'Copy object URI', run: () => reportFailure(copyText(row.id, 'the URI')) },
     ...filterItems(props, row, column),
+    ...editingItems(props, row, column),
     ...columnMenu(props, column),
   ];
 }

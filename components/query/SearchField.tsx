@@ -5,7 +5,7 @@ import type { TabProps } from '../grid/actions.ts';
 export const SEARCH_ID = 'search';
 
 // Each search is a fetch on the app's own queue, so none is sent in the middle of a word.
-const TYPING_PAUSE_MS = 200;
+export const TYPING_PAUSE_MS = 200;
 
 export function SearchField({ workspace, tab }: TabProps) {
   const { search, searchAttr } = tab.query.value;

@@ -1,10 +1,11 @@
 import { Fragment } from 'preact';
 import { useContext } from 'preact/hooks';
+import { formatDate } from '../../lib/protocol/date-text.ts';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { type Attribute, isNumeric } from '../../lib/protocol/model.ts';
 import type { CompositeValue, Value } from '../../lib/protocol/values.ts';
 import { plainText } from '../../lib/table/plain-text.ts';
-import { formatDate, formatQuantity } from './format.ts';
+import { formatQuantity } from './format.ts';
 import { ZoneContext } from './zone.ts';
 import './values.css';
 

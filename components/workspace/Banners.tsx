@@ -2,6 +2,7 @@ import { NeedsCodeError } from '../../lib/client/errors/needs-code-error.ts';
 import { isAbsence } from '../../lib/state/retry.ts';
 import { CodePrompt } from '../connect/CodePrompt.tsx';
 import { Notice } from '../controls/Notice.tsx';
+import { UnsavedDrafts } from '../editing/UnsavedDrafts.tsx';
 import type { ScreenProps } from './Toolbar.tsx';
 
 function Failure({ inspector: { connection, refresh }, workspace, error }: ScreenProps & { error: Error }) {
@@ -28,6 +29,7 @@ export function Banners({ error, ...props }: ScreenProps & { error: Error | unde
   return (
     <>
       {error && <Failure {...props} error={error} />}
+      <UnsavedDrafts workspace={props.workspace} />
       {problem && <Notice>{problem.message}</Notice>}
       {session.health.warnings?.map((warning) => (
         <Notice key={warning} warning>

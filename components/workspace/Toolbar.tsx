@@ -5,6 +5,7 @@ import type { Workspace } from '../../lib/state/workspace.ts';
 import { copyText } from '../controls/clipboard.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { reportFailure } from '../controls/Toast.tsx';
+import { UndoButtons } from '../editing/undoing.tsx';
 
 export interface ScreenProps {
   inspector: Inspector;
@@ -97,6 +98,7 @@ export function Toolbar({
         </select>
       )}
       <StoreLocation workspace={workspace} />
+      {workspace.editor.canWrite.value && <UndoButtons editor={workspace.editor} />}
       <ZoneSwitch workspace={workspace} />
     </>
   );

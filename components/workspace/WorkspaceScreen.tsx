@@ -1,12 +1,14 @@
 import { useSignal } from '@preact/signals';
 import { useRef } from 'preact/hooks';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { DialogHost } from '../controls/Dialog.tsx';
 import { MenuHost } from '../controls/Menu.tsx';
 import { Pane } from '../controls/Pane.tsx';
 import { ToastHost } from '../controls/Toast.tsx';
 import { useSize } from '../controls/use-size.ts';
 import { DetailPane } from '../detail/DetailPane.tsx';
 import { ModelPane } from '../diagram/ModelPane.tsx';
+import { DraftPane } from '../editing/DraftPane.tsx';
 import { EntityJump } from '../entities/EntityJump.tsx';
 import { EntityList } from '../entities/EntityList.tsx';
 import { GRID_ID } from '../grid/Grid.tsx';
@@ -28,6 +30,16 @@ function Centre({ workspace }: { workspace: Workspace }) {
   if (entities.length === 0) return <p class="placeholder">This model has no entities.</p>;
   if (workspace.showsModel.value) return <ModelPane workspace={workspace} entities={entities} />;
   return tab ? <RecordsPane key={tab} workspace={workspace} tab={tab} /> : <p class="placeholder">Choose an entity.</p>;
+}
+
+function RecordPane({ workspace }: { workspace: Workspace }) {
+  const { editor } = workspace;
+  const draft = editor.draftFor(workspace.recordId.value);
+  return draft && draft !== editor.inCell.value?.draft ? (
+    <DraftPane key={draft} workspace={workspace} draft={draft} />
+  ) : (
+    <DetailPane workspace={workspace} />
+  );
 }
 
 export function WorkspaceScreen(props: ScreenProps) {
@@ -74,11 +86,12 @@ export function WorkspaceScreen(props: ScreenProps) {
               size={isNarrow ? detailHeight : detailWidth}
               onResize={resizing(isNarrow ? 'detailHeight' : 'detailWidth')}
             >
-              <DetailPane workspace={workspace} />
+              <RecordPane workspace={workspace} />
             </Pane>
           )}
         </main>
         {isJumping.value && <EntityJump entities={workspace.catalog.entities.value ?? []} onClose={endJump} />}
+        <DialogHost />
         <MenuHost />
         <ToastHost />
       </div>

@@ -1,5 +1,6 @@
 import { useEffect } from 'preact/hooks';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { undoOrRedo } from '../editing/undoing.tsx';
 import { GRID_ID } from '../grid/Grid.tsx';
 import { GO_TO_ROW_ID } from '../grid/StatusBar.tsx';
 import { FILTER_ID } from '../query/FilterField.tsx';
@@ -26,6 +27,9 @@ export function useShortcuts(workspace: Workspace, actions: { refresh(): unknown
       const isTyping = event.target instanceof Element && event.target.matches('input, select, textarea');
       if (event.key === 'Escape' && isTyping) return focusing(GRID_ID);
       if (event.key === 'Escape') return workspace.recordId.value ? () => workspace.openRecord(undefined) : undefined;
+      if (!isTyping && (event.metaKey || event.ctrlKey) && event.key.toLowerCase() === 'z') {
+        return () => undoOrRedo(workspace.editor, event.shiftKey ? 'redo' : 'undo');
+      }
       // Some keyboards need AltGr, which reports as Ctrl with Alt, for brackets.
       return isTyping || event.metaKey || (event.ctrlKey && !event.altKey) ? undefined : byKey.get(event.key);
     }

@@ -6,7 +6,8 @@ import { type Page, PageSchema, type RecordDetail, RecordDetailSchema, type Sort
 import { type Context, ContextsSchema, type Health } from '../protocol/server.ts';
 import { OtherAppError } from './errors/other-app-error.ts';
 import { getHealth, identify } from './identify.ts';
-import { type Call, getBytes, getJson, type Query } from './transport.ts';
+import { type Call, type Query, requestBytes, requestJson } from './transport.ts';
+import { createWritingClient, type WritingClient } from './writing.ts';
 
 export interface ClientOptions {
   /** The server's origin, such as `http://192.168.1.42:8080`. */
@@ -57,7 +58,7 @@ export interface RecordsOptions extends PageOptions {
 }
 
 /** Every method rejects with a `ClientError`, or with the signal's reason once aborted. */
-export interface Client {
+export interface Client extends WritingClient {
   readonly url: string;
   health(options?: RequestOptions): Promise<Health>;
   contexts(options?: RequestOptions): Promise<Context[]>;
@@ -93,15 +94,18 @@ export function createClient({ url, token, appId, timeoutMs = 15_000, fetch }: C
     { signal, ...options }: RequestOptions = {},
     query: Query = {},
   ): Promise<v.InferOutput<Schema>> {
-    return getJson(schema, { ...(await prepare(signal)), path, query: { ...options, ...query } });
+    return requestJson(schema, { ...(await prepare(signal)), path, query: { ...options, ...query } });
   }
 
   async function download(path: string, { signal, ctx }: ContextOptions = {}, query: Query = {}) {
     const call = await prepare(signal);
-    return getBytes({ ...call, path, query: { ctx, ...query }, timeoutMs: timeoutMs * DOWNLOAD_TIMEOUT_FACTOR });
+    return requestBytes({ ...call, path, query: { ctx, ...query }, timeoutMs: timeoutMs * DOWNLOAD_TIMEOUT_FACTOR });
   }
 
   return {
+    ...createWritingClient(async (schema, request) =>
+      requestJson(schema, { ...(await prepare(undefined)), ...request }),
+    ),
     url,
     health: async (options) => getHealth(await prepare(options?.signal)),
     contexts: (options) => json(ContextsSchema, '/api/contexts', options),

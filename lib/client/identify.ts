@@ -2,7 +2,7 @@ import { type Health, HealthSchema } from '../protocol/server.ts';
 import { ForeignServerError } from './errors/foreign-server-error.ts';
 import { NeedsCodeError } from './errors/needs-code-error.ts';
 import { RefusedError } from './errors/refused-error.ts';
-import { type Call, getJson } from './transport.ts';
+import { type Call, requestJson } from './transport.ts';
 
 export interface Identity {
   url: string;
@@ -16,7 +16,7 @@ type HealthCall = Omit<Call, 'path' | 'query'>;
 
 export async function getHealth(call: HealthCall): Promise<Health> {
   try {
-    return await getJson(HealthSchema, { ...call, path: '/api/health' });
+    return await requestJson(HealthSchema, { ...call, path: '/api/health' });
   } catch (error) {
     // Many other servers also put their errors in `{"error": …}`, but ours always have this route and a code.
     if (error instanceof RefusedError && (error.status === 404 || error.code === undefined)) {

@@ -1,6 +1,6 @@
 import ky from 'ky';
 import * as v from 'valibot';
-import { parseJson } from '../protocol/json.ts';
+import { parseJson, stringifyJson } from '../protocol/json.ts';
 import { ErrorReplySchema } from '../protocol/server.ts';
 import { ForeignServerError } from './errors/foreign-server-error.ts';
 import { NeedsCodeError } from './errors/needs-code-error.ts';
@@ -13,7 +13,11 @@ export interface Call {
   /** The server's origin. */
   url: string;
   path: string;
+  /** Default: GET. */
+  method?: 'GET' | 'POST' | 'PATCH' | 'DELETE';
   query?: Query;
+  /** Sent as JSON. */
+  body?: object;
   token?: string | undefined;
   /** For the whole reply, body included. */
   timeoutMs: number;
@@ -46,15 +50,17 @@ function errorFor({ url, token }: Call, status: number, body: Uint8Array): Error
   return new NeedsCodeError(url, reply.output.appId, token !== undefined);
 }
 
-export async function getBytes(call: Call): Promise<Uint8Array<ArrayBuffer>> {
+export async function requestBytes(call: Call): Promise<Uint8Array<ArrayBuffer>> {
   const { url, path, query = {}, token, signal } = call;
   // ky's own timeout ends with the headers, and a suspended app can stall in the middle of a body.
   const deadline = AbortSignal.timeout(call.timeoutMs);
   let response: Response;
   let body: Uint8Array<ArrayBuffer>;
   try {
-    response = await ky.get(url + path + queryString(query), {
-      headers: token === undefined ? {} : { Authorization: `Bearer ${token}` },
+    response = await ky(url + path + queryString(query), {
+      method: call.method ?? 'GET',
+      headers: { Authorization: token && `Bearer ${token}`, 'Content-Type': call.body && 'application/json' },
+      body: call.body && stringifyJson(call.body),
       signal: signal ? AbortSignal.any([signal, deadline]) : deadline,
       timeout: false,
       retry: 0,
@@ -73,11 +79,11 @@ export async function getBytes(call: Call): Promise<Uint8Array<ArrayBuffer>> {
   return body;
 }
 
-export async function getJson<Schema extends v.GenericSchema>(
+export async function requestJson<Schema extends v.GenericSchema>(
   schema: Schema,
   call: Call,
 ): Promise<v.InferOutput<Schema>> {
-  const json = readJson(await getBytes(call));
+  const json = readJson(await requestBytes(call));
   if (json === undefined) throw new ForeignServerError(call.url, 'its reply is not JSON');
   const reply = v.safeParse(schema, json, { abortEarly: true });
   if (reply.success) return reply.output;

@@ -1,9 +1,8 @@
+import { readTypedDate } from '../protocol/date-text.ts';
 import type { Constant } from '../protocol/filter/tree.ts';
 import { CONSTANT_KEYWORDS } from './keywords.ts';
 import { PredicateError } from './predicate-error.ts';
 import { keywordOf, type Token } from './tokens.ts';
-
-const TYPED_DATE = /^(\d{4}-\d\d-\d\d)[ T]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC|GMT|([+-]\d\d):?(\d\d))?$/i;
 
 export function isLiteral(token: Token): boolean {
   return token.kind === 'number' || token.kind === 'string' || CONSTANT_KEYWORDS.has(keywordOf(token));
@@ -18,10 +17,10 @@ function plainDigits(text: string): string {
   return (sign ? '-' : '') + digits;
 }
 
-/** Takes a date as the grid shows it or as Xcode prints it. With no zone it is UTC. */
+/** With no zone it is UTC, so that a saved or shared filter means the same everywhere. */
 function isoDate(text: string): string {
-  const [, day, time = '', hours, minutes] = TYPED_DATE.exec(text.trim()) ?? [];
-  return day ? `${day}T${time.replace(/^\d:/, '0$&')}${hours ? `${hours}:${minutes}` : 'Z'}` : text.trim();
+  const typed = readTypedDate(text);
+  return typed ? new Date(typed.wall.getTime() - (typed.offsetMs ?? 0)).toISOString() : text;
 }
 
 /** What a literal means when it is compared with a property of `type`. */

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { CountSchema } from './values.ts';
+import { CountSchema, type Value, ValueSchema } from './values.ts';
 
 /** Core Data's `NSAttributeType` raw values, by the protocol's name for each. */
 export const ATTRIBUTE_TYPE_CODES = {
@@ -37,6 +37,7 @@ export interface Attribute {
   transient?: boolean | undefined;
   derived?: boolean | undefined;
   elements?: Attribute[] | undefined;
+  default?: Value | undefined;
   /** Why the server cannot read this attribute. */
   problem?: string | undefined;
 }
@@ -49,6 +50,7 @@ export const AttributeSchema: v.GenericSchema<Attribute> = v.object({
   transient: v.optional(v.boolean()),
   derived: v.optional(v.boolean()),
   elements: v.optional(v.array(v.lazy(() => AttributeSchema))),
+  default: v.optional(ValueSchema),
   problem: v.optional(v.string()),
 });
 

@@ -1,4 +1,6 @@
 import * as v from 'valibot';
+import { dictionaryOf } from './dictionary.ts';
+import { ValuesSchema } from './values.ts';
 
 export const PROTOCOL_VERSION = 1;
 export const DEFAULT_PORT = 8080;
@@ -8,7 +10,7 @@ export const FALLBACK_PORT_COUNT = 10;
 export const CONSOLE_LABEL = 'CoreDataBrowser:';
 
 export type Capability =
-  'read' | 'write' | 'related' | 'value' | 'preview' | 'searchAll' | 'abstract' | 'filter' | 'links';
+  'read' | 'write' | 'edit' | 'related' | 'value' | 'preview' | 'searchAll' | 'abstract' | 'filter' | 'links';
 
 export const HealthSchema = v.object({
   ok: v.boolean(),
@@ -24,10 +26,14 @@ export const ContextSchema = v.object({ name: v.string(), store: v.nullish(v.str
 
 export const ContextsSchema = v.array(ContextSchema);
 
+export const FieldMessagesSchema = dictionaryOf(v.string);
+
 export const ErrorReplySchema = v.object({
   error: v.string(),
   code: v.optional(v.string()),
   appId: v.optional(v.string()),
+  fields: v.optional(FieldMessagesSchema),
+  current: v.optional(ValuesSchema),
 });
 
 export type Health = v.InferOutput<typeof HealthSchema>;

@@ -1,10 +1,10 @@
 import { computed, signal } from '@preact/signals';
+import type { RecordsOptions } from '../client/client.ts';
 import { attributeColumns, type Column } from '../table/column.ts';
 import type { Format } from '../table/formats.ts';
 import { readAll } from '../table/read-all.ts';
 import type { Catalog } from './catalog.ts';
 import { createResource } from './resource.ts';
-import type { RowRange } from './selection.ts';
 import type { Tab } from './tab.ts';
 
 export type Extent = 'selection' | 'all';
@@ -20,6 +20,19 @@ function subentityColumns({ entities }: Catalog, { entity, name }: Tab): Column[
   return [...new Map(extra.map((column) => [column.id, column])).values()];
 }
 
+/** The selected rows, read afresh. Fails if they are no longer the ones that were selected. */
+export function readSelection({ selection, rows, reader }: Tab, signal: AbortSignal, options: RecordsOptions = {}) {
+  const [ranges, read] = [selection.ranges.value, reader()];
+  const expectedIds = ranges.map(([first]) => rows.at(first)?.id);
+  return readAll({
+    read: (range) => read({ ...range, ...options }),
+    ranges,
+    expectedIds,
+    total: rows.total.value,
+    signal,
+  });
+}
+
 /** Reads many rows into text, one job at a time, with progress and a way to stop. */
 export function createExporting(catalog: Catalog) {
   const job = createResource<true>();
@@ -28,24 +41,17 @@ export function createExporting(catalog: Catalog) {
   /** `deliver` is not called if the job fails or is cancelled. */
   async function run(tab: Tab, extent: Extent, format: Format, deliver: (parts: Blob[]) => unknown): Promise<void> {
     const isAll = extent === 'all';
-    const ranges: RowRange[] = isAll ? [[0, Number.MAX_SAFE_INTEGER - 1]] : tab.selection.ranges.value;
     const columns = [...tab.columns.visible.value, ...subentityColumns(catalog, tab)];
-    const [read, shownTotal] = [tab.reader(), tab.rows.total.value];
-    const selectedId = (index: number) => (isAll ? undefined : tab.rows.at(index)?.id);
-    const expectedIds = ranges.map(([first]) => selectedId(first));
-    progress.value = { done: 0, total: isAll ? (shownTotal ?? 0) : tab.selection.count.value };
+    progress.value = { done: 0, total: isAll ? (tab.rows.total.value ?? 0) : tab.selection.count.value };
 
     await job.load(async (signal) => {
       // A blob for each page lets the browser keep a large export out of the heap.
       const parts = [new Blob([format.head(columns)])];
       let done = 0;
-      for await (const { rows, total } of readAll({
-        read,
-        ranges,
-        expectedIds,
-        total: isAll ? undefined : shownTotal,
-        signal,
-      })) {
+      const pages = isAll
+        ? readAll({ read: tab.reader(), ranges: [[0, Number.MAX_SAFE_INTEGER - 1]], signal })
+        : readSelection(tab, signal);
+      for await (const { rows, total } of pages) {
         parts.push(new Blob([rows.map((row, at) => format.row(row, columns, done + at === 0)).join('')]));
         done += rows.length;
         progress.value = { done, total: isAll ? total : progress.value.total };

@@ -1,6 +1,7 @@
-import { computed, signal, untracked } from '@preact/signals';
+import { computed, type Signal, signal, untracked } from '@preact/signals';
 import { createConnection } from './connection.ts';
 import { createDevices } from './devices.ts';
+import type { Draft } from './editing/draft.ts';
 import type { KeyValueStorage } from './key-value-storage.ts';
 import { appKeyOf } from './layout.ts';
 import { createPreferences } from './preferences.ts';
@@ -19,13 +20,24 @@ export async function loadInspector(storage: KeyValueStorage, createTrail: Trail
   const opened = signal<{ appKey: string; workspace: Workspace } | undefined>(undefined);
   const workspace = computed(() => opened.value?.workspace);
 
+  const draftsByApp = new Map<string, Signal<Draft[]>>();
+
+  function draftsOf(appKey: string): Signal<Draft[]> {
+    const drafts = draftsByApp.get(appKey) ?? signal([]);
+    draftsByApp.set(appKey, drafts);
+    return drafts;
+  }
+
   /** Reconnecting to the same app keeps its workspace, and reads it again. */
   function openWorkspace(): void {
     const first = connection.session.value;
     if (!first) opened.value = undefined;
     else if (opened.value?.appKey !== appKeyOf(first)) {
       const session = () => connection.session.value ?? first;
-      opened.value = { appKey: appKeyOf(first), workspace: createWorkspace(session, preferences, createTrail) };
+      opened.value = {
+        appKey: appKeyOf(first),
+        workspace: createWorkspace(session, preferences, createTrail, draftsOf(appKeyOf(first))),
+      };
     }
     void workspace.value?.refresh();
   }
@@ -38,6 +50,8 @@ export async function loadInspector(storage: KeyValueStorage, createTrail: Trail
     devices,
     connection,
     workspace,
+    hasUnsavedTyping: () =>
+      [...draftsByApp.values()].some((drafts) => drafts.value.some((draft) => draft.hasChanges.value)),
     saveError: preferences.saveError,
     /** Finds the app first, since its port or its abilities may have changed; the workspace then reloads. */
     refresh: connection.reconnect,

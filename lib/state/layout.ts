@@ -26,7 +26,6 @@ const LayoutSchema = v.object({
 
 export type TabQuery = v.InferOutput<typeof TabQuerySchema>;
 export type Layout = v.InferOutput<typeof LayoutSchema>;
-export type Zone = Layout['zone'];
 
 export const EMPTY_QUERY: TabQuery = { filter: '', search: '', searchAttr: undefined, sort: undefined };
 

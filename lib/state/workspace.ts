@@ -1,8 +1,10 @@
-import { batch, computed, signal } from '@preact/signals';
+import { batch, computed, type Signal, signal } from '@preact/signals';
 import { parseObjectId } from '../protocol/object-id.ts';
 import { createCatalog } from './catalog.ts';
 import type { Session } from './connection.ts';
 import { createDetail } from './detail.ts';
+import { type Draft, isNewId } from './editing/draft.ts';
+import { createEditor } from './editing/editor.ts';
 import { createExporting } from './exporting.ts';
 import { appKeyOf, openLayout, type TabQuery } from './layout.ts';
 import { encodePlace, type Place } from './place.ts';
@@ -17,7 +19,12 @@ export type Step = 'push' | 'replace';
 export type Workspace = ReturnType<typeof createWorkspace>;
 
 /** Everything shown for one app. It outlives a reconnection, so `session` gives the latest one. */
-export function createWorkspace(session: () => Session, preferences: Preferences, createTrail: TrailFactory) {
+export function createWorkspace(
+  session: () => Session,
+  preferences: Preferences,
+  createTrail: TrailFactory,
+  drafts: Signal<Draft[]>,
+) {
   const appKey = appKeyOf(session());
   const layout = openLayout(preferences, appKey);
   const catalog = createCatalog(session);
@@ -25,7 +32,13 @@ export function createWorkspace(session: () => Session, preferences: Preferences
   const detail = createDetail(catalog);
   const showsModel = signal(false);
   const trail = createTrail((place) => void travelTo(place, 'replace'));
-  const recordId = computed(() => (showsModel.value ? undefined : tabs.active.value?.recordId.value));
+  const editor = createEditor({ catalog, drafts, zone: () => layout.current.value.zone, onWritten: refresh });
+  const recordId = computed(() => {
+    const id = showsModel.value ? undefined : tabs.active.value?.recordId.value;
+    // A new record exists only as long as its draft.
+    return id !== undefined && isNewId(id) && !editor.draftFor(id) ? undefined : id;
+  });
+  const showRecord = () => detail.show(isNewId(recordId.value ?? '') ? undefined : recordId.value);
   /** Where to go once the model has loaded. */
   let pending: [Place, Step] | undefined = [
     { ...trail.start, ctx: trail.start.ctx ?? layout.current.value.ctx },
@@ -50,7 +63,7 @@ export function createWorkspace(session: () => Session, preferences: Preferences
     const place = currentPlace();
     trail[String(encodePlace(place)) === before && !pending ? 'replace' : step](place);
     tabs.save();
-    if (recordId.value !== recordBefore) void detail.show(recordId.value);
+    if (recordId.value !== recordBefore) void showRecord();
   }
 
   function arriveAt({ entity, id, query, showsModel: wantsModel = false }: Place): void {
@@ -69,7 +82,7 @@ export function createWorkspace(session: () => Session, preferences: Preferences
 
   async function refresh(): Promise<void> {
     if (!(await catalog.load(pending ? pending[0].ctx : catalog.ctx.value))) return;
-    if (!pending) return detail.show(recordId.value);
+    if (!pending) return showRecord();
     const [place, step] = pending;
     navigate(step, () => arriveAt(place));
     pending = undefined;
@@ -91,6 +104,7 @@ export function createWorkspace(session: () => Session, preferences: Preferences
     layout,
     detail,
     trail,
+    editor,
     exporting: createExporting(catalog),
     tabs: tabs.open,
     /** Undefined while the model is shown in its place. */
@@ -102,6 +116,7 @@ export function createWorkspace(session: () => Session, preferences: Preferences
     error: computed(() => catalog.error.value ?? tabs.active.value?.rows.error.value),
     refresh,
     switchContext: (ctx: string) => travelTo({ ctx, showsModel: showsModel.value }, 'push'),
+    openDraft: ({ ctx, entity, id }: Draft) => travelTo({ ctx, entity: entity.name, id }, 'push'),
     closeTab: (tab: Tab) => navigate('push', () => tabs.close(tab)),
     setQuery: (changes: Partial<TabQuery>, step: Step = 'push') =>
       navigate(step, () => tabs.active.value?.setQuery(changes)),

@@ -11,8 +11,15 @@ import {
   PageSchema,
   RecordDetailSchema,
 } from '../../lib/protocol/records.ts';
-import { ContextsSchema, ErrorReplySchema, HealthSchema, PROTOCOL_VERSION } from '../../lib/protocol/server.ts';
+import {
+  ContextsSchema,
+  ErrorReplySchema,
+  FieldMessagesSchema,
+  HealthSchema,
+  PROTOCOL_VERSION,
+} from '../../lib/protocol/server.ts';
 import { ValueSchema, ValuesSchema } from '../../lib/protocol/values.ts';
+import * as writing from '../../lib/protocol/writing.ts';
 import { ROOT } from '../paths.ts';
 import { type BuildOptions, updateCommittedFile } from './committed-file.ts';
 
@@ -28,6 +35,16 @@ const SCHEMAS = {
   Values: ValuesSchema,
   Value: ValueSchema,
   Error: ErrorReplySchema,
+  Update: writing.UpdateSchema,
+  Updated: writing.UpdatedSchema,
+  Creation: writing.CreationSchema,
+  MembersChange: writing.MembersChangeSchema,
+  Related: writing.RelatedSchema,
+  RelationshipState: writing.RelationshipStateSchema,
+  Restoration: writing.RestorationSchema,
+  Deletion: writing.DeletionSchema,
+  Done: writing.DoneSchema,
+  Deleted: v.union([writing.DeletePreviewSchema, writing.DoneSchema]),
 };
 
 const text = { type: 'string' };
@@ -46,42 +63,60 @@ const PARAMETERS = {
     schema: text,
   },
   links: { description: 'Relationship names, joined by commas, whose target or count each row carries.', schema: text },
+  dryRun: { description: 'Change nothing, and say what would happen.', schema: { type: 'boolean', default: false } },
   id: { description: 'The object’s URI.', required: true, schema: text },
   name: { description: 'A relationship’s name.', required: true, schema: text },
   attr: { description: 'An attribute’s name.', required: true, schema: text },
 };
 
-type Route = [path: string, summary: string, reply: keyof typeof SCHEMAS | 'bytes', (keyof typeof PARAMETERS)[]];
+type SchemaName = keyof typeof SCHEMAS;
+type Route = [
+  request: string,
+  summary: string,
+  reply: SchemaName | 'bytes',
+  parameters: (keyof typeof PARAMETERS)[],
+  body?: SchemaName,
+];
 
 const PAGING = ['ctx', 'limit', 'offset', 'preview'] as const;
 const ROUTES: Route[] = [
-  ['/api/health', 'The server, its app and what it can do', 'Health', []],
-  ['/api/contexts', 'The contexts that can be read', 'Contexts', []],
-  ['/api/entities', 'The model, with counts', 'Entities', ['ctx', 'abstract']],
+  ['GET /api/health', 'The server, its app and what it can do', 'Health', []],
+  ['GET /api/contexts', 'The contexts that can be read', 'Contexts', []],
+  ['GET /api/entities', 'The model, with counts', 'Entities', ['ctx', 'abstract']],
   [
-    '/api/entities/{entity}',
+    'GET /api/entities/{entity}',
     'A page of records',
     'Page',
     [...PAGING, 'sort', 'order', 'search', 'searchAttr', 'filter', 'links'],
   ],
-  ['/api/object', 'One record', 'Record', ['id', 'ctx', 'preview']],
-  ['/api/object/export', 'One record, as an attachment', 'Record', ['id', 'ctx']],
-  ['/api/object/related', 'A page of a relationship’s members', 'Page', ['id', 'name', ...PAGING]],
-  ['/api/object/value', 'An attribute’s bytes, as an attachment', 'bytes', ['id', 'attr', 'ctx']],
+  ['GET /api/object', 'One record', 'Record', ['id', 'ctx', 'preview']],
+  ['GET /api/object/export', 'One record, as an attachment', 'Record', ['id', 'ctx']],
+  ['GET /api/object/related', 'A page of a relationship’s members', 'Page', ['id', 'name', ...PAGING]],
+  ['GET /api/object/value', 'An attribute’s bytes, as an attachment', 'bytes', ['id', 'attr', 'ctx']],
+  ['PATCH /api/object', 'Set attributes', 'Updated', ['id', 'ctx', 'preview'], 'Update'],
+  ['POST /api/entities/{entity}', 'Create a record', 'Record', ['ctx'], 'Creation'],
+  ['PATCH /api/object/related', 'Change a relationship’s members', 'Related', ['id', 'name', 'ctx'], 'MembersChange'],
+  ['PATCH /api/relationships', 'Put several relationships into given states', 'Done', ['ctx'], 'Restoration'],
+  ['DELETE /api/object', 'Delete a record', 'Deleted', ['id', 'ctx', 'dryRun']],
+  ['POST /api/objects/delete', 'Delete several records', 'Deleted', ['ctx', 'dryRun'], 'Deletion'],
 ];
 
 const reference = (name: string) => `#/components/schemas/${name}`;
 const json = (name: string) => ({ 'application/json': { schema: { $ref: reference(name) } } });
 
-function operation([path, summary, reply, parameters]: Route) {
+function operation([request, summary, reply, parameters, body]: Route) {
   return {
     summary,
     parameters: [
-      ...(path.includes('{entity}') ? [{ name: 'entity', in: 'path', required: true, schema: text }] : []),
+      ...(request.includes('{entity}') ? [{ name: 'entity', in: 'path', required: true, schema: text }] : []),
       ...parameters.map((name) => ({ name, in: 'query', ...PARAMETERS[name] })),
     ],
+    ...(body && { requestBody: { required: true, content: json(body) } }),
     responses: {
-      200: { description: summary, content: reply === 'bytes' ? { 'application/octet-stream': {} } : json(reply) },
+      [body === 'Creation' ? 201 : 200]: {
+        description: summary,
+        content: reply === 'bytes' ? { 'application/octet-stream': {} } : json(reply),
+      },
       default: { description: 'An error', content: json('Error') },
     },
   };
@@ -97,17 +132,23 @@ function componentSchemas() {
       if (!errors) return undefined;
       if (valibotSchema === ValuesSchema) return { type: 'object', additionalProperties: { $ref: reference('Value') } };
       if (valibotSchema === LinksSchema) return { type: 'object', additionalProperties: { $ref: reference('Link') } };
+      if (valibotSchema === FieldMessagesSchema) return { type: 'object', additionalProperties: { type: 'string' } };
       return v.isOfType('bigint', valibotSchema) ? { type: 'integer', format: 'int64' } : undefined;
     },
   });
 }
 
 export function buildOpenApi(options: BuildOptions): void {
+  const paths: Record<string, object> = {};
+  for (const route of ROUTES) {
+    const [method = '', path = ''] = route[0].split(' ');
+    paths[path] = { ...paths[path], [method.toLowerCase()]: operation(route) };
+  }
   const document = {
     openapi: '3.1.0',
     info: { title: 'Core Data Browser', version: String(PROTOCOL_VERSION) },
     security: [{}, { pairingCode: [] }],
-    paths: Object.fromEntries(ROUTES.map((route) => [route[0], { get: operation(route) }])),
+    paths,
     components: { schemas: componentSchemas(), securitySchemes: { pairingCode: { type: 'http', scheme: 'bearer' } } },
   };
   updateCommittedFile(join(ROOT, 'docs/openapi.json'), `${JSON.stringify(document, null, 2)}\n`, options);

@@ -1,7 +1,7 @@
 import axe from 'axe-core';
 import { expect } from 'vitest';
 import { describeInChromium, test } from '../support/browsers/each-browser.ts';
-import { forThisTest, startServe } from '../support/servers.ts';
+import { forThisTest, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
 import { ADDRESS, labelled, openRecord } from './steps.ts';
 
 async function seriousViolations(surface) {
@@ -18,7 +18,10 @@ describeInChromium('axe-core', (launch) => {
     ['default', 'light'],
     ['dark', 'dark'],
   ])('finds nothing serious with the DevTools theme %s', async (theme, scheme) => {
-    const [server, browser] = await Promise.all([forThisTest(startServe()), launch({ theme })]);
+    const [server, browser] = await Promise.all([
+      forThisTest(swiftPrefix ? startDemo(['--write']) : startServe()),
+      launch({ theme }),
+    ]);
     const panel = await browser.openPanel();
     expect(await panel.evaluate(() => getComputedStyle(document.documentElement).colorScheme)).toBe(scheme);
     const views = {
@@ -32,6 +35,15 @@ describeInChromium('axe-core', (launch) => {
       'filter fault': () => panel.fill(labelled('Filter'), 'nope > 1\n').then(() => panel.waitFor('.filter-fault')),
       completion: () => panel.fill(labelled('Filter'), 't').then(() => panel.press('ArrowDown')),
       menu: () => panel.click(labelled('Columns')).then(() => panel.waitFor('.menu')),
+      ...(swiftPrefix && {
+        'delete dialog': () => panel.click(labelled('Delete record')).then(() => panel.waitFor('dialog .cascade')),
+        'edit form': async () => {
+          await panel.press('Escape');
+          await panel.click('.detail .bar button', 'Edit');
+          await panel.fill('[data-field="copies"] .control', '1,000\n');
+          await panel.waitFor('.field .choices');
+        },
+      }),
       diagram: () => panel.click('.tab-strip button', 'Model').then(() => panel.waitFor('.diagram')),
       'entity dialog': () => panel.click(labelled('Open an entity')).then(() => panel.waitFor('dialog')),
     };

@@ -10,6 +10,7 @@ describeInBrowsers('a server with only the base routes', (launch) => {
     const base = await baseServerOver(server);
     const panel = await connectedPanel(browser, base.url);
     expect(await panel.text('header .tag')).toBe('read/write');
+    expect(await panel.texts(labelled('New record'))).toEqual([]);
     await openRecord(panel, 'Book', 'The Left Hand of Darkness');
     expect(
       await panel.texts(`${labelled('Filter')}, ${header('author')}, ${labelled('View keywords')}, .detail .pager`),

@@ -14,7 +14,7 @@ describeInBrowsers('the main job', (launch) => {
       expect(await panel.texts(cells('title'))).toHaveLength(20);
       await panel.click('[data-relationship="author"] button', 'Stanisław Lem');
       await expect.poll(() => panel.text(detailValue('country'))).toBe('Poland');
-      expect(await panel.texts('[data-relationship="books"] .link')).toEqual(['Solaris', 'The Cyberiad']);
+      expect(await panel.texts('[data-relationship="books"] .member .link')).toEqual(['Solaris', 'The Cyberiad']);
 
       const popup = await browser.openPopup();
       await popup.waitFor('.device', `Answering · 127.0.0.1:${server.port}`);

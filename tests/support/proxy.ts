@@ -1,15 +1,20 @@
+import { text } from 'node:stream/consumers';
 import { parseJson, stringifyJson } from '../../lib/protocol/json.ts';
 import { mockServer, sendJson } from './mock-server.ts';
 
-/** Stands between the panel and a server. `intercept` gets the request's URL and a function that passes it on. */
+/** Stands between the panel and a server. `intercept` gets the request's URL, a function that passes it on, and its method and body. */
 export function proxyTo(server, intercept) {
   return mockServer(async (request, response) => {
     const url = new URL(request.url, server.url);
+    const sent = await text(request);
     const forward = async () => {
-      const reply = await fetch(url);
+      const reply = await fetch(url, { method: request.method, body: sent || undefined });
       return { status: reply.status, body: parseJson(await reply.text()) };
     };
-    const { status, body } = await intercept(url, forward).catch(() => ({ status: 502, body: 'The server is gone' }));
+    const { status, body } = await intercept(url, forward, { method: request.method, sent }).catch(() => ({
+      status: 502,
+      body: 'The server is gone',
+    }));
     sendJson(response, status, stringifyJson(body));
   });
 }
@@ -27,7 +32,7 @@ const BASE_REPLIES = {
       relationships: entity.relationships.map((each) => only(each, 'name', 'destination', 'toMany')),
     })),
   '/api/entities/:name': (body) => ({ ...body, rows: body.rows.map((row) => only(row, 'id', 'summary', 'attrs')) }),
-  '/api/object': (body) => only(body, 'id', 'entity', 'attrs', 'relationships'),
+  '/api/object': (body) => only(body, 'ok', 'id', 'entity', 'attrs', 'relationships'),
   '/api/object/export': (body) => body,
 };
 
@@ -37,7 +42,7 @@ export function baseServerOver(server) {
     const reduce = BASE_REPLIES[url.pathname.replace(/^(\/api\/entities\/).+/, '$1:name')];
     if (!reduce) return { status: 404, body: { error: 'Not found' } };
     url.search = url.search.replaceAll('+', '%2B');
-    for (const ignored of ['abstract', 'preview', 'links', 'filter']) url.searchParams.delete(ignored);
+    for (const ignored of ['abstract', 'preview', 'links', 'filter', 'dryRun']) url.searchParams.delete(ignored);
     if (url.searchParams.has('search') && !url.searchParams.has('searchAttr'))
       return { status: 400, body: { error: 'searchAttr is needed' } };
     const { status, body } = await forward();

@@ -3,21 +3,45 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ROOT } from '../../scripts/paths.ts';
-import { connectedPanel, openRecord } from '../e2e/steps.ts';
+import { control, pressSave, startEditing } from '../e2e/editing-steps.ts';
+import { ADDRESS, connectedPanel, labelled, openEntity, openRecord } from '../e2e/steps.ts';
 import { launchChromium } from './browsers/chromium.ts';
-import { startServe } from './servers.ts';
+import { startDemo, startServe } from './servers.ts';
 
 const image = (name) => join(ROOT, `docs/images/${name}.png`);
 const profile = mkdtempSync(join(tmpdir(), 'cdb-screenshots-'));
-const server = await startServe(undefined, 8080);
+const [server, app] = await Promise.all([startServe(), startDemo(['--write'])]);
 const browser = await launchChromium(profile);
 try {
   const panel = await connectedPanel(browser, server.line);
-  await panel.resize(1280, 520);
+  await panel.resize(1280, 540);
+  await openEntity(panel, 'Author');
   await openRecord(panel, 'Book', 'Solaris');
   await panel.screenshot(image('panel'));
+
+  await panel.resize(1280, 400);
+  await panel.fill(labelled('Filter'), 'cover != nil OR author.name CONTAINS[cd] "le guin"\n');
+  await panel.waitFor('.status-bar', '6 of 20');
+  await panel.click('.grid .link', 'Cover p2');
+  await panel.click(labelled('View image'));
+  await panel.waitFor('.viewer', 'pixels');
+  await panel.screenshot(image('filter'));
+
+  await panel.resize(1280, 640);
+  await panel.click('.tab-strip button', 'Model');
+  await panel.waitFor('.diagram');
+  await panel.screenshot(image('model'));
+
+  await panel.resize(1280, 540);
+  await panel.click(labelled('Disconnect'));
+  await panel.fill(ADDRESS, `${app.line}\n`);
+  await startEditing(panel, 'Book', 'Solaris');
+  await panel.fill(control('price'), '1,250');
+  await pressSave(panel);
+  await panel.waitFor('.field .choices');
+  await panel.screenshot(image('editing'));
 } finally {
   await browser.close();
-  await server.stop();
+  await Promise.all([server.stop(), app.stop()]);
   rmSync(profile, { recursive: true, force: true });
 }

@@ -19,7 +19,7 @@ function readDouble(value: Constant): Constant | undefined {
   return NUMBER.test(String(value)) && Number.isFinite(Number(value)) ? Number(value) : undefined;
 }
 
-function readDate(value: Constant): Constant | undefined {
+export function readDate(value: Constant): Constant | undefined {
   const [, day, time = '00:00', seconds = ':00', zone = 'Z'] = DATE.exec(String(value)) ?? [];
   const date = new Date(`${day}T${time}${seconds}${zone}`);
   // `Date` would take February 30th for a day in March.

@@ -42,13 +42,14 @@ function surfaceOf(frame, page) {
 
   return createSurface({
     evaluate: (fn, ...args) => frame.evaluate(fn, ...args),
-    click: (selector, { hold = [], button = 'left' } = {}) =>
-      holding(hold, async () => (await inView(selector)).click({ button })),
+    click: (selector, { hold = [], button = 'left', count = 1 } = {}) =>
+      holding(hold, async () => (await inView(selector)).click({ button, count })),
     type: (selector, text) => frame.type(selector, text),
     press: (...keys) =>
       holding(keys.slice(0, -1), () =>
         page.keyboard.press(keys.at(-1), keys.join() === 'Control,v' ? { commands: ['Paste'] } : {}),
       ),
+    upload: async (selector, path) => (await frame.$(selector)).uploadFile(path),
     async drag(selector, dx, dy) {
       const { x, y } = await (await inView(selector)).clickablePoint();
       await page.mouse.move(x, y);

@@ -1,0 +1,53 @@
+import { signal } from '@preact/signals';
+import type { ComponentChildren } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import './dialog.css';
+
+const current = signal<ComponentChildren>(undefined);
+
+/** In the page, because Firefox shows no `confirm()` in a DevTools panel. */
+export function openDialog(dialog: ComponentChildren): void {
+  current.value = dialog;
+}
+
+export const closeDialog = () => openDialog(undefined);
+
+export function DialogHost() {
+  useLayoutEffect(() => closeDialog, []);
+  return <>{current.value}</>;
+}
+
+interface Props {
+  title: string;
+  /** Buttons, shown after Cancel. */
+  actions?: ComponentChildren;
+  children: ComponentChildren;
+}
+
+/** Cancel comes first, so that a stray Enter is harmless. */
+export function Dialog({ title, actions, children }: Props) {
+  const dialog = useRef<HTMLDialogElement>(null);
+  useLayoutEffect(() => {
+    const element = dialog.current;
+    element?.showModal();
+    return () => element?.close();
+  }, []);
+  return (
+    <dialog
+      ref={dialog}
+      class="dialog"
+      aria-label={title}
+      onCancel={closeDialog}
+      onKeyDown={(event) => event.stopPropagation()}
+    >
+      <h2>{title}</h2>
+      <div class="dialog-body">{children}</div>
+      <footer>
+        <button type="button" class="button" onClick={closeDialog}>
+          Cancel
+        </button>
+        {actions}
+      </footer>
+    </dialog>
+  );
+}

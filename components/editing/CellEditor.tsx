@@ -1,0 +1,98 @@
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { Attribute } from '../../lib/protocol/model.ts';
+import type { Draft } from '../../lib/state/editing/draft.ts';
+import type { Editor } from '../../lib/state/editing/editor.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { GRID_ID } from '../grid/Grid.tsx';
+import { CURSOR_CELL_ID } from '../grid/keyboard.ts';
+import { Field } from './Field.tsx';
+
+const MIN_WIDTH = 300;
+const MARGIN = 4;
+
+interface Props {
+  editor: Editor;
+  draft: Draft;
+  attribute: Attribute;
+}
+
+/** Edits one attribute over its cell. Leaving it keeps what was typed as a draft. */
+export function CellEditor({ editor, draft, attribute }: Props) {
+  const box = useRef<HTMLFormElement>(null);
+  const anchor = useRef(document.getElementById(CURSOR_CELL_ID)?.getBoundingClientRect());
+
+  function leave() {
+    if (editor.inCell.value?.draft === draft) editor.inCell.value = undefined;
+    if (!draft.hasChanges.value) editor.discard(draft);
+  }
+
+  useLayoutEffect(() => {
+    const control = box.current?.querySelector<HTMLElement>('.control');
+    control?.focus();
+    if (control instanceof HTMLInputElement || control instanceof HTMLTextAreaElement) control.select();
+    const leaveIfOutside = ({ target }: Event) => !(target instanceof Node && box.current?.contains(target)) && leave();
+    addEventListener('pointerdown', leaveIfOutside, true);
+    return () => {
+      removeEventListener('pointerdown', leaveIfOutside, true);
+      leave();
+    };
+  }, []);
+
+  // It grows when a fault appears, and must stay on screen.
+  useLayoutEffect(() => {
+    const element = box.current;
+    if (!element) return undefined;
+    const { left = 0, top = 0, width = 0 } = anchor.current ?? {};
+    element.style.width = `${Math.min(innerWidth - 2 * MARGIN, Math.max(MIN_WIDTH, width))}px`;
+    const place = () => {
+      element.style.left = `${Math.max(MARGIN, Math.min(left, innerWidth - element.offsetWidth - MARGIN))}px`;
+      element.style.top = `${Math.max(MARGIN, Math.min(top, innerHeight - element.offsetHeight - MARGIN))}px`;
+    };
+    const observer = new ResizeObserver(place);
+    observer.observe(element);
+    place();
+    return () => observer.disconnect();
+  }, []);
+
+  function finish() {
+    editor.discard(draft);
+    leave();
+    document.getElementById(GRID_ID)?.focus();
+  }
+
+  async function save(event: Event) {
+    event.preventDefault();
+    if ((await editor.save(draft)) !== undefined) finish();
+    else requestAnimationFrame(() => box.current?.querySelector<HTMLElement>('.control')?.focus());
+  }
+
+  function handleKey(event: KeyboardEvent) {
+    event.stopPropagation();
+    if (event.isComposing) return;
+    if (event.key === 'Escape' && !draft.isSaving.value) finish();
+    else if (
+      event.key === 'Enter' &&
+      !event.shiftKey &&
+      (event.target as Element).matches('.control:not([type="file"])')
+    )
+      void save(event);
+  }
+
+  const hasFieldNotice = draft.faults.value.has(attribute.name) || draft.conflicts.value.has(attribute.name);
+  return (
+    <form ref={box} class="cell-editor" aria-label={`Edit ${attribute.name}`} onSubmit={save} onKeyDown={handleKey}>
+      <fieldset class="draft-fields" disabled={draft.isSaving.value}>
+        <Field draft={draft} attribute={attribute} />
+      </fieldset>
+      {draft.error.value && !hasFieldNotice && <Notice>{draft.error.value}</Notice>}
+      <footer>
+        <button type="submit" class="link">
+          Save (Enter)
+        </button>
+        <button type="button" class="link" disabled={draft.isSaving.value} onClick={finish}>
+          Cancel (Esc)
+        </button>
+      </footer>
+    </form>
+  );
+}

@@ -1,0 +1,69 @@
+import { useEffect, useRef } from 'preact/hooks';
+import { shortId } from '../../lib/protocol/object-id.ts';
+import type { Draft } from '../../lib/state/editing/draft.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { namesFirst } from '../../lib/table/column.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { announce } from '../controls/Toast.tsx';
+import { Field } from './Field.tsx';
+import { LinkField } from './LinkField.tsx';
+
+export function titleOf({ id, entity, isNew, copyOf }: Draft): string {
+  if (!isNew) return `${entity.name} ${shortId(id)}`;
+  return copyOf ? `Copy of ${entity.name} ${shortId(copyOf)}` : `New ${entity.name}`;
+}
+
+/** The detail pane while a record is edited or created. */
+export function DraftPane({ workspace, draft }: { workspace: Workspace; draft: Draft }) {
+  const { editor, catalog } = workspace;
+  const pane = useRef<HTMLElement>(null);
+  const isSaving = draft.isSaving.value;
+  useEffect(() => pane.current?.querySelector<HTMLElement>('.control')?.focus(), []);
+
+  async function save() {
+    const wasChanged = draft.hasChanges.value || draft.isNew;
+    const id = await editor.save(draft);
+    if (id === undefined)
+      return void requestAnimationFrame(() =>
+        pane.current?.querySelector('.field .notice')?.scrollIntoView({ block: 'nearest' }),
+      );
+    if (wasChanged) announce(draft.isNew ? `Created ${draft.entity.name} ${shortId(id)}` : 'Saved');
+    if (draft.isNew && workspace.tab.value?.recordId.value === draft.id) workspace.openRecord(id, 'replace');
+  }
+
+  function handleKey(event: KeyboardEvent) {
+    const isOneLine = event.target instanceof HTMLInputElement && event.target.type === 'text';
+    if (event.key !== 'Enter' || event.isComposing || !(isOneLine || event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    void save();
+  }
+
+  return (
+    <aside ref={pane} class="detail draft" aria-label="Record" aria-busy={isSaving} onKeyDown={handleKey}>
+      <div class="bar">
+        <h2 class="one-line">{titleOf(draft)}</h2>
+        <span class="spacer" />
+        <button type="button" class="button" disabled={isSaving} onClick={() => editor.discard(draft)}>
+          Cancel
+        </button>
+        <button type="button" class="button primary" disabled={!editor.canWrite.value} onClick={save}>
+          {isSaving ? 'Saving…' : 'Save'}
+        </button>
+      </div>
+      {draft.error.value && <Notice>{draft.error.value}</Notice>}
+      {!editor.canWrite.value && <Notice warning>The app is read-only now. Your typing is kept.</Notice>}
+      <div class="detail-body">
+        {/* Typing during a save would be thrown away with the draft. */}
+        <fieldset class="draft-fields" disabled={isSaving}>
+          {namesFirst(draft.entity.attributes).map((attribute) => (
+            <Field key={attribute.name} draft={draft} attribute={attribute} />
+          ))}
+          {draft.isNew &&
+            draft.entity.relationships.map((relationship) => (
+              <LinkField key={relationship.name} catalog={catalog} draft={draft} relationship={relationship} />
+            ))}
+        </fieldset>
+      </div>
+    </aside>
+  );
+}

@@ -1,0 +1,74 @@
+import { useSignal } from '@preact/signals';
+import { useEffect } from 'preact/hooks';
+import { shortId } from '../../lib/protocol/object-id.ts';
+import { type Page, RELATIONSHIP_PREVIEW_SIZE, type RecordLink } from '../../lib/protocol/records.ts';
+import type { Catalog } from '../../lib/state/catalog.ts';
+import { closeDialog, Dialog, openDialog } from '../controls/Dialog.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { Pager } from '../controls/Pager.tsx';
+import { useResource } from '../controls/use-resource.ts';
+import { TYPING_PAUSE_MS } from '../query/SearchField.tsx';
+
+interface Props {
+  catalog: Catalog;
+  entity: string;
+  onPick: (record: RecordLink) => void;
+}
+
+function RecordPicker({ catalog, entity, onPick }: Props) {
+  const query = useSignal({ search: '', offset: 0 });
+  const results = useResource<Page>(entity);
+  const page = results.data.value;
+  const ask = (change: Partial<typeof query.value>) => {
+    query.value = { ...query.value, ...change };
+  };
+
+  useEffect(() => {
+    const options = { ...query.value, ctx: catalog.ctx.value, limit: RELATIONSHIP_PREVIEW_SIZE, preview: 1 };
+    const load = () => results.load((signal) => catalog.client().records(entity, { ...options, signal }));
+    const timer = setTimeout(load, query.value.search ? TYPING_PAUSE_MS : 0);
+    return () => clearTimeout(timer);
+  }, [query.value]);
+
+  function pick(record: RecordLink) {
+    closeDialog();
+    onPick(record);
+  }
+
+  return (
+    <Dialog title={`Choose from ${entity}`}>
+      <input
+        type="search"
+        aria-label={`Search ${entity}`}
+        placeholder="Search"
+        spellcheck={false}
+        onInput={({ currentTarget }) => ask({ search: currentTarget.value, offset: 0 })}
+      />
+      {results.error.value && <Notice>{results.error.value.message}</Notice>}
+      <div class="picker-results">
+        {page?.rows.map(({ id, summary, entity: concrete = entity }) => (
+          <button key={id} type="button" onClick={() => pick({ id, summary, entity: concrete })}>
+            <span class="one-line">{summary}</span>
+            <code class="muted">
+              {concrete} {shortId(id)}
+            </code>
+          </button>
+        ))}
+        {!page?.total && !results.error.value && <p class="placeholder">{page ? 'No record matches.' : 'Loading…'}</p>}
+      </div>
+      {page && (
+        <Pager
+          subject={entity}
+          offset={page.offset}
+          pageSize={page.limit}
+          total={page.total}
+          onGoTo={(offset) => ask({ offset })}
+        />
+      )}
+    </Dialog>
+  );
+}
+
+export function pickRecord(catalog: Catalog, entity: string, onPick: Props['onPick']): void {
+  openDialog(<RecordPicker catalog={catalog} entity={entity} onPick={onPick} />);
+}

@@ -1,0 +1,23 @@
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { titleOf } from './DraftPane.tsx';
+
+/** Typing that is kept but out of sight, with the way back to it. */
+export function UnsavedDrafts({ workspace }: { workspace: Workspace }) {
+  const { editor } = workspace;
+  const inSight = [editor.draftFor(workspace.recordId.value), editor.inCell.value?.draft];
+  const drafts = editor.drafts.value.filter((draft) => draft.hasChanges.value && !inSight.includes(draft));
+  if (drafts.length === 0) return null;
+  return (
+    <Notice warning>
+      <p class="choices unsaved">
+        Not saved yet:
+        {drafts.map((draft) => (
+          <button key={draft} type="button" class="link" onClick={() => workspace.openDraft(draft)}>
+            {titleOf(draft)}
+          </button>
+        ))}
+      </p>
+    </Notice>
+  );
+}

@@ -1,0 +1,69 @@
+import type { Row } from '../../lib/protocol/records.ts';
+import { isEditable } from '../../lib/protocol/writing.ts';
+import { selectedRecords } from '../../lib/state/editing/deletion.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import type { Column } from '../../lib/table/column.ts';
+import { type MenuItem, openMenu } from '../controls/Menu.tsx';
+import { announce, reportFailure } from '../controls/Toast.tsx';
+import type { TabProps } from '../grid/actions.ts';
+import { formatQuantity } from '../values/format.ts';
+import { confirmDelete } from './DeleteDialog.tsx';
+
+export function editRecord(workspace: Workspace, id: string): void {
+  reportFailure(workspace.editor.edit(id).then(() => workspace.openRecord(id)));
+}
+
+export function duplicateRecord(workspace: Workspace, id: string): void {
+  reportFailure(workspace.editor.duplicate(id).then((draft) => workspace.openRecord(draft.id)));
+}
+
+export function editCell(workspace: Workspace, row: Row, column: Column): void {
+  const { editor } = workspace;
+  if (!editor.canWrite.value || column.kind !== 'attribute') return;
+  if (!isEditable(column.attribute)) return void announce(`${column.title} is not editable`);
+  // Saving from the cell would also save whatever else is typed in the record's draft.
+  if (editor.draftFor(row.id)) return void workspace.openRecord(row.id);
+  reportFailure(
+    editor.edit(row.id).then((draft) => {
+      editor.inCell.value = { draft, attribute: column.id };
+    }),
+  );
+}
+
+export function deleteSelection({ workspace, tab }: TabProps): void {
+  if (workspace.editor.canWrite.value && tab.selection.count.value > 0)
+    confirmDelete(workspace, (signal) => selectedRecords(tab, signal));
+}
+
+/** Asks which entity, where the tab's own has sub-entities. */
+export function createRecord({ workspace, tab }: TabProps, button: HTMLElement): void {
+  const entities = workspace.catalog.entities.value ?? [];
+  const familyOf = (name: string): string[] => [
+    name,
+    ...entities.filter(({ parent }) => parent === name).flatMap((child) => familyOf(child.name)),
+  ];
+  const items = familyOf(tab.name)
+    .filter((name) => !workspace.catalog.entityNamed(name)?.abstract)
+    .map((name) => ({ label: `New ${name}`, run: () => workspace.openRecord(workspace.editor.create(name).id) }));
+  if (items.length > 1) openMenu(button, () => items);
+  else if (items[0]) items[0].run();
+  else announce(`${tab.name} is abstract, and has no sub-entity that can have records`);
+}
+
+export function editingItems(props: TabProps, row: Row, column: Column): MenuItem[] {
+  const { workspace, tab } = props;
+  if (!workspace.editor.canWrite.value) return [];
+  return [
+    'Edit',
+    {
+      label: 'Edit value',
+      hint: 'F2',
+      run: column.kind === 'attribute' && isEditable(column.attribute) && (() => editCell(workspace, row, column)),
+    },
+    { label: 'Edit record', run: () => editRecord(workspace, row.id) },
+    ...(workspace.editor.canEdit.value
+      ? [{ label: 'Duplicate record', run: () => duplicateRecord(workspace, row.id) }]
+      : []),
+    { label: `Delete ${formatQuantity(tab.selection.count.value, 'record')}…`, run: () => deleteSelection(props) },
+  ];
+}

@@ -1,0 +1,97 @@
+import { Redo2, Undo2 } from 'lucide-preact';
+import { entryNamed } from '../../lib/protocol/dictionary.ts';
+import type { Values } from '../../lib/protocol/values.ts';
+import { isConflict } from '../../lib/state/editing/checked-update.ts';
+import { describeWriteFailure, type Editor } from '../../lib/state/editing/editor.ts';
+import type { Direction, UndoStep } from '../../lib/state/editing/undo.ts';
+import { closeDialog, Dialog, openDialog } from '../controls/Dialog.tsx';
+import { IconButton } from '../controls/IconButton.tsx';
+import { announce } from '../controls/Toast.tsx';
+import { ComparedValue } from './Field.tsx';
+
+const VERBS = { undo: ['Undo', 'Undid'], redo: ['Redo', 'Redid'] } as const;
+
+interface Attempt {
+  editor: Editor;
+  step: UndoStep;
+  direction: Direction;
+}
+
+/** `current` holds the app's conflicting values. Without `despite`, the step cannot be taken, only skipped. */
+function ask(attempt: Attempt, reason: string, despite: Values | undefined, current: Values = {}): void {
+  const { editor, step, direction } = attempt;
+  const [verb] = VERBS[direction];
+  const closing = (action: () => unknown) => () => {
+    closeDialog();
+    action();
+  };
+  openDialog(
+    <Dialog
+      title={`${verb} the edit to ${step.label}?`}
+      actions={
+        <>
+          <button type="button" class="button" onClick={closing(() => editor.undo.drop(step))}>
+            Skip this edit
+          </button>
+          {despite && (
+            <button type="button" class="button primary" onClick={closing(() => take(attempt, despite))}>
+              {verb} anyway
+            </button>
+          )}
+        </>
+      }
+    >
+      <p>{reason}</p>
+      <ul>
+        {Object.entries(current).map(([name, value]) => (
+          <li key={name}>
+            {name} is now <ComparedValue value={value} />, and would become{' '}
+            <ComparedValue value={entryNamed(step.values?.[direction], name)} />
+          </li>
+        ))}
+      </ul>
+    </Dialog>,
+  );
+}
+
+async function take(attempt: Attempt, despite: Values): Promise<void> {
+  const { editor, step, direction } = attempt;
+  try {
+    await editor.undo.take(step, direction, despite);
+    announce(`${VERBS[direction][1]} the edit to ${step.label}`);
+  } catch (error) {
+    const current = isConflict(error) ? error.current : {};
+    const canOverride = Object.keys(current).length > 0;
+    ask(attempt, describeWriteFailure(error), canOverride ? { ...despite, ...current } : undefined, current);
+  }
+  await editor.onWritten();
+}
+
+export function undoOrRedo(editor: Editor, direction: Direction): void {
+  const step = editor.undo.next(direction);
+  if (!step || editor.undo.isBusy.value || !editor.canWrite.value) return;
+  const attempt = { editor, step, direction };
+  if (direction === 'undo' && step.caveat) ask(attempt, step.caveat, step.apply && {});
+  else void take(attempt, {});
+}
+
+export function UndoButtons({ editor }: { editor: Editor }) {
+  const button = (direction: Direction) => {
+    const step = editor.undo.next(direction);
+    const label = VERBS[direction][0] + (step ? ` the edit to ${step.label}` : '');
+    return (
+      <IconButton
+        icon={direction === 'undo' ? Undo2 : Redo2}
+        label={label}
+        disabled={!step || editor.undo.isBusy.value}
+        onClick={() => undoOrRedo(editor, direction)}
+      />
+    );
+  };
+  return (
+    <>
+      {button('undo')}
+      {button('redo')}
+    </>
+  );
+}

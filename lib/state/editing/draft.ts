@@ -1,0 +1,102 @@
+import { computed, signal } from '@preact/signals';
+import { type Input, inputFor, isSameInput, readInput } from '../../edit/input.ts';
+import { InputError } from '../../edit/input-error.ts';
+import type { Zone } from '../../protocol/date-text.ts';
+import { entryNamed } from '../../protocol/dictionary.ts';
+import type { Attribute, Entity } from '../../protocol/model.ts';
+import type { RecordLink } from '../../protocol/records.ts';
+import type { Value, Values } from '../../protocol/values.ts';
+
+export interface DraftSubject {
+  /** The record's id, or for a new record one that `isNewId` knows. */
+  id: string;
+  ctx: string | undefined;
+  entity: Entity;
+  /** The whole values that editing starts from. */
+  values: Values;
+  copyOf?: string;
+  /** Fixed for the draft, so that a date already typed keeps its meaning. */
+  zone: Zone;
+}
+
+export type Draft = ReturnType<typeof createDraft>;
+
+const NEW_PREFIX = 'new:';
+export const newId = () => `${NEW_PREFIX}${crypto.getRandomValues(new Uint32Array(1))}`;
+export const isNewId = (id: string) => id.startsWith(NEW_PREFIX);
+
+function withEntry<Entry>(map: ReadonlyMap<string, Entry>, name: string, entry: Entry | undefined): Map<string, Entry> {
+  const next = new Map(map);
+  if (entry === undefined) next.delete(name);
+  else next.set(name, entry);
+  return next;
+}
+
+/** What the user has typed for one record, until it is saved or cancelled. Nothing else ever clears it. */
+export function createDraft(subject: DraftSubject) {
+  const { entity, zone } = subject;
+  const base = signal(subject.values);
+  const typed = signal<ReadonlyMap<string, Input>>(new Map());
+  const links = signal<ReadonlyMap<string, RecordLink[]>>(new Map());
+  const faults = signal<ReadonlyMap<string, InputError>>(new Map());
+  const conflicts = signal<ReadonlyMap<string, Value>>(new Map());
+  const startingInput = (attribute: Attribute) => inputFor(attribute, entryNamed(base.value, attribute.name), zone);
+  const inputOf = (attribute: Attribute) => typed.value.get(attribute.name) ?? startingInput(attribute);
+  const touched = computed(() =>
+    entity.attributes.filter(
+      (attribute) => typed.value.has(attribute.name) && !isSameInput(inputOf(attribute), startingInput(attribute)),
+    ),
+  );
+
+  return {
+    ...subject,
+    isNew: isNewId(subject.id),
+    base: computed(() => base.value),
+    touched,
+    hasChanges: computed(() => touched.value.length > 0 || links.value.size > 0),
+    /** For a new record: the members chosen for each relationship. */
+    links: computed(() => links.value),
+    faults,
+    /** What the app has since put in attributes that the user changed too. */
+    conflicts,
+    error: signal<string | undefined>(undefined),
+    isSaving: signal(false),
+    inputOf,
+
+    type(attribute: Attribute, change: Partial<Input>): void {
+      typed.value = withEntry(typed.value, attribute.name, { ...inputOf(attribute), ...change });
+      faults.value = withEntry(faults.value, attribute.name, undefined);
+    },
+
+    link(name: string, members: RecordLink[]): void {
+      links.value = withEntry(links.value, name, members);
+      faults.value = withEntry(faults.value, name, undefined);
+    },
+
+    /** Either way, the app's value is now the one that a save expects to find. */
+    settle(name: string, keeping: 'mine' | 'theirs'): void {
+      base.value = { ...base.value, [name]: conflicts.value.get(name) ?? null };
+      if (keeping === 'theirs') typed.value = withEntry(typed.value, name, undefined);
+      conflicts.value = withEntry(conflicts.value, name, undefined);
+    },
+
+    /** The touched attributes' values, or undefined after marking each field that cannot be read. */
+    async read(): Promise<Values | undefined> {
+      const unread = new Map<string, InputError>();
+      const entries: [string, Value][] = [];
+      for (const attribute of touched.value) {
+        try {
+          entries.push([
+            attribute.name,
+            await readInput(attribute, inputOf(attribute), entryNamed(base.value, attribute.name), zone),
+          ]);
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          unread.set(attribute.name, error);
+        }
+      }
+      faults.value = unread;
+      return unread.size === 0 ? Object.fromEntries(entries) : undefined;
+    },
+  };
+}

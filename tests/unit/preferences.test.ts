@@ -1,0 +1,86 @@
+import { signal } from '@preact/signals';
+import { expect, test } from 'vitest';
+import { createColumns } from '../../lib/state/columns.ts';
+import { openLayout } from '../../lib/state/layout.ts';
+import { createPreferences } from '../../lib/state/preferences.ts';
+import { createSavedFilters } from '../../lib/state/saved-filters.ts';
+import { memoryStorage } from '../support/memory-storage.ts';
+
+const [LAYOUT, COLUMNS, FILTERS] = ['layout:["shop"]', 'columns:["shop","Book"]', 'filters:["shop","Book"]'];
+const TAB = {
+  entity: 'Book',
+  query: { filter: 'price > 1', search: 'le', searchAttr: 'title', sort: { attribute: 'price', order: 'desc' } },
+};
+
+async function loaded(storage) {
+  const preferences = createPreferences(storage);
+  await preferences.load();
+  return preferences;
+}
+
+test('settings in format 1 open whole', async () => {
+  const layout = {
+    ctx: 'Main',
+    tabs: [TAB],
+    activeEntity: 'Book',
+    sidebarWidth: 210,
+    detailWidth: 400,
+    detailHeight: 200,
+    zone: 'local',
+  };
+  const preferences = await loaded(
+    memoryStorage({
+      [LAYOUT]: { version: 1, ...layout },
+      [COLUMNS]: { version: 1, order: ['price', 'gone', '$key'], hidden: ['title'], widths: [['price', 80]] },
+      [FILTERS]: { version: 1, recent: ['price > 1'], saved: [{ name: 'Dear', text: 'price > 20' }] },
+    }),
+  );
+  expect(openLayout(preferences, 'shop').current.value).toEqual(layout);
+  const columns = createColumns(
+    signal(['$key', 'title', 'price', 'added'].map((id) => ({ id }))),
+    preferences,
+    'shop',
+    'Book',
+  );
+  expect([columns.visible.value.map(({ id }) => id), [...columns.widths.value]]).toEqual([
+    ['price', '$key', 'added'],
+    [['price', 80]],
+  ]);
+  const { recent, saved } = createSavedFilters(preferences, 'shop', 'Book');
+  expect([recent.value, saved.value]).toEqual([['price > 1'], [{ name: 'Dear', text: 'price > 20' }]]);
+});
+
+test('a damaged field or item costs only itself', async () => {
+  const preferences = await loaded(
+    memoryStorage({
+      [LAYOUT]: { version: 1, tabs: [7, TAB], sidebarWidth: 'wide', zone: 'local' },
+      [FILTERS]: 'garbage',
+    }),
+  );
+  expect(openLayout(preferences, 'shop').current.value).toMatchObject({
+    tabs: [TAB],
+    sidebarWidth: 190,
+    zone: 'local',
+  });
+  expect(createSavedFilters(preferences, 'shop', 'Book').saved.value).toEqual([]);
+});
+
+test('settings from a later format are left untouched', async () => {
+  const later = { version: 2, saved: { byName: {} } };
+  const storage = memoryStorage({ [FILTERS]: { ...later } });
+  const preferences = await loaded(storage);
+  createSavedFilters(preferences, 'shop', 'Book').save('Dear', 'price > 20');
+  openLayout(preferences, 'shop').update(() => ({ zone: 'local' }));
+  await expect.poll(() => storage.entries).toEqual({ [FILTERS]: later, [LAYOUT]: { version: 1, zone: 'local' } });
+});
+
+test('a filter saved in one window survives a save in another', async () => {
+  const storage = memoryStorage();
+  const [first, second] = [await loaded(storage), await loaded(storage)].map((each) =>
+    createSavedFilters(each, 'shop', 'Book'),
+  );
+  first.save('Dear', 'price > 20');
+  await expect.poll(() => storage.entries[FILTERS]).toBeDefined();
+  second.save('Cheap', 'price < 5');
+  await expect.poll(() => storage.entries[FILTERS].saved.map(({ name }) => name)).toEqual(['Dear', 'Cheap']);
+});

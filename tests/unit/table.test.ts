@@ -1,0 +1,87 @@
+import { signal } from '@preact/signals';
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { createRows } from '../../lib/state/rows.ts';
+import { readAll } from '../../lib/table/read-all.ts';
+import { spreadsheetLine } from '../../lib/table/spreadsheet.ts';
+import { ROW_HEIGHT, viewportOf } from '../../lib/table/viewport.ts';
+
+const numbered = (count) => Array.from({ length: count }, (_, at) => ({ id: `p${at}` }));
+const pageOf = (rows, offset, limit = 100) => ({
+  total: rows.length,
+  offset,
+  rows: rows.slice(offset, offset + limit),
+});
+
+test.each([
+  ['String', null, '', ''],
+  ['String', '', '""', '""'],
+  ['String', 'a,"b"\r\nc', '"a,""b""\r\nc"', '"a,""b""\r\nc"'],
+  ['String', '=1+1', `"'=1+1"`, `"'=1+1"`],
+  ['String', ' @SUM(A1)', `"' @SUM(A1)"`, `"' @SUM(A1)"`],
+  ['String', '-5', `"'-5"`, `"'-5"`],
+  ['String', '007', '"007"', '"=""007"""'],
+  ['String', 'SEPT2', '"SEPT2"', '"=""SEPT2"""'],
+  ['String', '1E5', '"1E5"', '"=""1E5"""'],
+  ['String', '1")&CMD("', '"1"")&CMD("""', '"1"")&CMD("""'],
+  ['Int32', -5, '-5', '-5'],
+  ['Int64', 9007199254740993n, '9007199254740993', '"=""9007199254740993"""'],
+  ['Decimal', '-10.11', '-10.11', '-10.11'],
+  ['Double', '-Infinity', `"'-Infinity"`, `"'-Infinity"`],
+  ['Int32', '=1+1', `"'=1+1"`, `"'=1+1"`],
+  ['Date', '2024-01-01T00:00:00.000Z', '"2024-01-01T00:00:00.000Z"', '"2024-01-01T00:00:00.000Z"'],
+])('the %s %s stays itself in a spreadsheet', (type, value, plain, forExcel) => {
+  expect([false, true].map((isExcel) => spreadsheetLine([{ value, type }], ',', isExcel))).toEqual([
+    `${plain}\r\n`,
+    `${forExcel}\r\n`,
+  ]);
+});
+
+test('any row of any total can be scrolled wholly into view', async () => {
+  const property = fc.property(
+    fc.integer({ min: 1, max: 10_000_000 }),
+    fc.nat(),
+    fc.integer({ min: 100, max: 1500 }),
+    fc.nat(4_000_000),
+    (total, seed, height, from) => {
+      const row = [total - 1, seed % total][seed % 2];
+      const scrollTop = viewportOf(total, height, from).scrollTopShowing(row);
+      const { topOf, first, last, contentHeight } = viewportOf(total, height, scrollTop);
+      const top = topOf(row) - Math.min(scrollTop, Math.max(0, contentHeight - height));
+      return top >= 0 && top + ROW_HEIGHT <= height && first <= row && row <= last && last - first < 150;
+    },
+  );
+  await fc.assert(property, { seed: 5, numRuns: 2000 });
+});
+
+test('an export fails, rather than skip a row, if rows shift while it is read', async () => {
+  const rows = numbered(1200);
+  const pages = readAll({ read: async ({ offset, limit }) => pageOf(rows, offset, limit), ranges: [[0, 1199]] });
+  await pages.next();
+  rows.push({ id: 'new' });
+  rows.shift();
+  await expect(pages.next()).rejects.toThrow('The app changed these records');
+});
+
+test('fast scrolling asks only for where it started and where it stopped', async () => {
+  const [all, asked] = [numbered(10_000), []];
+  const fetchPage = async (offset) => asked.push(offset) && pageOf(all, offset);
+  const rows = createRows({ query: signal(''), freshness: signal(''), fetchPage });
+  await Promise.all([0, 2000, 4000, 9990].map((first) => rows.want(first, first + 9)));
+  expect(asked).toEqual([0, 9900]);
+  expect(rows.at(9999).id).toBe('p9999');
+});
+
+test('a failed refresh keeps the rows, but a failed query does not show the last one’s', async () => {
+  const [query, freshness] = [signal('a'), signal('1')];
+  const fetchPage = async (offset) =>
+    freshness.value === '1' ? pageOf(numbered(3), offset) : Promise.reject(new Error('gone'));
+  const rows = createRows({ query, freshness, fetchPage });
+  await rows.want(0, 2);
+  freshness.value = '2';
+  await rows.want(0, 2);
+  expect([rows.total.value, rows.error.value.message]).toEqual([3, 'gone']);
+  query.value = 'b';
+  await rows.want(0, 2);
+  expect([rows.total.value, rows.at(0)]).toEqual([undefined, undefined]);
+});
