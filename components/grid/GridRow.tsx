@@ -35,11 +35,22 @@ function CellContent({ row, column }: { row: Row; column: Column }) {
   );
 }
 
+/** The first click can open the detail pane over the cell, and the second must not land on its controls. */
+function onSecondClick(action: () => unknown): void {
+  const intercept = (click: MouseEvent) => {
+    if (click.detail !== 2) return;
+    click.stopPropagation();
+    action();
+  };
+  addEventListener('click', intercept, { capture: true, once: true });
+}
+
 export function GridRow({ index, top, drawn, cursorColumnId, ...props }: Props) {
   const { workspace, tab } = props;
   const row = tab.rows.at(index);
 
   function select(event: MouseEvent, column: Column) {
+    if (workspace.editor.canWrite.value) onSecondClick(() => row && editCell(workspace, row, column));
     tab.selection.columnId.value = column.id;
     const target = (event.target as Element).matches('.link') ? targetOf(row, column) : undefined;
     if (event.shiftKey) goToRow(props, index, 'extend');
@@ -72,7 +83,6 @@ export function GridRow({ index, top, drawn, cursorColumnId, ...props }: Props) 
           data-column={column.id}
           aria-colindex={columnIndex + 1}
           onClick={(event) => select(event, column)}
-          onDblClick={() => row && editCell(workspace, row, column)}
           onContextMenu={(event) => showMenu(event, column)}
         >
           {row ? <CellContent row={row} column={column} /> : columnIndex === 0 && <span class="muted">…</span>}

@@ -9,13 +9,18 @@ export function proxyTo(server, intercept) {
     const sent = await text(request);
     const forward = async () => {
       const reply = await fetch(url, { method: request.method, body: sent || undefined });
-      return { status: reply.status, body: parseJson(await reply.text()) };
+      const bytes = Buffer.from(await reply.arrayBuffer());
+      return {
+        status: reply.status,
+        body: reply.headers.get('Content-Type').includes('json') ? parseJson(String(bytes)) : bytes,
+      };
     };
     const { status, body } = await intercept(url, forward, { method: request.method, sent }).catch(() => ({
       status: 502,
       body: 'The server is gone',
     }));
-    sendJson(response, status, stringifyJson(body));
+    if (Buffer.isBuffer(body)) response.writeHead(status).end(body);
+    else sendJson(response, status, stringifyJson(body));
   });
 }
 
