@@ -41,6 +41,10 @@ open class NSComparisonPredicate: NSPredicate {
     (left, right, self.modifier, self.type, self.options) = (lhs, rhs, modifier, type, options)
   }
 
+  open var leftExpression: NSExpression { left }
+  open var rightExpression: NSExpression { right }
+  open var predicateOperatorType: Operator { type }
+
   override var comparisons: [NSComparisonPredicate] { [self] }
 
   override func truth(for subject: Subject) -> Bool? {

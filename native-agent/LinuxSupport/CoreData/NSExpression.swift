@@ -1,4 +1,10 @@
 open class NSExpression: NSObject {
+  public enum ExpressionType: UInt, Sendable {
+    case constantValue = 0
+    case evaluatedObject = 1
+    case keyPath = 3
+  }
+
   enum Form {
     case keyPath(String)
     case constant(Any?)
@@ -29,6 +35,24 @@ open class NSExpression: NSObject {
 
   open class func expressionForEvaluatedObject() -> NSExpression {
     NSExpression(.evaluatedObject)
+  }
+
+  open var expressionType: ExpressionType {
+    switch form {
+    case .keyPath: return .keyPath
+    case .constant: return .constantValue
+    case .evaluatedObject: return .evaluatedObject
+    }
+  }
+
+  open var keyPath: String {
+    guard case .keyPath(let path) = form else { trap("the expression has no key path") }
+    return path
+  }
+
+  open var constantValue: Any? {
+    guard case .constant(let value) = form else { trap("the expression has no constant value") }
+    return value
   }
 
   func values(for subject: Subject) -> [Any?] {

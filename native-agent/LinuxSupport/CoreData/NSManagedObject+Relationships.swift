@@ -13,14 +13,14 @@ extension NSManagedObject {
           previous.remove(member, from: relationship)
           member.remove(previous, from: inverse)
         }
-        member.change { $0.members[inverse.name, default: []].append(objectID) }
+        member.change(inverse.name) { $0.members[inverse.name, default: []].append(objectID) }
       }
     }
-    change { $0.members[relationship.name] = wanted.map(\.objectID) }
+    change(relationship.name) { $0.members[relationship.name] = wanted.map(\.objectID) }
   }
 
   func remove(_ member: NSManagedObject, from relationship: NSRelationshipDescription) {
-    change { $0.members[relationship.name]?.removeAll { $0 == member.objectID } }
+    change(relationship.name) { $0.members[relationship.name]?.removeAll { $0 == member.objectID } }
   }
 
   private func checkedMembers(_ value: Any?, of relationship: NSRelationshipDescription) -> [NSManagedObject] {

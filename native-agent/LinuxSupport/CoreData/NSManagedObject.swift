@@ -4,6 +4,9 @@ open class NSManagedObject: NSObject {
   open internal(set) weak var managedObjectContext: NSManagedObjectContext?
   /// Nil while the object is a fault.
   var row: Row?
+  /// The properties that were set since the last save.
+  var changedKeys: Set<String> = []
+  private var keysAboutToChange: Set<String> = []
 
   public init(entity: NSEntityDescription, insertInto context: NSManagedObjectContext?) {
     guard !entity.isAbstract else { trap("\(entity.requiredName) is abstract") }
@@ -19,7 +22,12 @@ open class NSManagedObject: NSObject {
     objectID = id
   }
 
-  open var isDeleted: Bool { context.deleted.contains(self) }
+  open var isDeleted: Bool { context.deleted.contains(self) || context.deletedElsewhere.contains(self) }
+
+  open var hasPersistentChangedValues: Bool {
+    _ = context
+    return changedKeys.contains { !entity.property($0).isTransient }
+  }
 
   open func willAccessValue(forKey key: String?) {
     _ = firedRow()
@@ -51,10 +59,27 @@ open class NSManagedObject: NSObject {
 
   open func setValue(_ value: Any?, forKey key: String) {
     if let attribute = entity.property(key) as? NSAttributeDescription {
-      change { $0.attributes[key] = value.map(attribute.boxed) }
+      change(key) { $0.attributes[key] = value.map(attribute.boxed) }
     } else {
       setMembers(value, of: entity.relationship(key))
     }
+  }
+
+  open func willChangeValue(forKey key: String) {
+    _ = firedRow()
+    keysAboutToChange.insert(key)
+  }
+
+  open func didChangeValue(forKey key: String) {
+    guard keysAboutToChange.remove(key) != nil else { trap("didChangeValue without willChangeValue") }
+    change(key) { _ in }
+  }
+
+  /// By itself this marks nothing as changed. It would not keep an inverse right, so it takes attributes only.
+  open func setPrimitiveValue(_ value: Any?, forKey key: String) {
+    _ = context
+    guard let attribute = entity.property(key) as? NSAttributeDescription else { trap("\(key) is no attribute") }
+    row?.attributes[key] = value.map(attribute.boxed)
   }
 
   var context: NSManagedObjectContext {
@@ -71,10 +96,11 @@ open class NSManagedObject: NSObject {
     return fired
   }
 
-  func change(_ edit: (inout Row) -> Void) {
+  func change(_ key: String, _ edit: (inout Row) -> Void) {
     var edited = firedRow()
     edit(&edited)
     row = edited
+    changedKeys.insert(key)
     context.noteChange(of: self)
   }
 }

@@ -34,8 +34,11 @@ extension NSManagedObjectContext {
   public func save() throws {
     requireQueue()
     let written = inserted.union(updated).subtracting(deleted)
-    try written.forEach(validateValues)
-    try deleted.forEach(validateDeletion)
+    let errors = written.flatMap(\.valueErrors) + deleted.flatMap(\.deletionErrors)
+    if errors.count > 1 {
+      throw NSError(domain: NSCocoaErrorDomain, code: 1560, userInfo: [NSDetailedErrorsKey: errors])
+    }
+    if let error = errors.first { throw error }
     if let parent {
       push(written, to: parent)
     } else {
@@ -44,11 +47,24 @@ extension NSManagedObjectContext {
       try writableStore.commit(rows, deleting: deleted.map(\.objectID))
       for object in written { object.row?.version += 1 }
     }
-    for object in deleted {
+    let changes = [NSUpdatedObjectsKey: updated, NSDeletedObjectsKey: deleted]
+    forgetChanges(removing: deleted)
+    NotificationCenter.default.post(name: Self.didSaveObjectsNotification, object: self, userInfo: changes)
+  }
+
+  public func rollback() {
+    requireQueue()
+    for object in updated.union(deleted) { object.row = nil }
+    forgetChanges(removing: inserted)
+  }
+
+  private func forgetChanges(removing gone: Set<NSManagedObject>) {
+    for object in inserted.union(updated).union(deleted) { object.changedKeys = [] }
+    for object in gone.union(deletedElsewhere) {
       unregister(object.objectID)
       object.managedObjectContext = nil
     }
-    (inserted, updated, deleted) = ([], [], [])
+    (inserted, updated, deleted, deletedElsewhere) = ([], [], [], [])
   }
 
   private var writableStore: NSPersistentStore {
@@ -57,36 +73,16 @@ extension NSManagedObjectContext {
   }
 
   private func push(_ written: Set<NSManagedObject>, to parent: NSManagedObjectContext) {
-    let rows = written.map { (id: $0.objectID, row: $0.firedRow(), isNew: inserted.contains($0)) }
+    let rows = written.map { (id: $0.objectID, row: $0.firedRow(), keys: $0.changedKeys, isNew: inserted.contains($0)) }
     let deletedIDs = deleted.subtracting(inserted).map(\.objectID)
     parent.performAndWait {
-      for (id, row, isNew) in rows {
+      for (id, row, keys, isNew) in rows {
         let twin = parent.registeredOrFault(id)
         twin.row = row
+        twin.changedKeys.formUnion(keys)
         if isNew { parent.insert(twin) } else { parent.noteChange(of: twin) }
       }
       parent.deleted.formUnion(deletedIDs.map(parent.registeredOrFault))
-    }
-  }
-
-  private func validateValues(of object: NSManagedObject) throws {
-    let row = object.firedRow()
-    for property in object.entity.properties {
-      let value = row.attributes[property.name]
-      if !property.isOptional, value == nil, row.members[property.name, default: []].isEmpty {
-        throw cocoaError(1570, "\(property.name) is a required value.")
-      }
-      if let value, let broken = property.validations.first(where: { !$0.predicate.selects(.value(value)) }) {
-        throw cocoaError(1550, broken.warning)
-      }
-    }
-  }
-
-  private func validateDeletion(of object: NSManagedObject) throws {
-    for relationship in object.entity.relationshipsByName.values where relationship.deleteRule == .denyDeleteRule {
-      guard object.members(of: relationship).allSatisfy(\.isDeleted) else {
-        throw cocoaError(1600, "Items cannot be deleted from \(relationship.name).")
-      }
     }
   }
 }

@@ -13,10 +13,15 @@ open class NSManagedObjectContext: NSObject {
   public let concurrencyType: NSManagedObjectContextConcurrencyType
   open var name: String?
   open var parent: NSManagedObjectContext?
+  open var transactionAuthor: String?
+  /// There is no row cache, so a fault always reads the store.
+  open var stalenessInterval: TimeInterval = -1
 
   var inserted: Set<NSManagedObject> = []
   var updated: Set<NSManagedObject> = []
   var deleted: Set<NSManagedObject> = []
+  /// A merged deletion counts as one of the context's own until its next save.
+  var deletedElsewhere: Set<NSManagedObject> = []
   private var registrations: [NSManagedObjectID: Registration] = [:]
   private var ownCoordinator: NSPersistentStoreCoordinator?
   private let queue: DispatchQueue
@@ -38,12 +43,27 @@ open class NSManagedObjectContext: NSObject {
 
   open var hasChanges: Bool {
     requireQueue()
-    return !(inserted.isEmpty && updated.isEmpty && deleted.isEmpty)
+    return !(inserted.isEmpty && updated.isEmpty && deleted.isEmpty && deletedElsewhere.isEmpty)
   }
 
   open var insertedObjects: Set<NSManagedObject> {
     requireQueue()
     return inserted
+  }
+
+  open var updatedObjects: Set<NSManagedObject> {
+    requireQueue()
+    return updated
+  }
+
+  open var deletedObjects: Set<NSManagedObject> {
+    requireQueue()
+    return deleted.union(deletedElsewhere)
+  }
+
+  /// Deletions have spread already, so nothing is left to do.
+  open func processPendingChanges() {
+    requireQueue()
   }
 
   open func perform(_ block: @escaping @Sendable () -> Void) {
@@ -95,8 +115,12 @@ open class NSManagedObjectContext: NSObject {
     registrations[id] = nil
   }
 
+  func registeredObject(_ id: NSManagedObjectID) -> NSManagedObject? {
+    registrations[id]?.object
+  }
+
   func registeredOrFault(_ id: NSManagedObjectID) -> NSManagedObject {
-    if let object = registrations[id]?.object { return object }
+    if let object = registeredObject(id) { return object }
     let fault = NSManagedObject(faultFor: id)
     register(fault)
     return fault

@@ -31,6 +31,15 @@ open class NSEntityDescription: NSObject {
 
   var root: NSEntityDescription { superentity?.root ?? self }
 
+  open class func insertNewObject(forEntityName entityName: String, into context: NSManagedObjectContext)
+    -> NSManagedObject
+  {
+    guard let entity = context.persistentStoreCoordinator?.managedObjectModel.entitiesByName[entityName] else {
+      trap("could not locate an entity named \(entityName)")
+    }
+    return NSManagedObject(entity: entity, insertInto: context)
+  }
+
   open func isKindOf(entity: NSEntityDescription) -> Bool {
     self === entity || superentity?.isKindOf(entity: entity) == true
   }

@@ -7,6 +7,11 @@ open class NSPredicate: NSObject {
   /// Nil is SQL's unknown.
   func truth(for subject: Subject) -> Bool? { trap("NSPredicate is abstract") }
 
+  open func evaluate(with object: Any?) -> Bool {
+    guard let object else { trap("only a value can be evaluated") }
+    return selects(.value(object))
+  }
+
   /// A row with nothing to join is dropped, wherever in the predicate the join stands.
   func selects(_ subject: Subject) -> Bool {
     truth(for: subject) == true && comparisons.allSatisfy { !$0.left.values(for: subject).isEmpty }

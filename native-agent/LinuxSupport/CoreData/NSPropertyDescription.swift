@@ -4,6 +4,8 @@ open class NSPropertyDescription: NSObject {
   open var isTransient = false
   private(set) var validations: [(predicate: NSPredicate, warning: String)] = []
 
+  open var validationPredicates: [NSPredicate] { validations.map(\.predicate) }
+
   open func setValidationPredicates(
     _ validationPredicates: [NSPredicate]?, withValidationWarnings validationWarnings: [String]?
   ) {
@@ -24,6 +26,7 @@ open class NSRelationshipDescription: NSPropertyDescription {
   open weak var inverseRelationship: NSRelationshipDescription?
   open var deleteRule = NSDeleteRule.nullifyDeleteRule
   open var isOrdered = false
+  open var minCount = 0
   open var maxCount = 0
   open var isToMany: Bool { maxCount != 1 }
 }
