@@ -8,8 +8,8 @@ extension CoreDataBrowserServer {
     /// Who can connect. Default: `.allInterfaces`.
     public var bindAddress: BindAddress = .allInterfaces
 
-    /// Whether clients are barred from changing data. This version has no routes that write, so it refuses every write
-    /// either way. Default: `true`.
+    /// Whether clients are barred from changing data. With `false`, whoever may read can also edit, create and delete
+    /// records. Default: `true`.
     public var readOnly = true
 
     /// Who must send the pairing code. Default: `.exceptLoopback`.

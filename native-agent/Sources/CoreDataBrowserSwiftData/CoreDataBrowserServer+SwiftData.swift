@@ -9,7 +9,8 @@
     ///
     ///     try CoreDataBrowserServer(models: [Trip.self], storeURL: configuration.url).start()
     ///
-    /// Call it after the `ModelContainer` is made, with the same model types. It never creates or migrates a store.
+    /// Call it after the `ModelContainer` is made, with the same model types. It never creates, migrates or writes
+    /// a store, whatever `options.readOnly` says.
     public convenience init(models: [any PersistentModel.Type], storeURL: URL, options: Options = Options()) throws {
       // An in-memory configuration has the null device as its URL.
       guard storeURL.path != "/dev/null", FileManager.default.fileExists(atPath: storeURL.path) else {
@@ -32,6 +33,8 @@
       context.persistentStoreCoordinator = coordinator
       // The app saves through another coordinator, so a cached row may always be out of date.
       context.stalenessInterval = 0
+      var options = options
+      options.readOnly = true
       self.init(contexts: [Context(name: "SwiftData", context: context)], options: options)
     }
   }

@@ -53,6 +53,97 @@ final class GeneratedRequestTests: ServerTestCase {
     XCTAssertEqual(contexts.map { _, context in context.performAndWait { context.hasChanges } }, [true, false, false])
   }
 
+  func testOddWritesAreAnsweredAndThoseThatFailChangeNothing() throws {
+    options.readOnly = false
+    let app = try container().newBackgroundContext()
+    try app.performAndWait { _ = try app.add("Review", ["book": app.first("Book", where: "title", is: "Solaris")]) }
+    let contexts = [("dirty", app), ("clean", try container().newBackgroundContext()), ("child", app.makeChild())]
+    let server = CoreDataBrowserServer(contexts: contexts.map { .init(name: $0, context: $1) }, options: options)
+    let client = try WireClient(port: keep(server).start().port)
+    entities = try client.request("/api/entities?abstract=true").list
+    ids = try entities.strings("name").flatMap {
+      try client.request("/api/entities/\($0)?limit=500").rows.strings("id").suffix(20)
+    }
+    let saves = Locked(0)
+    let observer = NotificationCenter.default.addObserver(
+      forName: NSManagedObjectContext.didSaveObjectsNotification, object: nil, queue: nil
+    ) { _ in saves.update { $0 += 1 } }
+    defer { NotificationCenter.default.removeObserver(observer) }
+
+    var outcomes: Set<String> = []
+    for _ in 0..<1500 {
+      let (method, target, body) = nextWrite()
+      var bytes = Array(try JSONSerialization.data(withJSONObject: body, options: .sortedKeys))
+      if random.oneIn(40) { bytes.removeLast(random.number(1...2)) }
+      let savesBefore = saves.current
+      let reply = try client.request(target + "&ctx=" + random.pick(contexts).0, method: method, body: bytes)
+      outcomes.insert(reply.outcome)
+      XCTAssertLessThan(reply.status, 500, "\(target) \(body) \(reply.text)")
+      if reply.status >= 400 || target.contains("dryRun") { XCTAssertEqual(saves.current, savesBefore, target) }
+    }
+
+    let everyOutcome: Set = [
+      "200", "201", "400 invalid_body", "400 invalid_id", "400 invalid_parameter", "400 invalid_value",
+      "400 unknown_relationship", "400 validation_failed", "404 not_found", "404 unknown_entity", "409 conflict",
+      "409 delete_denied", "409 unsaved_changes",
+    ]
+    XCTAssertEqual(outcomes, everyOutcome)
+    try app.performAndWait {
+      XCTAssertEqual(app.insertedObjects.count, 1)
+      try app.save()
+    }
+  }
+
+  private func nextWrite() -> (method: String, target: String, body: JSONObject) {
+    let entity = random.pick(entities)
+    let name = entity["name"] as? String ?? ""
+    let (id, relationships) = (nextID(of: name), entity.list("relationships"))
+    let relationship = relationships.isEmpty ? [:] : random.pick(relationships)
+    let key = usually([relationship].strings("name"))
+    let members = (0..<random.number(0...2)).map { _ in nextID(of: relationship["destination"] as? String ?? "") }
+    let attrs = [usually(entity.list("attributes").strings("name")): nextValue()]
+    let query = "?id=\(id.percentEncoded)&name=\(key.percentEncoded)"
+    switch random.number(0...10) {
+    case 0, 1: return ("PATCH", "/api/object" + query, ["attrs": attrs])
+    case 2: return ("PATCH", "/api/object" + query, ["attrs": attrs, usually(["expect"]): attrs])
+    case 3:
+      return (
+        "POST", "/api/entities/" + usually([name]).percentEncoded + query,
+        ["attrs": attrs, "relationships": [key: members]]
+      )
+    case 4: return ("POST", "/api/entities/" + name + query, ["copyOf": id, "attrs": random.oneIn(2) ? attrs : [:]])
+    case 5, 6:
+      return (
+        "PATCH", "/api/object/related" + query,
+        [usually(["set", "add", "remove"]): random.oneIn(10) ? nextValue() : members]
+      )
+    case 7:
+      return (
+        "PATCH", "/api/object/related" + query,
+        ["move": ["id": members.first ?? id, "from": random.number(-1...3), "to": nextValue()]]
+      )
+    case 8:
+      let content = random.pick([
+        ["members": members], ["has": members, "lacks": []], ["has": [id], "lacks": members],
+      ])
+      let state = (["id": id, "name": key] as JSONObject).merging(content) { own, _ in own }
+      return ("PATCH", "/api/relationships" + query, ["expect": random.oneIn(3) ? [state] : [], "set": [state]])
+    case 9: return ("DELETE", "/api/object" + query + (random.oneIn(3) ? "" : "&dryRun=true"), [:])
+    default:
+      return ("POST", "/api/objects/delete" + query + (random.oneIn(5) ? "" : "&dryRun=true"), ["ids": members + [id]])
+    }
+  }
+
+  private func nextValue() -> Any {
+    let typed: [Any] = [
+      NSNull(), true, 0, 1, 4, -1, 1.5, 40000, 1e300, "Infinity", "1e-200", "1e99999999999", "AAEC", "a:b",
+      "2024-02-30", "0000-01-01T00:00:00.0000001+23:59", "0e7c6b1a-3f52-4d89-a1b4-5c9d2e8f7a60", [1],
+      ["type": "binary"],
+    ]
+    guard random.oneIn(6) else { return random.oneIn(3) ? random.pick(Self.oddTexts) : random.pick(typed) }
+    return ["type": "composite", "value": [usually(["width", "label", "point", "x"]): nextValue()]] as JSONObject
+  }
+
   private func nextTarget(_ filters: FilterGenerator) throws -> String {
     let entity = random.pick(entities)
     let name = entity["name"] as? String ?? ""

@@ -132,18 +132,4 @@ final class RecordsTests: ServerTestCase {
       XCTAssertEqual(try client.request("/api/object?id=\(id(path))").outcome, "404 not_found", path)
     }
   }
-
-  func testWritesAreRefusedTruthfully() throws {
-    XCTAssertEqual(
-      try connect().request("/api/object", method: "PATCH").json["error"] as? String, "The agent is read-only")
-    options.readOnly = false
-    let client = try connect()
-    for method in ["PATCH", "POST", "PUT", "DELETE"] {
-      let reply = try client.request("/api/object", method: method, body: Array("{}".utf8))
-      XCTAssertEqual(reply.text, #"{"error":"This version of the agent cannot write","code":"read_only"}"#)
-    }
-    let health = try client.request("/api/health").json
-    XCTAssertEqual(health["readOnly"] as? Bool, false)
-    XCTAssertEqual((health["capabilities"] as? [String])?.contains("write"), false)
-  }
 }

@@ -5,8 +5,17 @@ struct APIError: Error, Equatable {
   let status: Int
   let code: String
   let message: String
+  /// What is wrong with each property, by name.
+  private(set) var fields: [String: String]?
+  /// In a conflict, the values that differ from the expected ones.
+  private(set) var current: [Field] = []
 
-  private init(_ status: Int, _ code: String, _ message: String) {
+  static func == (left: Self, right: Self) -> Bool {
+    left.response().body == right.response().body
+  }
+
+  private init(_ status: Int, _ code: String, _ message: String, fields: [String: String]? = nil) {
+    self.fields = fields
     self.status = status
     self.code = code
     self.message = message
@@ -22,6 +31,33 @@ struct APIError: Error, Equatable {
 
   static func unknownRelationship(_ name: String, of entity: String) -> Self {
     Self(400, "unknown_relationship", "Unknown relationship of \(entity): \(name)")
+  }
+
+  static func invalidBody(_ message: String) -> Self { Self(400, "invalid_body", message) }
+
+  static func invalidValues(_ fields: [String: String]) -> Self {
+    Self(400, "invalid_value", sentences(fields).joined(separator: "; "), fields: fields)
+  }
+
+  /// `others` are the failures that belong to no property of the written object.
+  static func validationFailed(_ fields: [String: String], others: [String]) -> Self {
+    Self(400, "validation_failed", (sentences(fields) + others).joined(separator: "; "), fields: fields)
+  }
+
+  static func conflict(_ message: String) -> Self { Self(409, "conflict", message) }
+
+  static func conflict(in names: [String], current: [Field] = []) -> Self {
+    let fields = Dictionary(names.map { ($0, "has changed since it was read") }) { first, _ in first }
+    var error = Self(409, "conflict", sentences(fields).joined(separator: "; "), fields: fields)
+    error.current = current
+    return error
+  }
+
+  static func unsavedChanges(_ message: String) -> Self { Self(409, "unsaved_changes", message) }
+  static func deleteDenied(_ message: String) -> Self { Self(409, "delete_denied", message) }
+
+  private static func sentences(_ fields: [String: String]) -> [String] {
+    fields.map { "\($0.key) \($0.value)" }.sorted()
   }
 
   static let unauthorized = Self(401, "unauthorized", "Send the pairing code from the URL that the app printed")
@@ -42,6 +78,9 @@ struct APIError: Error, Equatable {
   static func readOnly(_ message: String) -> Self { Self(405, "read_only", message) }
   static func methodNotAllowed(_ method: String) -> Self {
     Self(405, "method_not_allowed", "Unknown method: \(method)")
+  }
+  static func methodNotAllowed(_ method: String, at path: String) -> Self {
+    Self(405, "method_not_allowed", "\(path) does not take \(method)")
   }
   static func rateLimited(_ message: String) -> Self { Self(429, "rate_limited", message) }
   static func `internal`(_ message: String) -> Self { Self(500, "internal", message) }
@@ -64,7 +103,12 @@ struct APIError: Error, Equatable {
   }
 
   func response(adding members: [JSON.Member] = []) -> HTTPResponse {
-    let body = JSON.object([("error", .string(message)), ("code", .string(code))] + members)
+    var own: [JSON.Member] = [("error", .string(message)), ("code", .string(code))]
+    if let fields {
+      own.append(("fields", .object(fields.sorted { $0.key < $1.key }.map { ($0.key, .string($0.value)) })))
+    }
+    if !current.isEmpty { own.append(("current", JSON(current))) }
+    let body = JSON.object(own + members)
     return HTTPResponse(status: status, json: body).adding(status == 405 ? ["Allow": "GET, HEAD, OPTIONS"] : [:])
   }
 }

@@ -33,7 +33,7 @@ struct AgentHandler: HTTPHandler {
     } else if let file = pageFile(for: request.head) {
       reply(Page.response(for: file))
     } else {
-      router.respond(to: request.head, reply: reply)
+      router.respond(to: request, reply: reply)
     }
   }
 

@@ -5,8 +5,8 @@ extension Date {
     #"\A[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?(Z|[+-][0-9]{2}:[0-9]{2}))?\z"#
 
   /// Reads `2024-01-31`, which is midnight in UTC, or `2024-01-31T09:30[:15[.250]]` with `Z` or an offset. The calendar
-  /// is proleptic Gregorian, and a fraction is cut to milliseconds.
-  init?(wireText text: String) {
+  /// is proleptic Gregorian, and a fraction is cut to `fractionDigits`.
+  init?(wireText text: String, fractionDigits: Int = 3) {
     guard text.range(of: Self.wirePattern, options: .regularExpression) != nil else { return nil }
     func numbers(_ part: Substring) -> [Int] { part.split { !$0.isNumber }.compactMap { Int($0) } + [0, 0, 0] }
     let time = text.dropFirst(11).prefix { !"Z+-".contains($0) }
@@ -18,8 +18,8 @@ extension Date {
     let offset = (zone[0] * 60 + zone[1]) * (zoneText.first == "-" ? -1 : 1)
     let minutes = clock[0] * 60 + clock[1] - offset
     let seconds = Double(days) * 86400 + Double(minutes * 60 + clock[2])
-    let milliseconds = Double((String(time.dropFirst(9)) + "000").prefix(3)) ?? 0
-    self.init(timeIntervalSinceReferenceDate: seconds + milliseconds / 1000)
+    let fraction = Double("0.\(time.dropFirst(9).prefix(fractionDigits))0") ?? 0
+    self.init(timeIntervalSinceReferenceDate: seconds + fraction)
   }
 
   private static func daysSince2001(year: Int, month: Int, day: Int) -> Int? {

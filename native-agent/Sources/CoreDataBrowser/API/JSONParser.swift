@@ -1,13 +1,20 @@
 /// Reads RFC 8259 JSON. Numbers stay text, because Foundation's parsers pass some through `Double`.
 struct JSONParser {
   enum Failure: Error {
-    case malformed, tooDeep
+    case malformed, tooDeep, tooManyValues
   }
 
   private static let deepestNesting = 64
+  /// A value takes far more memory than its text, and the memory is the app's.
+  static let mostValues = 100_000
   private static let escapes = Dictionary(uniqueKeysWithValues: zip(#""\/bfnrt"#.utf8, "\"\\/\u{8}\u{C}\n\r\t".utf16))
 
   private var rest: ArraySlice<UInt8>
+  private var valueCount = 0
+
+  private init(rest: ArraySlice<UInt8>) {
+    self.rest = rest
+  }
 
   static func parse(_ bytes: [UInt8]) throws -> JSON {
     var parser = JSONParser(rest: bytes[...])
@@ -23,6 +30,8 @@ struct JSONParser {
   }
 
   private mutating func value(depth: Int) throws -> JSON {
+    valueCount += 1
+    guard valueCount <= Self.mostValues else { throw Failure.tooManyValues }
     skipSpace()
     if rest.starts(with: "\"".utf8) { return .string(try string()) }
     if skip("[") { return .array(try list(until: "]", depth: depth) { try $0.value(depth: depth + 1) }) }
@@ -60,17 +69,38 @@ struct JSONParser {
     return (name, try value(depth: depth))
   }
 
-  /// Collects UTF-16, so that an escaped surrogate pair joins up and a lone half becomes U+FFFD.
+  /// Collects escapes as UTF-16, so that an escaped surrogate pair joins up and a lone half becomes U+FFFD.
   private mutating func string() throws -> String {
     guard skip("\"") else { throw Failure.malformed }
+    var text = ""
     var units: [UInt16] = []
     while true {
-      let plain = rest.prefix { $0 >= 0x20 && $0 != UInt8(ascii: "\"") && $0 != UInt8(ascii: "\\") }
-      units += String(decoding: plain, as: UTF8.self).utf16
-      rest = rest[plain.endIndex...]
-      if skip("\"") { return String(decoding: units, as: UTF16.self) }
+      let plain = plainText()
+      if !plain.isEmpty {
+        text += String(decoding: units, as: UTF16.self) + plain
+        units = []
+      }
+      if skip("\"") { return units.isEmpty ? text : text + String(decoding: units, as: UTF16.self) }
       units.append(try escapedUnit())
     }
+  }
+
+  /// Up to the next quote, backslash or control character. A bare loop, because a debug build must get through
+  /// megabytes of base64.
+  private mutating func plainText() -> String {
+    let (text, length) = rest.withUnsafeBufferPointer { buffer -> (String, Int) in
+      guard let bytes = buffer.baseAddress else { return ("", 0) }
+      let count = buffer.count
+      var length = 0
+      while length < count {
+        let byte = bytes[length]
+        if byte < 0x20 || byte == 0x22 || byte == 0x5C { break }
+        length += 1
+      }
+      return (String(decoding: UnsafeBufferPointer(start: bytes, count: length), as: UTF8.self), length)
+    }
+    rest = rest.dropFirst(length)
+    return text
   }
 
   private mutating func escapedUnit() throws -> UInt16 {

@@ -8,9 +8,16 @@ extension Query {
   }
 
   func objectURI() throws -> ObjectURI {
-    let text = try required("id")
-    guard let uri = ObjectURI(text) else { throw APIError.invalidID(text) }
-    return uri
+    try ObjectURI(checking: required("id"))
+  }
+
+  /// Strict, so that no way of asking for a dry run deletes anything.
+  func isDryRun() throws -> Bool {
+    guard mentions("dryRun") else { return false }
+    guard let flag = self["dryRun"].flatMap({ Bool($0) }) else {
+      throw APIError.invalidParameter("dryRun must be true or false")
+    }
+    return flag
   }
 
   func window() throws -> Window {

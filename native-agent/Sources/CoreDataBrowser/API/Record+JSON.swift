@@ -1,12 +1,7 @@
 extension RecordLink {
-  private static let summaryLength = 200
-
   fileprivate var identifyingMembers: [JSON.Member] { [("id", .string(id)), ("entity", .string(entity))] }
 
-  fileprivate var members: [JSON.Member] {
-    let summary = title?.abbreviated(to: Self.summaryLength) ?? "\(entity) \(key)"
-    return identifyingMembers + [("summary", .string(summary))]
-  }
+  var members: [JSON.Member] { identifyingMembers + [("summary", .string(summary))] }
 }
 
 extension Record {
@@ -47,10 +42,10 @@ extension RecordPage {
 }
 
 extension RecordDetail {
-  func json(preview: Int?) -> JSON {
+  func json(preview: Int?, adding extras: [JSON.Member] = []) -> JSON {
     var members = record.link.identifyingMembers + record.members(preview: preview)
     members.append(("relationships", .array(relationships.map(\.json))))
-    return .object(members)
+    return .object(members + extras)
   }
 }
 

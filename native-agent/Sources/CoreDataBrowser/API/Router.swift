@@ -4,36 +4,50 @@ import Foundation
 struct Router: Sendable {
   typealias Reply = @Sendable (HTTPResponse) -> Void
 
-  private static let capabilities = ["read", "related", "value", "preview", "searchAll", "abstract", "filter", "links"]
+  private static let readingExtras = ["related", "value", "preview", "searchAll", "abstract", "filter", "links"]
 
   /// The first is the default. Never empty.
   let contexts: [ServedContext]
   let app: AppInfo
-  let isReadOnly: Bool
+  /// Nil if the agent is read-only.
+  let writes: WriteQueue?
   let deadline: Deadline
   /// For the routes that ask a coordinator, which may be busy, but no context.
   private let storeQueue = DispatchQueue(label: "CoreDataBrowser.stores", autoreleaseFrequency: .workItem)
 
-  func respond(to head: RequestHead, reply: @escaping Reply) {
+  private var capabilities: [String] {
+    writes == nil ? ["read"] + Self.readingExtras : ["read", "write"] + Self.readingExtras + ["edit"]
+  }
+
+  func respond(to request: HTTPRequest, reply: @escaping Reply) {
+    let head = request.head
+    let segments = head.path.utf8.split(separator: UInt8(ascii: "/")).map { String(percentDecoding: $0) }
     do {
-      try requireReading(head.method)
-      try route(head.path, query: Query(head.query), reply: reply)
+      switch head.method {
+      case "GET", "HEAD": try read(head.path, segments, query: Query(head.query), reply: reply)
+      case "PATCH", "POST", "PUT", "DELETE": try write(request, segments, reply: reply)
+      default: throw APIError.methodNotAllowed(head.method)
+      }
     } catch {
       reply(APIError(error).response())
     }
   }
 
-  private func requireReading(_ method: String) throws {
-    switch method {
-    case "GET", "HEAD": return
-    case "PATCH", "POST", "PUT", "DELETE":
-      throw APIError.readOnly(isReadOnly ? "The agent is read-only" : "This version of the agent cannot write")
-    default: throw APIError.methodNotAllowed(method)
+  private func write(_ request: HTTPRequest, _ segments: [String], reply: @escaping Reply) throws {
+    guard let writes else { throw APIError.readOnly("The agent is read-only") }
+    let (head, query) = (request.head, Query(request.head.query))
+    if let route = WriteRoute(head.method, segments) {
+      return try route.respond(to: query, body: request.body, in: context(for: query), on: writes, reply: reply)
     }
+    let isReadable = DataRoute(segments) != nil || [["api", "health"], ["api", "contexts"]].contains(segments)
+    let methods =
+      (isReadable ? ["GET", "HEAD"] : []) + ["PATCH", "POST", "DELETE"].filter { WriteRoute($0, segments) != nil }
+    guard !methods.isEmpty else { throw APIError.unknownRoute(head.path) }
+    let refusal = APIError.methodNotAllowed(head.method, at: head.path).response()
+    reply(refusal.adding(["Allow": (methods + ["OPTIONS"]).joined(separator: ", ")]))
   }
 
-  private func route(_ path: String, query: Query, reply: @escaping Reply) throws {
-    let segments = path.utf8.split(separator: UInt8(ascii: "/")).map { String(percentDecoding: $0) }
+  private func read(_ path: String, _ segments: [String], query: Query, reply: @escaping Reply) throws {
     switch segments {
     case ["api", "health"]:
       let context = try context(for: query)
@@ -63,8 +77,8 @@ struct Router: Sendable {
     .object([
       ("ok", .bool(true)),
       ("store", .stringOrNull(context.storeURL?.absoluteString)),
-      ("readOnly", .bool(isReadOnly)),
-      ("capabilities", .array(Self.capabilities.map { .string($0) })),
+      ("readOnly", .bool(writes == nil)),
+      ("capabilities", .array(capabilities.map { .string($0) })),
       ("protocol", .integer(AppInfo.protocolVersion)),
       ("app", .object([("id", .string(app.id)), ("name", .string(app.name)), ("device", .string(app.device))])),
     ])

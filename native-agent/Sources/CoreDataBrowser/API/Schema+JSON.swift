@@ -21,6 +21,7 @@ extension Attribute {
       ("transient", .bool(isTransient)),
       ("derived", .bool(isDerived)),
     ]
+    if let defaultValue { members.append(("default", defaultValue.json)) }
     if type == .composite { members.append(("elements", .array(elements.map(\.json)))) }
     return .object(members)
   }

@@ -8,10 +8,13 @@ struct Query: Sendable {
       let name = bytes.prefix { $0 != UInt8(ascii: "=") }
       return (String(percentDecoding: name), String(percentDecoding: bytes.dropFirst(name.count + 1)))
     }
-    values = Dictionary(pairs) { first, _ in first }.filter { !$0.value.isEmpty }
+    values = Dictionary(pairs) { first, _ in first }
   }
 
-  subscript(name: String) -> String? { values[name] }
+  subscript(name: String) -> String? { values[name].flatMap { $0.isEmpty ? nil : $0 } }
+
+  /// Even without a value.
+  func mentions(_ name: String) -> Bool { values[name] != nil }
 }
 
 extension String {

@@ -68,7 +68,8 @@ final class Lifecycle: @unchecked Sendable {
       sites: SitePolicy(allowedHosts: options.allowedHosts, allowedOrigins: options.allowedOrigins),
       pairing: PairingGate(requirement: options.pairing, installation: installation),
       router: Router(
-        contexts: contexts, app: AppInfo(id: installation.id), isReadOnly: options.readOnly, deadline: deadline),
+        contexts: contexts, app: AppInfo(id: installation.id),
+        writes: options.readOnly ? nil : WriteQueue(contexts: contexts, deadline: deadline), deadline: deadline),
       log: announcer.requestLog)
     let activity = AppActivityObserver(
       onBackground: { self.queue.sync { self.unbind(becoming: .suspended) } },

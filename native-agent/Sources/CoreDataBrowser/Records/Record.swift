@@ -25,6 +25,8 @@ struct Field: Sendable {
 
 /// What it takes to show an object as a link.
 struct RecordLink: Sendable {
+  private static let summaryLength = 200
+
   let id: String
   let entity: String
   /// The first non-empty string among the entity's summary attributes, uncut.
@@ -32,6 +34,10 @@ struct RecordLink: Sendable {
 
   /// The ID's last component, such as `p12`.
   var key: String { String(id.split(separator: "/").last ?? "") }
+  var summary: String { title?.abbreviated(to: Self.summaryLength) ?? "\(entity) \(key)" }
+
+  /// How a message names the object.
+  var label: String { "\(entity) \(key)" + (title.map { " (\($0.abbreviated(to: 40)))" } ?? "") }
 }
 
 struct Record: Sendable {

@@ -40,6 +40,7 @@ struct Attribute: Sendable {
   let elements: [Attribute]
   /// Whether Core Data stores this transformable as a keyed archive, rather than through the app's own transformer.
   let isKeyedArchive: Bool
+  var defaultValue: Value?
 
   var isSearchable: Bool { type == .string && !isTransient }
 
@@ -82,4 +83,7 @@ struct Relationship: Sendable {
   let isOptional: Bool
   let isTransient: Bool
   let deleteRule: DeleteRule
+  /// The bounds on a to-many that is not empty. Zero means none.
+  let minCount: Int
+  let maxCount: Int
 }

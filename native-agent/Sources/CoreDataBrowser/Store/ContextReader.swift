@@ -71,9 +71,8 @@ final class ContextReader {
     let value = Value(held, of: attribute)
     switch value {
     case .null: throw APIError.noValue("\(name) is nil")
-    case .binary(let count):
-      // A real copy, because a blob that is stored outside the database can vanish with the next save.
-      let copy = (held as? NSData).map { count == 0 ? Data() : Data(bytes: $0.bytes, count: count) }
+    case .binary:
+      let copy = (held as? NSData).map(Data.init(copying:))
       return AttributeContent(owner: link(to: owner), value: value, bytes: copy)
     case .transformable:
       // Running the app's own transformer could raise. The archiver reports failure as an error.
@@ -104,7 +103,7 @@ final class ContextReader {
     return lists.contains { $0.isSlowToOrder } ? .interrupted(prepareRest) : try prepareRest()(self)
   }
 
-  private func schema(of description: NSEntityDescription) -> Entity {
+  func schema(of description: NSEntityDescription) -> Entity {
     let schema = schemas[ObjectIdentifier(description)] ?? Entity(description)
     schemas[ObjectIdentifier(description)] = schema
     return schema
@@ -123,7 +122,7 @@ final class ContextReader {
     return Record(link: link(to: object), fields: fields, related: related)
   }
 
-  private func link(to object: NSManagedObject) -> RecordLink {
+  func link(to object: NSManagedObject) -> RecordLink {
     let entity = schema(of: object.entity)
     let title = entity.summaryAttributes.lazy
       .map { object.heldValue(forKey: $0.name) as? String ?? "" }

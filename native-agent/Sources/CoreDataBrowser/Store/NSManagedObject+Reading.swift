@@ -18,13 +18,18 @@ extension NSManagedObject {
     (relationship.isTransient ? memberIDs(of: relationship) : objectIDs(forRelationshipNamed: relationship.name)).count
   }
 
+  /// In order if the relationship is ordered. They may be faults, even of rows that are gone.
+  func heldMembers(of relationship: Relationship) -> [NSManagedObject] {
+    guard let held = heldValue(forKey: relationship.name) else { return [] }
+    let members: [Any] = (held as? NSOrderedSet)?.array ?? (held as? NSSet)?.allObjects ?? [held]
+    return members.compactMap { $0 as? NSManagedObject }
+  }
+
   private func memberIDs(of relationship: Relationship) -> [NSManagedObjectID] {
     // `objectIDs(forRelationshipNamed:)` is cheaper, but promises no order and says nothing of transients.
     guard relationship.isOrdered || relationship.isTransient else {
       return objectIDs(forRelationshipNamed: relationship.name)
     }
-    guard let held = heldValue(forKey: relationship.name) else { return [] }
-    let members: [Any] = (held as? NSOrderedSet)?.array ?? (held as? NSSet)?.allObjects ?? [held]
-    return members.compactMap { ($0 as? NSManagedObject)?.objectID }
+    return heldMembers(of: relationship).map { $0.objectID }
   }
 }

@@ -34,6 +34,7 @@ extension Attribute {
     } else {
       elements = []
     }
+    if let held = description.defaultValue { defaultValue = Value(held, of: self) }
   }
 }
 
@@ -51,6 +52,8 @@ extension Relationship {
     isOptional = description.isOptional
     isTransient = description.isTransient
     deleteRule = Self.deleteRules[description.deleteRule] ?? .noAction
+    minCount = description.minCount
+    maxCount = description.maxCount
   }
 }
 

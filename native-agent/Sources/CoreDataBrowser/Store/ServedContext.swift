@@ -3,7 +3,7 @@ import CoreData
 /// The only way to one of the app's contexts. The context is used on its own queue, apart from its atomic properties.
 struct ServedContext: @unchecked Sendable {
   let name: String
-  private let context: NSManagedObjectContext
+  let context: NSManagedObjectContext
 
   init(name: String, context: NSManagedObjectContext) {
     self.name = name

@@ -1,0 +1,110 @@
+import Foundation
+
+/// A client's value, checked against its attribute's type and range.
+enum NewValue: Sendable {
+  /// Nil, a Bool, a number, a date or a string.
+  case plain(Value)
+  case uuid(UUID)
+  case url(URL)
+  case bytes(Data)
+  /// Some of a composite's elements.
+  case elements([(attribute: Attribute, value: NewValue)])
+
+  private static let largestBinary = 10 * 1024 * 1024
+  /// More than a `Date` can tell apart.
+  private static let fractionDigits = 30
+
+  /// Throws a `Refusal`. `keepsNaN` is whether the store can hold a floating-point NaN.
+  init(_ json: JSON, for attribute: Attribute, keepsNaN: Bool) throws {
+    if attribute.isTransient { throw Refusal("is transient, so it cannot be edited") }
+    if attribute.isDerived { throw Refusal("is derived, so it cannot be edited") }
+    switch (attribute.type, json) {
+    case (.transformable, _), (.objectID, _), (.undefined, _):
+      throw Refusal("is of type \(attribute.type.rawValue), which cannot be edited")
+    case (_, .null): self = .plain(.null)
+    case (.int16, _): self = try Self.integer(json, as: Int16.self)
+    case (.int32, _): self = try Self.integer(json, as: Int32.self)
+    case (.int64, _): self = try Self.integer(json, as: Int64.self)
+    case (.double, _): self = .plain(.double(try Self.floatingPoint(json, keepsNaN: keepsNaN)))
+    case (.float, _): self = .plain(.float(try Self.floatingPoint(json, keepsNaN: keepsNaN)))
+    case (.decimal, _): self = .plain(.decimal(try Self.decimal(json)))
+    case (.bool, .bool(let flag)): self = .plain(.bool(flag))
+    case (.bool, _): throw Refusal("must be true or false")
+    case (.string, .string(let text)): self = .plain(.string(text))
+    case (.string, _): throw Refusal("must be a string")
+    case (.date, _):
+      guard let date = json.string.flatMap({ Date(wireText: $0, fractionDigits: Self.fractionDigits) }) else {
+        throw Refusal("must be a date such as 2024-01-31T09:30:00Z")
+      }
+      self = .plain(.date(date))
+    case (.uuid, _):
+      guard let text = json.string, let uuid = UUID(uuidString: text), uuid.uuidString == text.uppercased() else {
+        throw Refusal("must be a UUID")
+      }
+      self = .uuid(uuid)
+    case (.uri, _):
+      guard let text = json.string, !text.isEmpty, let url = URL(string: text),
+        url.absoluteString.utf8.elementsEqual(text.utf8)
+      else {
+        throw Refusal("must be a URI, with spaces and other special characters percent-encoded")
+      }
+      self = .url(url)
+    case (.binary, _):
+      guard let data = json.string.flatMap({ Data(base64Encoded: $0) }) else { throw Refusal("must be base64") }
+      guard data.count <= Self.largestBinary else { throw Refusal("must be at most 10 MiB") }
+      self = .bytes(data)
+    case (.composite, _): self = try Self.composite(json, of: attribute, keepsNaN: keepsNaN)
+    }
+  }
+
+  private static func integer<Width: FixedWidthInteger>(_ json: JSON, as _: Width.Type) throws -> NewValue {
+    guard let number = json.numberText.flatMap({ Width($0) }) else {
+      throw Refusal("must be a whole number from \(Width.min) to \(Width.max)")
+    }
+    return .plain(.integer(Int64(number)))
+  }
+
+  /// Reads the digits straight into their own width, because rounding twice can give a neighbouring value.
+  private static func floatingPoint<Width: BinaryFloatingPoint & LosslessStringConvertible>(
+    _ json: JSON, keepsNaN: Bool
+  ) throws -> Width {
+    switch json.string {
+    case "Infinity": return .infinity
+    case "-Infinity": return -.infinity
+    case "NaN" where keepsNaN: return .nan
+    case "NaN": throw Refusal("cannot be NaN, which a SQLite store turns into nil")
+    default: break
+    }
+    guard let text = json.numberText else { throw Refusal("must be a number") }
+    guard let number = Width(text), number.isFinite, number != 0 || DecimalDigits(text).isZero else {
+      throw Refusal("is out of range for a \(Width.self)")
+    }
+    return number
+  }
+
+  private static func decimal(_ json: JSON) throws -> Decimal {
+    if json.string == "NaN" { return .nan }
+    guard let text = json.numberText else { throw Refusal("must be a decimal number") }
+    guard let number = DecimalDigits(text).exactDecimal else {
+      throw Refusal("does not fit a Decimal, which holds 38 digits and exponents from -128 to 127")
+    }
+    return number
+  }
+
+  private static func composite(_ json: JSON, of attribute: Attribute, keepsNaN: Bool) throws -> NewValue {
+    guard let members = json.compositeElements else {
+      throw Refusal(#"must be {"type": "composite", "value": {…}}"#)
+    }
+    return .elements(
+      try members.map { name, json in
+        guard let element = attribute.elements.first(where: { $0.name == name }) else {
+          throw Refusal("has no element \(name)")
+        }
+        do {
+          return (element, try NewValue(json, for: element, keepsNaN: keepsNaN))
+        } catch let refusal as Refusal {
+          throw Refusal("element \(name) \(refusal.reason)")
+        }
+      })
+  }
+}

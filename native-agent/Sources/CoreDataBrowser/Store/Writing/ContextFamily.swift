@@ -1,0 +1,81 @@
+import CoreData
+
+/// The contexts that a write concerns: those served from one coordinator, and their ancestors, served or not.
+struct ContextFamily: @unchecked Sendable {
+  private static let author = "CoreDataBrowser"
+  /// More than this many faults are not worth holding an app's queue for.
+  private static let mostFiredFaults = 100
+
+  private let coordinator: NSPersistentStoreCoordinator
+  private let stores: [NSPersistentStore]
+  private var members: [ServedContext] = []
+
+  init(of chosen: ServedContext, among served: [ServedContext]) throws {
+    coordinator = try ContextReader(chosen.context).coordinator
+    stores = coordinator.persistentStores
+    members = served.filter { $0.context.persistentStoreCoordinator === coordinator }
+    for child in members {
+      for ancestor in sequence(first: child.context, next: { $0.parent }) {
+        guard !members.contains(where: { $0.context === ancestor }) else { continue }
+        members.append(ServedContext(name: "a parent of \(child.name)", context: ancestor))
+      }
+    }
+  }
+
+  /// Core Data raises on the objects of a store that the app has removed meanwhile.
+  var hasItsStores: Bool {
+    let present = coordinator.persistentStores
+    return stores.allSatisfy { store in present.contains { $0 === store } }
+  }
+
+  /// It sees saved data only, and keeps the default merge policy, under which a save fails rather than overwrites.
+  func makeScratchContext() -> NSManagedObjectContext {
+    let context = NSManagedObjectContext(concurrencyType: .privateQueueConcurrencyType)
+    context.persistentStoreCoordinator = coordinator
+    context.performAndWait {
+      context.name = Self.author
+      context.transactionAuthor = Self.author
+      context.stalenessInterval = 0
+    }
+    return context
+  }
+
+  /// Blocks until every context has answered.
+  func pendingWork(within deadline: Deadline) throws -> [PendingWork] {
+    let answers = members.map { member -> Handoff<Result<PendingWork, Error>> in
+      let answer = Handoff<Result<PendingWork, Error>>()
+      member.read(within: deadline, { .done(PendingWork(in: $0, named: member.name)) }, completion: { answer.give($0) })
+      return answer
+    }
+    return try answers.map { try $0.take().get() }
+  }
+
+  /// Returns at once. The group empties when every context has merged.
+  func merge(_ saved: SavedWrite) -> DispatchGroup {
+    let group = DispatchGroup()
+    merge(saved, intoChildrenOf: nil, group: group)
+    return group
+  }
+
+  /// A child refreshes from its parent, so the parent goes first.
+  private func merge(_ saved: SavedWrite, intoChildrenOf parent: ServedContext?, group: DispatchGroup) {
+    var seen: Set<ObjectIdentifier> = []
+    for member in members where member.context.parent === parent?.context {
+      // One context may be served under two names.
+      guard seen.insert(ObjectIdentifier(member.context)).inserted else { continue }
+      group.enter()
+      member.context.perform {
+        defer { group.leave() }
+        guard hasItsStores else { return }
+        // A fetched results controller misses an object that starts to match, unless its context holds it.
+        let held = saved.updated.prefix(Self.mostFiredFaults).compactMap {
+          try? member.context.existingObject(with: $0)
+        }
+        withExtendedLifetime(held) {
+          for notification in saved.notifications { member.context.mergeChanges(fromContextDidSave: notification) }
+        }
+        merge(saved, intoChildrenOf: member, group: group)
+      }
+    }
+  }
+}

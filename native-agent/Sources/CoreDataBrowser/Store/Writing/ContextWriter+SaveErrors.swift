@@ -1,0 +1,73 @@
+import CoreData
+
+extension ContextWriter {
+  /// From CoreDataErrors.h.
+  private enum Code {
+    static let validation = 1550...1699
+    static let missingValue = 1570
+    static let tooFewMembers = 1580
+    static let tooManyMembers = 1590
+    static let deleteDenied = 1600
+    static let mergeConflict = 133_020
+    static let uniqueness = 133_021
+  }
+
+  private static let listedFailures = 20
+
+  /// Core Data's errors hold managed objects, so they must not leave the context's queue.
+  func explanation(ofFailedSave failure: Error) -> APIError {
+    let error = failure as NSError
+    // An error of any other domain comes from the app's own validation.
+    if [NSCocoaErrorDomain, NSPOSIXErrorDomain, "NSSQLiteErrorDomain"].contains(error.domain) {
+      switch error.code {
+      case Code.validation: break
+      case Code.mergeConflict: return .conflict("The app saved a change to the same records just now")
+      case Code.uniqueness:
+        return .validationFailed([:], others: ["Another record has the same values for a uniqueness constraint"])
+      default: return .internal("The store did not save: \(error.localizedDescription)")
+      }
+    }
+    let details = error.userInfo[NSDetailedErrorsKey] as? [NSError] ?? [error]
+    var fields: [String: String] = [:]
+    var others: [String] = []
+    for detail in details {
+      let object = detail.userInfo[NSValidationObjectErrorKey] as? NSManagedObject
+      guard let object, let key = detail.userInfo[NSValidationKeyErrorKey] as? String else {
+        others.append(detail.localizedDescription)
+        continue
+      }
+      let reason = self.reason(for: detail, key: key, of: object) ?? detail.localizedDescription
+      if object === subject {
+        fields[key] = reason
+      } else {
+        others.append("\(reader.link(to: object).label): \(key) \(reason)")
+      }
+    }
+    others = Array(others.sorted().prefix(Self.listedFailures))
+    let isDenied = details.contains { $0.domain == NSCocoaErrorDomain && $0.code == Code.deleteDenied }
+    return isDenied && fields.isEmpty
+      ? .deleteDenied(others.joined(separator: "; ")) : .validationFailed(fields, others: others)
+  }
+
+  /// Core Data's own messages leave out the bound, so it is read from the model.
+  private func reason(for error: NSError, key: String, of object: NSManagedObject) -> String? {
+    guard error.domain == NSCocoaErrorDomain else { return nil }
+    let relationship = try? reader.schema(of: object.entity).relationship(named: key)
+    switch error.code {
+    case Code.missingValue: return "is required"
+    case Code.tooFewMembers: return relationship?.tooFewReason
+    case Code.tooManyMembers: return relationship.map { "must have at most \($0.maxCount) members" }
+    case Code.deleteDenied: return "is not empty, and its delete rule is Deny"
+    default:
+      guard let attribute = object.entity.attributesByName[key], let value = object.heldValue(forKey: key) else {
+        return nil
+      }
+      let broken = attribute.validationPredicates.first { !$0.evaluate(with: value) }
+      return (broken as? NSComparisonPredicate)?.requirement
+    }
+  }
+}
+
+extension Relationship {
+  var tooFewReason: String { minCount > 1 ? "must have at least \(minCount) members" : "is required" }
+}

@@ -1,0 +1,83 @@
+import CoreData
+
+/// What a save leaves for the app's contexts and for the reply.
+struct SavedWrite: @unchecked Sendable {
+  /// Core Data's own, which any context may merge. They keep the scratch context alive.
+  let notifications: [Notification]
+  let updated: [NSManagedObjectID]
+  let subject: ObjectURI?
+}
+
+/// Makes one write in a scratch context. A write that fails is dropped with its context, and so leaves no trace.
+final class ContextWriter: @unchecked Sendable {
+  // All used only on the scratch context's queue.
+  let reader: ContextReader
+  let entities: [String: NSEntityDescription]
+  private let pending: [PendingWork]
+  /// The object that the reply shows, and whose validation failures are reported by field.
+  var subject: NSManagedObject?
+
+  var context: NSManagedObjectContext { reader.context }
+
+  init(_ scratch: NSManagedObjectContext, pending: [PendingWork]) throws {
+    reader = try ContextReader(scratch)
+    entities = reader.coordinator.managedObjectModel.entitiesByName
+    self.pending = pending
+  }
+
+  func run<Output>(_ writing: Writing<Output>) throws -> Output {
+    try context.performAndWait {
+      let output = try writing(self)
+      // Spreads deletions, so that every object that the save would touch is listed.
+      context.processPendingChanges()
+      for object in context.updatedObjects.union(context.deletedObjects) { try requireNoPendingChanges(to: object) }
+      return output
+    }
+  }
+
+  func save() throws -> SavedWrite {
+    let posted = Locked<[Notification]>([])
+    let observer = NotificationCenter.default.addObserver(
+      forName: NSManagedObjectContext.didSaveObjectsNotification, object: context, queue: nil
+    ) { notification in posted.update { $0.append(notification) } }
+    defer { NotificationCenter.default.removeObserver(observer) }
+    return try context.performAndWait {
+      let updated = context.updatedObjects.map { $0.objectID }
+      do {
+        if context.hasChanges { try context.save() }
+      } catch {
+        throw explanation(ofFailedSave: error)
+      }
+      return SavedWrite(
+        notifications: posted.current, updated: updated, subject: subject.flatMap { ObjectURI($0.objectID) })
+    }
+  }
+
+  /// Nil if there is no such object. Throws if only the app has it so far.
+  func savedObject(at uri: ObjectURI) throws -> NSManagedObject? {
+    if let id = try reader.id(at: uri), let object = reader.existing([id]).first { return object }
+    guard let work = pending.first(where: { $0.hasInserted(uri) }) else { return nil }
+    throw APIError.unsavedChanges(
+      "The app has not saved this \(uri.entity) yet, in \(work.contextName). Save it there first")
+  }
+
+  /// An object that the app shows as the store has it.
+  func settledObject(at uri: ObjectURI) throws -> NSManagedObject {
+    guard let object = try savedObject(at: uri) else { throw APIError.notFound(uri) }
+    try requireNoPendingChanges(to: object)
+    return object
+  }
+
+  func requireNoPendingChanges(to object: NSManagedObject) throws {
+    if let clash = pendingClash(with: object) { throw clash }
+  }
+
+  func pendingClash(with object: NSManagedObject, among ids: KeyPath<PendingWork, Set<NSManagedObjectID>> = \.changed)
+    -> APIError?
+  {
+    guard let work = pending.first(where: { $0[keyPath: ids].contains(object.objectID) }) else { return nil }
+    let label = reader.link(to: object).label
+    return .unsavedChanges(
+      "The app has unsaved changes that involve \(label), in \(work.contextName). Save or discard them there first")
+  }
+}

@@ -1,0 +1,40 @@
+import CoreData
+
+/// What one of the app's contexts has changed and not saved.
+struct PendingWork: @unchecked Sendable {
+  let contextName: String
+  let inserted: [NSManagedObjectID]
+  let deleted: Set<NSManagedObjectID>
+  /// Updated or deleted. A change to transients alone does not count, since no save would keep it.
+  let changed: Set<NSManagedObjectID>
+  /// What changed objects point to without an inverse, which leaves no mark on the destination.
+  let referenced: Set<NSManagedObjectID>
+
+  init(in reader: ContextReader, named name: String) {
+    let context = reader.context
+    let (new, updated) = (
+      Array(context.insertedObjects), context.updatedObjects.filter { $0.hasPersistentChangedValues }
+    )
+    contextName = name
+    inserted = new.map { $0.objectID }
+    deleted = Set(context.deletedObjects.map { $0.objectID })
+    changed = deleted.union(updated.map { $0.objectID })
+    referenced = Set(
+      (new + updated).flatMap { object in
+        reader.schema(of: object.entity).relationships.filter { $0.inverse == nil }.flatMap {
+          object.members(of: $0).ids
+        }
+      })
+  }
+
+  func hasInserted(_ uri: ObjectURI) -> Bool {
+    let wanted = uri.canonicalText
+    return inserted.contains { ObjectURI($0)?.canonicalText == wanted }
+  }
+}
+
+extension ObjectURI {
+  init?(_ id: NSManagedObjectID) {
+    self.init(id.uriRepresentation().absoluteString)
+  }
+}
