@@ -3,6 +3,7 @@ import { CopyPlus, FileJson, Link, Trash2, X } from 'lucide-preact';
 import { RefusedError } from '../../lib/client/errors/refused-error.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
+import { summaryOf } from '../../lib/protocol/summary.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { namesFirst } from '../../lib/table/column.ts';
 import { copyText } from '../controls/clipboard.ts';
@@ -56,7 +57,9 @@ function RecordContents({ workspace, record, viewed }: ContentsProps) {
   );
 }
 
-function EditingButtons({ workspace, record: { id, entity, summary = entity } }: Omit<ContentsProps, 'viewed'>) {
+function EditingButtons({ workspace, record }: Omit<ContentsProps, 'viewed'>) {
+  const { id, entity } = record;
+  const summary = summaryOf(record, workspace.catalog.entityNamed(entity)?.attributes ?? []);
   return (
     <>
       <button type="button" class="button" onClick={() => editRecord(workspace, id)}>

@@ -58,6 +58,17 @@ export function Grid(props: TabProps) {
     };
   }, [tab.cursor.moves.value, selection.columnId.value]);
 
+  // A pane that opens below must not hide the row that opened it.
+  const lastHeight = useRef(size.height);
+  useLayoutEffect(() => {
+    const { top } = scroll.value;
+    const before = viewportOf(total ?? 0, lastHeight.current - ROW_HEIGHT, top);
+    const wasInView =
+      cursorRow !== undefined && size.height < lastHeight.current && before.scrollTopShowing(cursorRow) === top;
+    lastHeight.current = size.height;
+    if (wasInView) scroll.value = { ...scroll.value, top: viewport.scrollTopShowing(cursorRow) };
+  }, [size.height]);
+
   function handleKey(event: KeyboardEvent) {
     const action = actionForKey(event, props, viewport.rowsPerScreen);
     if (!action) return;

@@ -73,9 +73,11 @@ export interface Client extends WritingClient {
 
 // Shorter than any app takes to quit and another to launch on its port.
 const IDENTITY_LIFETIME_MS = 250;
-const DOWNLOAD_TIMEOUT_FACTOR = 8;
+// Downloads and writes can carry megabytes over Wi-Fi.
+const TRANSFER_TIMEOUT_FACTOR = 8;
 
 export function createClient({ url, token, appId, timeoutMs = 15_000, fetch }: ClientOptions): Client {
+  const transferTimeoutMs = timeoutMs * TRANSFER_TIMEOUT_FACTOR;
   let identifiedAt = Number.NEGATIVE_INFINITY;
 
   async function prepare(signal: AbortSignal | undefined): Promise<Omit<Call, 'path'>> {
@@ -99,12 +101,12 @@ export function createClient({ url, token, appId, timeoutMs = 15_000, fetch }: C
 
   async function download(path: string, { signal, ctx }: ContextOptions = {}, query: Query = {}) {
     const call = await prepare(signal);
-    return requestBytes({ ...call, path, query: { ctx, ...query }, timeoutMs: timeoutMs * DOWNLOAD_TIMEOUT_FACTOR });
+    return requestBytes({ ...call, path, query: { ctx, ...query }, timeoutMs: transferTimeoutMs });
   }
 
   return {
     ...createWritingClient(async (schema, request) =>
-      requestJson(schema, { ...(await prepare(undefined)), ...request }),
+      requestJson(schema, { ...(await prepare(undefined)), ...request, timeoutMs: transferTimeoutMs }),
     ),
     url,
     health: async (options) => getHealth(await prepare(options?.signal)),

@@ -46,7 +46,6 @@ export const RelationshipValueSchema = v.object({
 export const RecordDetailSchema = v.object({
   id: v.string(),
   entity: v.string(),
-  summary: v.optional(v.string()),
   attrs: ValuesSchema,
   truncated: CutAttributesSchema,
   relationships: v.array(RelationshipValueSchema),

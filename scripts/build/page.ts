@@ -6,6 +6,17 @@ import { type BuildOptions, updateCommittedFile } from './committed-file.ts';
 
 const MAX_PAGE_BYTES = 300_000;
 
+/** The page ships inside other people's apps, so it names the libraries in it and their licences. */
+function creditsFor(moduleIds: string[]): string {
+  const packages = new Set(moduleIds.flatMap((id) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(id)?.[1] ?? []));
+  const licenceOf = (name: string) =>
+    JSON.parse(readFileSync(join(ROOT, 'node_modules', name, 'package.json'), 'utf8')).license;
+  return `/*! Includes ${[...packages]
+    .sort()
+    .map((name) => `${name} (${licenceOf(name)})`)
+    .join(', ')}. */\n`;
+}
+
 async function bundlePage(): Promise<Map<string, string>> {
   const result = await build({
     root: ROOT,
@@ -27,7 +38,7 @@ async function bundlePage(): Promise<Map<string, string>> {
   });
   const files = new Map([['lab.html', readFileSync(join(ROOT, 'entrypoints/page/lab.html'), 'utf8')]]);
   for (const file of [result].flat().flatMap((each) => ('output' in each ? each.output : []))) {
-    files.set(file.fileName, file.type === 'chunk' ? file.code : String(file.source));
+    files.set(file.fileName, file.type === 'chunk' ? creditsFor(file.moduleIds) + file.code : String(file.source));
   }
   const size = Buffer.byteLength([...files.values()].join(''));
   if (size > MAX_PAGE_BYTES) throw new Error(`The page is ${size} bytes; apps may carry at most ${MAX_PAGE_BYTES}.`);

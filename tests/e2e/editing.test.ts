@@ -46,7 +46,7 @@ describeInBrowsers('editing', (launch) => {
     await openRecord(panel, 'Book', 'The Left Hand of Darkness');
     await panel.click(labelled('Delete record'));
     await panel.waitFor('dialog .cascade', '32 Review');
-    expect(await panel.text('dialog')).toContain('This cannot be undone.');
+    expect(await panel.text('dialog')).toMatch(/“The Left Hand of Darkness” \(p1\).*This cannot be undone\./);
     await panel.click('dialog button', 'Delete');
     await panel.waitFor('[data-entity="Review"] .count', '93');
     expect(await rowOf('Book', 'The Left Hand of Darkness')).toBeUndefined();

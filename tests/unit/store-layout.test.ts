@@ -52,9 +52,9 @@ test('an attribute with no column is flagged, and never shows its neighbour’s 
   const client = clientForStore(
     storeWith([place], { ZPLACE: [`${SYSTEM}, ZLINE1 VARCHAR, ZZIP VARCHAR`, "1, 1, 'one', 'x'"] }),
   );
-  expect((await client.records('Place')).rows[0].attrs).toEqual({ line1: 'one' });
+  expect((await client.records('Place')).rows[0].attrs).toEqual({ line1: 'one', zip: 'x' });
   const [{ attributes }] = await client.entities();
-  expect(attributes.filter(({ problem }) => problem).map(({ name }) => name)).toEqual(['line', 'zip']);
+  expect(attributes.filter(({ problem }) => problem).map(({ name }) => name)).toEqual(['line']);
 });
 
 test('a join table is found under either side’s name, with numbered columns', async () => {
@@ -75,6 +75,57 @@ test('a join table is found under either side’s name, with numbered columns', 
   alterStore(path, 'DROP TABLE Z_1PHOTOS');
   expect(await memberKeys(path, 'Album', 'photos')).toEqual(['p3', 'p1']);
   expect(await memberKeys(path, 'Photo', 'albums')).toEqual(['p1']);
+});
+
+test('a join table may name a side by the parent that declares its relationship', async () => {
+  const toMany = (name, destination, inverse) => ({ relationships: [{ name, destination, inverse, toMany: true }] });
+  const entities = [
+    entity('Album', {}, toMany('photos', 'Photo', 'albums')),
+    entity('Asset', {}, toMany('albums', 'Album', 'photos')),
+    entity('Photo', {}, { parent: 'Asset' }),
+  ];
+  const path = storeWith(entities, {
+    ZALBUM: [SYSTEM, '1, 1'],
+    ZASSET: [SYSTEM, '1, 3', '2, 3'],
+    Z_2ALBUMS: ['Z_1ALBUMS INTEGER, Z_3PHOTOS INTEGER', '1, 2'],
+  });
+  alterStore(path, 'DROP TABLE Z_1PHOTOS');
+  expect(await memberKeys(path, 'Album', 'photos')).toEqual(['p2']);
+});
+
+test('position columns that skip a number still go to their own relationships', async () => {
+  const kinds = ['Ant', 'Bee', 'Cow'];
+  const owned = (kind) => ({
+    name: `all${kind}`,
+    destination: kind,
+    inverse: 'farm',
+    toMany: true,
+    ordered: kind !== 'Ant',
+  });
+  const animal = (kind) =>
+    entity(
+      kind,
+      {},
+      { parent: 'Animal', relationships: [{ name: 'farm', destination: 'Farm', inverse: `all${kind}` }] },
+    );
+  const columns = `${SYSTEM}, ZFARM INTEGER, ZFARM1 INTEGER, Z_FOK_FARM1 INTEGER, ZFARM2 INTEGER, Z_FOK_FARM2 INTEGER`;
+  const path = storeWith(
+    [entity('Animal'), ...kinds.map(animal), entity('Farm', {}, { relationships: kinds.map(owned) })],
+    {
+      ZFARM: [SYSTEM, '1, 5'],
+      ZANIMAL: [
+        columns,
+        '1, 3, NULL, 1, 9, NULL, NULL',
+        '2, 3, NULL, 1, 8, NULL, NULL',
+        '3, 4, NULL, NULL, NULL, 1, 9',
+        '4, 4, NULL, NULL, NULL, 1, 8',
+      ],
+    },
+  );
+  expect([await memberKeys(path, 'Farm', 'allBee'), await memberKeys(path, 'Farm', 'allCow')]).toEqual([
+    ['p2', 'p1'],
+    ['p4', 'p3'],
+  ]);
 });
 
 test('a reflexive pair counts once, whichever way round it is stored', async () => {

@@ -114,14 +114,20 @@ function assign(claims: Claim[], columns: Map<string, string>): void {
     owners.set(name, [...(owners.get(name) ?? []), claim]);
   };
 
-  for (const [claim, name] of expectedNames(claims)) {
-    if (columns.get(name) === claim.declaredType) give(claim, name);
+  const namesakesOf = (claim: Claim) => claims.filter(({ base }) => base === claim.base);
+  for (const [claim, expected] of expectedNames(claims)) {
+    const namesakes = namesakesOf(claim);
+    // A position column may borrow its number from the key column beside it, and so skip numbers.
+    const inOrder = claim.base.startsWith('Z_FOK_') && fitting(claim).length === namesakes.length;
+    const name = (inOrder && fitting(claim)[namesakes.indexOf(claim)]) || expected;
+    // A name that nothing else could have needs no confirming by its type.
+    const isUnique = namesakes.length === 1 && name === claim.base && columns.has(name);
+    if (isUnique || columns.get(name) === claim.declaredType) give(claim, name);
   }
   // Properties of one name but different types may be numbered in another order; the type then tells them apart.
   for (const claim of claims.filter(isOpen)) {
     const [free, ...others] = fitting(claim).filter((name) => !owners.has(name));
-    const hasNamesake = claims.some((other) => other !== claim && other.base === claim.base);
-    if (free && others.length === 0 && hasNamesake) give(claim, free);
+    if (free && others.length === 0 && namesakesOf(claim).length > 1) give(claim, free);
   }
   // Entities with no rows in common can use one column for a property that they both declare.
   for (const claim of claims.filter(isOpen)) {

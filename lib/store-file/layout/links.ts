@@ -1,5 +1,7 @@
 import {
+  ancestorsOf,
   destinationOf,
+  familyOf,
   inverseOf,
   type Model,
   type ModelEntity,
@@ -28,28 +30,29 @@ export type Link =
 
 const REFLEXIVE = 'REFLEXIVE';
 
-/** One side of a many-to-many: a relationship's name and the number of the entity that declares it. */
+/** One side of a many-to-many. Names in the file join the relationship's name to an entity's number. */
 interface Side {
   name: string;
-  number: number;
+  /** The entity that has the relationship. The other side may name it by a sub-entity or an ancestor, so those follow. */
+  numbers: number[];
 }
+
+const namesOf = (numbers: number[], name: string) => numbers.map((number) => `Z_${number}${name}`);
 
 function joinLink(schema: Schema, side: Side, inverse: Side, symmetric: boolean, ordered: boolean): Link | undefined {
   // The table is named after either side, and no rule predicts which.
-  for (const table of [side, inverse].map(({ number, name }) => `Z_${number}${name}`)) {
+  for (const table of [side, inverse].flatMap(({ numbers, name }) => namesOf(numbers, name))) {
     const columns = [...(schema.get(table)?.keys() ?? [])];
-    const memberBase = `Z_${inverse.number}${side.name}`;
-    const ownerBase = symmetric ? REFLEXIVE : `Z_${side.number}${inverse.name}`;
-    // `items` and `items2` can face each other, and then the longer name has first choice.
-    const pick = (base: string, rival: string) =>
-      numberedNames(columns, base).find(
-        (name) => rival.length <= base.length || name !== numberedNames(columns, rival)[0],
-      );
-    const memberColumn = pick(memberBase, ownerBase);
-    const ownerColumn = pick(ownerBase, memberBase);
+    const matching = (bases: string[]) => bases.flatMap((base) => numberedNames(columns, base));
+    const owners = matching(symmetric ? [REFLEXIVE] : namesOf(side.numbers, inverse.name));
+    // With `items` facing `items2`, one column fits both names, and the other settles which is which.
+    const memberColumn = matching(namesOf(inverse.numbers, side.name)).find((name) =>
+      owners.some((owner) => owner !== name),
+    );
+    const ownerColumn = owners.find((name) => name !== memberColumn);
     if (!memberColumn || !ownerColumn) continue;
-    const positionBase = `Z_FOK_${memberBase.slice('Z_'.length)}`;
-    const positionColumn = ordered ? numberedNames(columns, positionBase)[0] : undefined;
+    const positionBases = namesOf(inverse.numbers, side.name).map((name) => name.replace('Z_', 'Z_FOK_'));
+    const positionColumn = ordered ? matching(positionBases)[0] : undefined;
     return { kind: 'join', table, ownerColumn, memberColumn, positionColumn, symmetric: symmetric && !ordered };
   }
   return undefined;
@@ -62,10 +65,14 @@ export function mapLinks(
   tables: Map<ModelEntity, EntityTable>,
   { values, positions }: Columns,
 ): Map<ModelRelationship, Link> {
-  function linkOf(relationship: ModelRelationship, source: EntityTable): Link | undefined {
-    const destinationEntity = destinationOf(model, relationship);
-    const destination = destinationEntity && tables.get(destinationEntity);
-    if (!destination || relationship.transient) return undefined;
+  function sideOf({ name }: ModelRelationship, entity: ModelEntity): Side {
+    const relatives = [...familyOf(entity), ...ancestorsOf(entity)];
+    return { name: name.toUpperCase(), numbers: relatives.flatMap((each) => tables.get(each)?.number ?? []) };
+  }
+
+  function linkOf(relationship: ModelRelationship, entity: ModelEntity, source: EntityTable): Link | undefined {
+    const destination = destinationOf(model, relationship);
+    if (!destination || !tables.has(destination) || relationship.transient) return undefined;
     const inverse = inverseOf(model, relationship);
     if (!relationship.toMany) {
       const column = values.get(relationship);
@@ -75,15 +82,14 @@ export function mapLinks(
       const column = values.get(inverse ?? relationship);
       return column ? { kind: 'on-member', column, positionColumn: positions.get(relationship) } : undefined;
     }
-    const side = { name: relationship.name.toUpperCase(), number: source.number };
-    const otherSide = { name: inverse.name.toUpperCase(), number: destination.number };
+    const [side, otherSide] = [sideOf(relationship, entity), sideOf(inverse, destination)];
     return joinLink(schema, side, otherSide, inverse === relationship, relationship.ordered);
   }
 
   const links = new Map<ModelRelationship, Link>();
   for (const [entity, source] of tables) {
     for (const relationship of ownRelationships(entity)) {
-      const link = linkOf(relationship, source);
+      const link = linkOf(relationship, entity, source);
       if (link) links.set(relationship, link);
     }
   }

@@ -96,7 +96,8 @@ function decodeEntity(archived: Archived, parent: ModelEntity | undefined): Mode
   // Fetched properties are neither kind: they store nothing.
   for (const property of valuesOf(archived.field('NSProperties')).map(withoutProxy)) {
     if (inherited.has(nameIn(property, 'NSPropertyName'))) continue;
-    if (property.has('NSAttributeType')) attributes.push(decodeAttribute(property));
+    if (property.has('NSAttributeType') || property.className === 'NSAttributeDescription')
+      attributes.push(decodeAttribute(property));
     else if (property.has('NSDestinationEntity')) relationships.push(decodeRelationship(property));
   }
   return {

@@ -35,8 +35,13 @@ export interface ModelEntity {
 
 export type Model = Map<string, ModelEntity>;
 
+/** The nearest first. */
+export function ancestorsOf({ parent }: ModelEntity): ModelEntity[] {
+  return parent ? [parent, ...ancestorsOf(parent)] : [];
+}
+
 export function rootOf(entity: ModelEntity): ModelEntity {
-  return entity.parent ? rootOf(entity.parent) : entity;
+  return ancestorsOf(entity).at(-1) ?? entity;
 }
 
 /** The entity and all below it, depth first. */

@@ -1,7 +1,8 @@
 import { entryNamed } from '../../protocol/dictionary.ts';
 import { formatObjectId } from '../../protocol/object-id.ts';
 import { MAX_SUMMARY_LENGTH, type RecordLink, type Row } from '../../protocol/records.ts';
-import { abridge, cutText } from '../../protocol/text.ts';
+import { summaryOf } from '../../protocol/summary.ts';
+import { cutText } from '../../protocol/text.ts';
 import type { Values } from '../../protocol/values.ts';
 import type { ModelAttribute, ModelEntity } from '../model/model.ts';
 import type { Store } from '../store.ts';
@@ -10,16 +11,9 @@ import type { ObjectKey } from './keys.ts';
 
 const stringAttributes = ({ attributes }: ModelEntity) => attributes.filter(({ type }) => type === 'String');
 
-function linkTo(store: Store, { entity, key }: ObjectKey, values: Values): RecordLink {
-  const names = stringAttributes(entity).map(({ name }) => name);
-  const text = [...['name', 'title'].filter((name) => names.includes(name)), ...names]
-    .map((name) => entryNamed(values, name))
-    .find((value) => typeof value === 'string' && value !== '');
-  return {
-    id: formatObjectId({ storeUuid: store.uuid, entity: entity.name, key }),
-    entity: entity.name,
-    summary: typeof text === 'string' ? abridge(text, MAX_SUMMARY_LENGTH) : `${entity.name} p${key}`,
-  };
+function linkTo(store: Store, { entity, key }: ObjectKey, attrs: Values): RecordLink {
+  const link = { id: formatObjectId({ storeUuid: store.uuid, entity: entity.name, key }), entity: entity.name };
+  return { ...link, summary: summaryOf({ ...link, attrs }, entity.attributes) };
 }
 
 /** One query for each concrete entity among the objects; the result keeps their order. */

@@ -37,7 +37,8 @@ export function readObject(store: Store, id: string, preview: number | undefined
   const relationships = object.entity.relationships.map((relationship) =>
     relationshipValue(store, object, relationship),
   );
-  return { ...row, relationships };
+  const { summary: _, ...record } = row;
+  return { ...record, relationships };
 }
 
 export function listRelated(store: Store, id: string, name: string, query: PageQuery): Page {

@@ -27,7 +27,15 @@ export function createSurface(driver) {
     texts,
     text: async (selector) => (await texts(selector)).join('\n'),
     waitFor: locate,
-    click: async (selector, text?, options?) => driver.click(await locate(selector, text), options),
+
+    async click(selector, text?, options?) {
+      const target = await locate(selector, text);
+      await driver.click(target, options).catch(async (error) => {
+        // The element was drawn anew between finding and clicking it.
+        if ((await texts(target)).length > 0) throw error;
+        await driver.click(await locate(selector, text), options);
+      });
+    },
 
     async reload() {
       await driver.evaluate(() => {
