@@ -64,7 +64,7 @@ final class AttributeWritingTests: WritingTestCase {
     try patch("Specimen/p1", #""date":"2001-01-01T00:01:40.1234567Z","string":"e\u0301\r\n""#)
     let before = try stored()
     XCTAssertEqual(before["Specimen/p1.date"], "100.1234567")
-    XCTAssertEqual(before["Specimen/p1.string"], "%65%CC%81%0D%0A")
+    XCTAssertEqual(before["Specimen/p1.string"], "e%CC%81%0D%0A")
     try patch("Specimen/p1", #""int16":13"#)
     XCTAssertEqual(try changes(since: before), ["Specimen/p1.int16"])
   }

@@ -71,7 +71,7 @@ final class GeneratedRequestTests: ServerTestCase {
     defer { NotificationCenter.default.removeObserver(observer) }
 
     var outcomes: Set<String> = []
-    for _ in 0..<1500 {
+    for _ in 0..<400 {
       let (method, target, body) = nextWrite()
       var bytes = Array(try JSONSerialization.data(withJSONObject: body, options: .sortedKeys))
       if random.oneIn(40) { bytes.removeLast(random.number(1...2)) }

@@ -3,6 +3,14 @@ import XCTest
 @testable import CoreDataBrowser
 
 final class JSONParserTests: XCTestCase {
+  func testValuesAreCountedAtEveryDepth() {
+    let bytes = Array(#"[1,{"a":[2]}]"#.utf8)
+    XCTAssertNoThrow(try JSONParser.parse(bytes, mostValues: 5))
+    XCTAssertThrowsError(try JSONParser.parse(bytes, mostValues: 4)) {
+      XCTAssertEqual($0 as? JSONParser.Failure, .tooManyValues)
+    }
+  }
+
   func testNumbersKeepTheirDigitsAndEscapesAreRead() throws {
     let text = #" {"a" : [9007199254740993, -0.10E+2, true, null, {}], "\u00e9\ud83d\udcda\ud83d\/\n" : "ü\"" } "#
     XCTAssertEqual(try parse(text).text, #"{"a":[9007199254740993,-0.10E+2,true,null,{}],"é📚\#u{FFFD}/\u000a":"ü\""}"#)

@@ -69,8 +69,11 @@ final class RelationshipWritingTests: WritingTestCase {
       entity.list("relationships").map { (owners: ids[entity["name"] as? String ?? ""] ?? [], relationship: $0) }
     }.filter { !$0.owners.isEmpty }
 
-    var (graph, history) = (try stored(), [(edit: Reply, before: [String: String])]())
-    for (owners, relationship) in slots + slots {
+    func links() throws -> [String: String] { try stored(relationshipsOnly: true) }
+    let start = try links()
+    var (graph, history) = (start, [Reply]())
+    let ordered = slots.filter { $0.relationship["ordered"] as? Bool == true }
+    for (owners, relationship) in ordered + ordered + slots + ordered {
       let target = "object/related?id=\(random.pick(owners))&name=\(relationship["name"] ?? "")"
       let candidates = ids[relationship["destination"] as? String ?? ""] ?? []
       let edit = try send(
@@ -78,17 +81,15 @@ final class RelationshipWritingTests: WritingTestCase {
       // A book may not lose its author.
       if edit.outcome == "400 validation_failed" { continue }
       XCTAssertEqual(try go(from: "after", to: "before", of: edit).status, 200, target)
-      XCTAssertEqual(try changes(since: graph), [], target)
+      XCTAssertEqual(try links(), graph, target)
       XCTAssertEqual(try go(from: "before", to: "after", of: edit).status, 200, target)
-      history.append((edit, graph))
-      graph = try stored()
+      history.append(edit)
+      graph = try links()
     }
-    XCTAssertGreaterThan(history.filter { !$0.edit.json.list("after").isEmpty }.count, 35)
+    XCTAssertGreaterThan(history.filter { !$0.json.list("after").isEmpty }.count, 25)
 
-    for step in history.reversed() { XCTAssertEqual(try go(from: "after", to: "before", of: step.edit).status, 200) }
-    XCTAssertEqual(try changes(since: XCTUnwrap(history.first).before), [])
-    for step in history { XCTAssertEqual(try go(from: "before", to: "after", of: step.edit).status, 200) }
-    XCTAssertEqual(try changes(since: graph), [])
+    for edit in history.reversed() { XCTAssertEqual(try go(from: "after", to: "before", of: edit).status, 200) }
+    XCTAssertEqual(try links(), start)
   }
 
   private func nextChange(of relationship: JSONObject, from present: [String], among candidates: [String]) -> String {

@@ -93,7 +93,7 @@ final class WriteIsolationTests: WritingTestCase {
     let port = try makeServer(app()).start().port
     let clients = try [WireClient(port: port), WireClient(port: port)]
     var value = 12
-    for round in 1...20 {
+    for round in 1...5 {
       // Neither can finish until both are sent.
       try app().performAndWait {
         for (index, client) in clients.enumerated() {

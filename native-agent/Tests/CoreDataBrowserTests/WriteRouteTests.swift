@@ -1,7 +1,5 @@
 import XCTest
 
-@testable import CoreDataBrowser
-
 final class WriteRouteTests: WritingTestCase {
   func testAReadOnlyAgentRefusesEveryWriteAndDryRun() throws {
     options.readOnly = true
@@ -50,12 +48,5 @@ final class WriteRouteTests: WritingTestCase {
     }
     XCTAssertEqual(try send("POST", "entities/Bookmark?dryRun=true", "{}").outcome, "400 invalid_parameter")
     XCTAssertEqual(try changes(since: before), [])
-  }
-
-  func testABodyOfTooManyValuesIsRefused() throws {
-    let zeros = String(repeating: "0,", count: JSONParser.mostValues)
-    XCTAssertEqual(
-      try client().request("/api/objects/delete", method: "POST", body: Array("[\(zeros)0]".utf8)).message,
-      "The body has more than \(JSONParser.mostValues) values")
   }
 }

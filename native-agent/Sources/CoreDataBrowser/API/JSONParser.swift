@@ -10,14 +10,10 @@ struct JSONParser {
   private static let escapes = Dictionary(uniqueKeysWithValues: zip(#""\/bfnrt"#.utf8, "\"\\/\u{8}\u{C}\n\r\t".utf16))
 
   private var rest: ArraySlice<UInt8>
-  private var valueCount = 0
+  private var valuesLeft: Int
 
-  private init(rest: ArraySlice<UInt8>) {
-    self.rest = rest
-  }
-
-  static func parse(_ bytes: [UInt8]) throws -> JSON {
-    var parser = JSONParser(rest: bytes[...])
+  static func parse(_ bytes: [UInt8], mostValues: Int = mostValues) throws -> JSON {
+    var parser = JSONParser(rest: bytes[...], valuesLeft: mostValues)
     let json = try parser.value(depth: 0)
     parser.skipSpace()
     guard parser.rest.isEmpty else { throw Failure.malformed }
@@ -25,13 +21,13 @@ struct JSONParser {
   }
 
   static func isNumber(_ text: String) -> Bool {
-    var parser = JSONParser(rest: ArraySlice(text.utf8))
+    var parser = JSONParser(rest: ArraySlice(text.utf8), valuesLeft: 1)
     return parser.skipNumber() && parser.rest.isEmpty
   }
 
   private mutating func value(depth: Int) throws -> JSON {
-    valueCount += 1
-    guard valueCount <= Self.mostValues else { throw Failure.tooManyValues }
+    valuesLeft -= 1
+    guard valuesLeft >= 0 else { throw Failure.tooManyValues }
     skipSpace()
     if rest.starts(with: "\"".utf8) { return .string(try string()) }
     if skip("[") { return .array(try list(until: "]", depth: depth) { try $0.value(depth: depth + 1) }) }

@@ -58,7 +58,7 @@ class WritingTestCase: ServerTestCase {
   }
 
   /// Every saved value to the last bit, read without the agent. The keys are like `Book/p1.title`.
-  func stored() throws -> [String: String] {
+  func stored(relationshipsOnly: Bool = false) throws -> [String: String] {
     let (context, model) = try (
       container().newBackgroundContext(), container().persistentStoreCoordinator.managedObjectModel
     )
@@ -70,7 +70,7 @@ class WritingTestCase: ServerTestCase {
         request.returnsObjectsAsFaults = false
         for object in try context.fetch(request) as [NSManagedObject] {
           let name = exactText(object)
-          for property in object.entity.properties {
+          for property in object.entity.properties where !relationshipsOnly || property is NSRelationshipDescription {
             values["\(name).\(property.name)"] = exactText(object.value(forKey: property.name))
           }
         }
@@ -94,7 +94,7 @@ private func exactText(_ value: Any?) -> String {
   case let members as NSOrderedSet: return members.array.map(exactText).joined(separator: " ")
   case let members as NSSet: return members.allObjects.map(exactText).sorted().joined(separator: " ")
   case let date as Date: return "\(date.timeIntervalSinceReferenceDate)"
-  case let text as String: return text.percentEncoded
+  case let text as String: return text.addingPercentEncoding(withAllowedCharacters: .alphanumerics) ?? ""
   case let number as NSDecimalNumber: return number.decimalValue.description
   case let number as NSNumber: return "\(number.stringValue) \(number.doubleValue)"
   case let data as Data: return data.base64EncodedString()
