@@ -38,4 +38,7 @@ const results = SUITES.filter(({ name }) => chosen.length === 0 || chosen.includ
 });
 console.log(`\n${results.map(({ name, report }) => `  ${name.padEnd(10)} ${report}`).join('\n')}\n`);
 if (isCi && [...presence.values()].includes(false)) console.error('With CI=true, a missing tool is a failure.');
-process.exitCode = results.some(({ failed }) => failed) ? 1 : 0;
+const failures = results.filter(({ failed }) => failed).length;
+const passes = results.filter(({ failed, report }) => !failed && report.startsWith('passed')).length;
+console.log(`Suites: ${passes} passed, ${failures} failed, ${results.length - passes - failures} skipped`);
+process.exitCode = failures > 0 ? 1 : 0;

@@ -32,7 +32,7 @@ final class InsertingTests: WritingTestCase {
     XCTAssertEqual(try differences(between: "Book/p1", and: "Book/p21"), ["cover", "reviewCount", "reviews", "tags"])
     XCTAssertEqual(try changes(since: before).filter { $0.hasPrefix("Book/p1.") || $0.hasPrefix("Tag") }, [])
     try send("POST", "entities/ReadingList", #"{"copyOf":"~/ReadingList/p1"}"#)
-    XCTAssertEqual(try differences(between: "ReadingList/p1", and: "ReadingList/p4"), [])
+    XCTAssertEqual(try differences(between: "ReadingList/p1", and: "ReadingList/p4"), ["topics"])
   }
 
   private func differences(between original: String, and copy: String) throws -> [String] {

@@ -49,8 +49,9 @@ extension ContextWriter {
     }
     for relationship in entity.relationships where !relationship.isTransient && !overridden.contains(relationship.name)
     {
-      // A member whose inverse is to-one has room for one owner.
-      guard inverse(of: relationship)?.isToMany != false else { continue }
+      // A member whose inverse is to-one has room for one owner. So has a member of a to-many with no inverse, for
+      // which a SQLite store keeps the owner's key on the member's row.
+      guard inverse(of: relationship)?.isToMany ?? !relationship.isToMany else { continue }
       let shared = members(of: Slot(owner: original, relationship: relationship))
       try setMembers(shared, of: Slot(owner: object, relationship: relationship))
     }
