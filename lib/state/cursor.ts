@@ -2,8 +2,6 @@ import { computed, effect, signal, untracked } from '@preact/signals';
 import type { Rows } from './rows.ts';
 import type { Selection, SelectMode } from './selection.ts';
 
-export type Cursor = ReturnType<typeof createCursor>;
-
 /** Ties a selection, which is by position, to rows that load late and that move when they are read again. */
 export function createCursor(rows: Rows, selection: Selection) {
   const waiting = signal<((id: string) => void) | undefined>(undefined);

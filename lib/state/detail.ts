@@ -5,8 +5,6 @@ import { createResource } from './resource.ts';
 /** The content viewer shows the rest of a longer string. */
 const DETAIL_PREVIEW_LENGTH = 1000;
 
-export type Detail = ReturnType<typeof createDetail>;
-
 /** The record in the detail pane, and what can be fetched about any record. */
 export function createDetail({ client, ctx }: Catalog) {
   const resource = createResource<RecordDetail>();

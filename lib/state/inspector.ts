@@ -42,9 +42,9 @@ export async function loadInspector(storage: KeyValueStorage, createTrail: Trail
     void workspace.value?.refresh();
   }
 
-  const stopOpening = connection.session.subscribe(() => untracked(openWorkspace));
+  connection.session.subscribe(() => untracked(openWorkspace));
   const requestError = computed(() => workspace.value?.error.value ?? workspace.value?.detail.error.value);
-  const stopRetrying = retryWhileAbsent(connection, requestError);
+  retryWhileAbsent(connection, requestError);
 
   return {
     devices,
@@ -55,11 +55,5 @@ export async function loadInspector(storage: KeyValueStorage, createTrail: Trail
     saveError: preferences.saveError,
     /** Finds the app first, since its port or its abilities may have changed; the workspace then reloads. */
     refresh: connection.reconnect,
-
-    dispose(): void {
-      stopOpening();
-      stopRetrying();
-      connection.disconnect();
-    },
   };
 }

@@ -5,8 +5,6 @@ import { addressOf, type Device } from './devices.ts';
 
 export type Reach = 'answering' | ClientError['kind'];
 
-export type Reachability = ReturnType<typeof createReachability>;
-
 /** Which saved devices answer right now. */
 export function createReachability() {
   const byDevice = signal(new Map<string, Reach>());

@@ -17,10 +17,10 @@ function suggestsLoss(error: Error | undefined): boolean {
   return error instanceof ClientError && (error.kind === 'other-app' || error.kind === 'needs-code');
 }
 
-/** Keeps looking, less and less often, for a saved device that does not answer. Gives a function that stops it. */
-export function retryWhileAbsent(connection: Connection, requestError: ReadonlySignal<Error | undefined>): () => void {
+/** Keeps looking, less and less often, for a saved device that does not answer. */
+export function retryWhileAbsent(connection: Connection, requestError: ReadonlySignal<Error | undefined>): void {
   let delayMs = FIRST_DELAY_MS;
-  return effect(() => {
+  effect(() => {
     if (connection.connecting.value) return undefined;
     const isSaved = connection.session.value !== undefined || connection.target.value?.device !== undefined;
     const error = connection.error.value;

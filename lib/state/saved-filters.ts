@@ -9,8 +9,6 @@ const SavedFiltersSchema = v.object({
   saved: tolerantList(v.object({ name: v.string(), text: v.string() })),
 });
 
-export type SavedFilters = ReturnType<typeof createSavedFilters>;
-
 /** One entity's recent and named filters, kept as text so that they outlive a change of model. */
 export function createSavedFilters(preferences: Preferences, appKey: string, entity: string) {
   const { current, update } = preferences.open('filters', [appKey, entity], SavedFiltersSchema);

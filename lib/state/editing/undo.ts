@@ -16,8 +16,6 @@ export interface UndoStep {
   apply?: ((direction: Direction, despite: Values) => Promise<unknown>) | undefined;
 }
 
-export type UndoStack = ReturnType<typeof createUndoStack>;
-
 export function createUndoStack() {
   const stacks = signal<Record<Direction, UndoStep[]>>({ undo: [], redo: [] });
   const isBusy = signal(false);
