@@ -2,6 +2,8 @@ import { SUITES, type Suite } from './test/suites.ts';
 import { ensure, type Tool } from './tools/catalog.ts';
 import { run } from './tools/run.ts';
 
+type Outcome = 'passed' | 'failed' | 'skipped';
+
 const isCi = process.env.CI === 'true';
 const chosen = process.argv.slice(2);
 const presence = new Map<Tool, boolean>();
@@ -11,18 +13,18 @@ function isMissing(tool: Tool): boolean {
   return !presence.get(tool);
 }
 
-function runSuite({ needs = [], uses = [], skipReason, commands }: Suite): { failed: boolean; report: string } {
+function runSuite({ needs = [], uses = [], skipReason, commands }: Suite): { outcome: Outcome; report: string } {
   const reason = skipReason?.();
-  if (reason) return { failed: false, report: `skipped, because ${reason}` };
+  if (reason) return { outcome: 'skipped', report: `skipped, because ${reason}` };
   const missing = [...needs, ...uses].filter(isMissing);
   const advice = missing.map(({ name, howToGet }) => `\n             Missing: ${name}. ${howToGet}`).join('');
   const isIncompleteCi = isCi && missing.length > 0;
-  if (needs.some(isMissing)) return { failed: isIncompleteCi, report: `NOT RUN${advice}` };
+  if (needs.some(isMissing)) return { outcome: isIncompleteCi ? 'failed' : 'skipped', report: `NOT RUN${advice}` };
   const started = performance.now();
   const passed = commands().every((command) => run(command, { NO_UPDATE_NOTIFIER: '1' }));
   const seconds = Math.round((performance.now() - started) / 1000);
   const verdict = `${passed ? 'passed' : 'FAILED'} in ${seconds} s${missing.length > 0 ? ', but part was NOT RUN' : ''}`;
-  return { failed: !passed || isIncompleteCi, report: verdict + advice };
+  return { outcome: passed && !isIncompleteCi ? 'passed' : 'failed', report: verdict + advice };
 }
 
 const unknown = chosen.find((name) => !SUITES.some((suite) => suite.name === name));
@@ -38,7 +40,6 @@ const results = SUITES.filter(({ name }) => chosen.length === 0 || chosen.includ
 });
 console.log(`\n${results.map(({ name, report }) => `  ${name.padEnd(10)} ${report}`).join('\n')}\n`);
 if (isCi && [...presence.values()].includes(false)) console.error('With CI=true, a missing tool is a failure.');
-const failures = results.filter(({ failed }) => failed).length;
-const passes = results.filter(({ failed, report }) => !failed && report.startsWith('passed')).length;
-console.log(`Suites: ${passes} passed, ${failures} failed, ${results.length - passes - failures} skipped`);
-process.exitCode = failures > 0 ? 1 : 0;
+const count = (wanted: Outcome) => results.filter(({ outcome }) => outcome === wanted).length;
+console.log(`Suites: ${count('passed')} passed, ${count('failed')} failed, ${count('skipped')} skipped`);
+process.exitCode = count('failed') > 0 ? 1 : 0;

@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals';
 import { Check } from 'lucide-preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { onPressOutside, placeOnScreen } from './popover.ts';
 import './menu.css';
 
 export interface MenuAction {
@@ -22,7 +23,6 @@ interface OpenMenu {
   opener: Element | null;
 }
 
-const MARGIN = 4;
 const current = signal<OpenMenu | undefined>(undefined);
 
 /** Opens at the pointer, or under an element. `items` may read signals, and then the menu follows them. */
@@ -76,12 +76,9 @@ export function MenuHost() {
   useLayoutEffect(() => {
     const box = element.current;
     if (!menu || !box) return undefined;
-    box.style.left = `${Math.max(MARGIN, Math.min(menu.x, innerWidth - box.offsetWidth - MARGIN))}px`;
-    box.style.top = `${Math.max(MARGIN, Math.min(menu.y, innerHeight - box.offsetHeight - MARGIN))}px`;
+    placeOnScreen(box, menu.x, menu.y);
     (box.querySelector<HTMLElement>('button:enabled') ?? box).focus();
-    const closeIfOutside = ({ target }: Event) => !(target instanceof Node && box.contains(target)) && closeMenu();
-    addEventListener('pointerdown', closeIfOutside, true);
-    return () => removeEventListener('pointerdown', closeIfOutside, true);
+    return onPressOutside(box, closeMenu);
   }, [menu]);
 
   if (!menu) return null;

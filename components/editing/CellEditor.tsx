@@ -3,12 +3,12 @@ import type { Attribute } from '../../lib/protocol/model.ts';
 import type { Draft } from '../../lib/state/editing/draft.ts';
 import type { Editor } from '../../lib/state/editing/editor.ts';
 import { Notice } from '../controls/Notice.tsx';
+import { onPressOutside, POPOVER_MARGIN, placeOnScreen } from '../controls/popover.ts';
 import { GRID_ID } from '../grid/Grid.tsx';
 import { CURSOR_CELL_ID } from '../grid/keyboard.ts';
 import { Field } from './Field.tsx';
 
 const MIN_WIDTH = 300;
-const MARGIN = 4;
 
 interface Props {
   editor: Editor;
@@ -30,10 +30,9 @@ export function CellEditor({ editor, draft, attribute }: Props) {
     const control = box.current?.querySelector<HTMLElement>('.control');
     control?.focus();
     if (control instanceof HTMLInputElement || control instanceof HTMLTextAreaElement) control.select();
-    const leaveIfOutside = ({ target }: Event) => !(target instanceof Node && box.current?.contains(target)) && leave();
-    addEventListener('pointerdown', leaveIfOutside, true);
+    const stopListening = onPressOutside(box.current, leave);
     return () => {
-      removeEventListener('pointerdown', leaveIfOutside, true);
+      stopListening();
       leave();
     };
   }, []);
@@ -43,11 +42,8 @@ export function CellEditor({ editor, draft, attribute }: Props) {
     const element = box.current;
     if (!element) return undefined;
     const { left = 0, top = 0, width = 0 } = anchor.current ?? {};
-    element.style.width = `${Math.min(innerWidth - 2 * MARGIN, Math.max(MIN_WIDTH, width))}px`;
-    const place = () => {
-      element.style.left = `${Math.max(MARGIN, Math.min(left, innerWidth - element.offsetWidth - MARGIN))}px`;
-      element.style.top = `${Math.max(MARGIN, Math.min(top, innerHeight - element.offsetHeight - MARGIN))}px`;
-    };
+    element.style.width = `${Math.min(innerWidth - 2 * POPOVER_MARGIN, Math.max(MIN_WIDTH, width))}px`;
+    const place = () => placeOnScreen(element, left, top);
     const observer = new ResizeObserver(place);
     observer.observe(element);
     place();

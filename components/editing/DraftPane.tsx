@@ -1,8 +1,8 @@
 import { useEffect, useRef } from 'preact/hooks';
 import { shortId } from '../../lib/protocol/object-id.ts';
+import { namesFirst } from '../../lib/protocol/summary.ts';
 import type { Draft } from '../../lib/state/editing/draft.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
-import { namesFirst } from '../../lib/table/column.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { announce } from '../controls/Toast.tsx';
 import { Field } from './Field.tsx';

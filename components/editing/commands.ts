@@ -37,14 +37,9 @@ export function deleteSelection({ workspace, tab }: TabProps): void {
 
 /** Asks which entity, where the tab's own has sub-entities. */
 export function createRecord({ workspace, tab }: TabProps, button: HTMLElement): void {
-  const entities = workspace.catalog.entities.value ?? [];
-  const familyOf = (name: string): string[] => [
-    name,
-    ...entities.filter(({ parent }) => parent === name).flatMap((child) => familyOf(child.name)),
-  ];
-  const items = familyOf(tab.name)
-    .filter((name) => !workspace.catalog.entityNamed(name)?.abstract)
-    .map((name) => ({ label: `New ${name}`, run: () => workspace.openRecord(workspace.editor.create(name).id) }));
+  const items = [tab.entity.value, ...workspace.catalog.descendantsOf(tab.name)]
+    .filter(({ abstract }) => !abstract)
+    .map(({ name }) => ({ label: `New ${name}`, run: () => workspace.openRecord(workspace.editor.create(name).id) }));
   if (items.length > 1) openMenu(button, () => items);
   else if (items[0]) items[0].run();
   else announce(`${tab.name} is abstract, and has no sub-entity that can have records`);

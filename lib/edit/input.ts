@@ -1,5 +1,6 @@
 import { formatDate, type Zone } from '../protocol/date-text.ts';
 import type { Attribute } from '../protocol/model.ts';
+import { formatUuid } from '../protocol/scalar-encoding.ts';
 import type { Value } from '../protocol/values.ts';
 import { MAX_BINARY_BYTES } from '../protocol/writing.ts';
 import { plainText } from '../table/plain-text.ts';
@@ -46,7 +47,7 @@ async function readFile(file: File | undefined): Promise<string> {
 function readUuid(text: string): string {
   const hex = text.replace(/[\s{}"'-]/g, '');
   if (!/^[\da-f]{32}$/i.test(hex)) throw new InputError('A UUID has 32 hexadecimal digits.');
-  return hex.toUpperCase().replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  return formatUuid(hex);
 }
 
 function readUri(text: string): string {

@@ -31,7 +31,11 @@ export function encodeDecimal(value: number): string {
   return shift < 0 ? `${sign}0.${'0'.repeat(-shift - 1)}${digits}` : sign + digits.padEnd(shift + 1, '0');
 }
 
-export function encodeUuid(bytes: Uint8Array): string {
-  const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+/** From its 32 hexadecimal digits. */
+export function formatUuid(hex: string): string {
   return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-').toUpperCase();
+}
+
+export function encodeUuid(bytes: Uint8Array): string {
+  return formatUuid(Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(''));
 }

@@ -14,6 +14,12 @@ export function createCatalog(session: () => Session) {
   const revision = signal(0);
   const byName = computed(() => new Map(model.data.value?.map((entity) => [entity.name, entity])));
 
+  /** The entities below one, depth first. */
+  function descendantsOf(name: string): Entity[] {
+    const children = model.data.value?.filter(({ parent }) => parent === name) ?? [];
+    return children.flatMap((child) => [child, ...descendantsOf(child.name)]);
+  }
+
   /** Resolves to whether the model arrived. A context that the app no longer has gives way to its first. */
   async function load(wanted: string | undefined): Promise<boolean> {
     if (wanted !== ctx.value) model.clear();
@@ -40,6 +46,7 @@ export function createCatalog(session: () => Session) {
     /** Rises each time that the model is read, when rows are due to be read again too. */
     revision: computed(() => revision.value),
     entityNamed: (name: string | undefined) => byName.value.get(name ?? ''),
+    descendantsOf,
     client: () => session().client,
     offers: (capability: Capability) => offers(session().health, capability),
     load,

@@ -11,12 +11,10 @@ export type Extent = 'selection' | 'all';
 export type Exporting = ReturnType<typeof createExporting>;
 
 /** Attributes that only sub-entities have. The grid has no column for them, but a file must not lose them. */
-function subentityColumns({ entities }: Catalog, { entity, name }: Tab): Column[] {
-  const below = (parent: string): Column[] =>
-    (entities.value ?? [])
-      .filter((each) => each.parent === parent)
-      .flatMap((child) => [...attributeColumns(child.attributes), ...below(child.name)]);
-  const extra = below(name).filter(({ id }) => !entity.value.attributes.some((attribute) => attribute.name === id));
+function subentityColumns({ descendantsOf }: Catalog, { entity, name }: Tab): Column[] {
+  const extra = descendantsOf(name)
+    .flatMap(({ attributes }) => attributeColumns(attributes))
+    .filter(({ id }) => !entity.value.attributes.some((attribute) => attribute.name === id));
   return [...new Map(extra.map((column) => [column.id, column])).values()];
 }
 

@@ -76,7 +76,7 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
   });
 
   const available = computed(() => {
-    const hasSubentities = catalog.entities.value?.some(({ parent }) => parent === name) ?? false;
+    const hasSubentities = catalog.descendantsOf(name).length > 0;
     return columnsOf(entity.value, { hasSubentities, canLink: catalog.offers('links') });
   });
   const columns = createColumns(available, preferences, appKey, name);

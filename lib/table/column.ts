@@ -2,6 +2,7 @@ import { entryNamed } from '../protocol/dictionary.ts';
 import type { Attribute, Entity, Relationship } from '../protocol/model.ts';
 import { shortId } from '../protocol/object-id.ts';
 import type { Row } from '../protocol/records.ts';
+import { NAMING_ATTRIBUTES, namesFirst } from '../protocol/summary.ts';
 import type { Value } from '../protocol/values.ts';
 
 export interface Field {
@@ -16,12 +17,6 @@ export type Column = { id: string; title: string } & (
   | { kind: 'attribute'; attribute: Attribute }
   | { kind: 'relationship'; relationship: Relationship }
 );
-
-/** What names a record comes first; the rest keep the server's order. */
-export function namesFirst(attributes: Attribute[]): Attribute[] {
-  const leading = ['name', 'title'].flatMap((name) => attributes.filter((attribute) => attribute.name === name));
-  return [...leading, ...attributes.filter((attribute) => !leading.includes(attribute))];
-}
 
 export function attributeColumns(attributes: Attribute[]): Column[] {
   return namesFirst(attributes).map((attribute) => ({
@@ -48,7 +43,7 @@ export function columnsOf(
         }),
       );
   const attributes = attributeColumns(entity.attributes);
-  const namingCount = attributes.filter(({ id }) => id === 'name' || id === 'title').length;
+  const namingCount = attributes.filter(({ id }) => NAMING_ATTRIBUTES.includes(id)).length;
   return [
     { kind: 'key', id: '$key', title: 'Key' },
     ...(hasSubentities ? [{ kind: 'entity', id: '$entity', title: 'Entity' } as const] : []),
