@@ -18,6 +18,7 @@ open class NSFetchRequest<ResultType: NSFetchRequestResult>: NSObject {
   open var fetchLimit = 0
   open var fetchOffset = 0
   open var includesSubentities = true
+  open var includesPendingChanges = true
   open var includesPropertyValues = true
   open var returnsObjectsAsFaults = true
   open var resultType: NSFetchRequestResultType = []

@@ -4,8 +4,13 @@ open class NSManagedObject: NSObject {
   open internal(set) weak var managedObjectContext: NSManagedObjectContext?
   /// Nil while the object is a fault.
   var row: Row?
-  /// The properties that were set since the last save.
+  /// The properties that were set since the last save, and the row from before the first of them.
   var changedKeys: Set<String> = []
+  var committed: Row?
+  /// Likewise since the context last processed its changes.
+  var eventKeys: Set<String> = []
+  var rowBeforeEvent: Row?
+  var firedRelationships: Set<String> = []
   private var keysAboutToChange: Set<String> = []
 
   public init(entity: NSEntityDescription, insertInto context: NSManagedObjectContext?) {
@@ -24,9 +29,10 @@ open class NSManagedObject: NSObject {
 
   open var isDeleted: Bool { context.deleted.contains(self) || context.deletedElsewhere.contains(self) }
 
-  open var hasPersistentChangedValues: Bool {
-    _ = context
-    return changedKeys.contains { !entity.property($0).isTransient }
+  open var isFault: Bool { row == nil }
+
+  open func hasFault(forRelationshipNamed key: String) -> Bool {
+    !isInserted && !firedRelationships.contains(entity.relationship(key).name)
   }
 
   open func willAccessValue(forKey key: String?) {
@@ -44,9 +50,13 @@ open class NSManagedObject: NSObject {
 
   /// Does not fire a fault, whose values all read as nil.
   open func primitiveValue(forKey key: String) -> Any? {
-    let context = context
-    guard let relationship = entity.property(key) as? NSRelationshipDescription else { return row?.attributes[key] }
-    guard let row else { return nil }
+    _ = context
+    if entity.property(key) is NSRelationshipDescription, !isFault { firedRelationships.insert(key) }
+    return row.flatMap { value(forKey: key, in: $0) }
+  }
+
+  func value(forKey key: String, in row: Row) -> Any? {
+    guard let relationship = entity.property(key) as? NSRelationshipDescription else { return row.attributes[key] }
     let members = (row.members[key] ?? []).map(context.registeredOrFault)
     guard relationship.isToMany else { return members.first }
     return relationship.isOrdered ? NSOrderedSet(array: members) : NSSet(array: members)
@@ -54,7 +64,8 @@ open class NSManagedObject: NSObject {
 
   /// Apple promises no order, even for an ordered relationship.
   open func objectIDs(forRelationshipNamed key: String) -> [NSManagedObjectID] {
-    Array(Set(firedRow().members[entity.relationship(key).name] ?? []))
+    defer { firedRelationships.insert(key) }
+    return Array(Set(firedRow().members[entity.relationship(key).name] ?? []))
   }
 
   open func setValue(_ value: Any?, forKey key: String) {
@@ -66,7 +77,8 @@ open class NSManagedObject: NSObject {
   }
 
   open func willChangeValue(forKey key: String) {
-    _ = firedRow()
+    let row = firedRow()
+    (committed, rowBeforeEvent) = (committed ?? row, rowBeforeEvent ?? row)
     keysAboutToChange.insert(key)
   }
 
@@ -99,8 +111,6 @@ open class NSManagedObject: NSObject {
   func change(_ key: String, _ edit: (inout Row) -> Void) {
     var edited = firedRow()
     edit(&edited)
-    row = edited
-    changedKeys.insert(key)
-    context.noteChange(of: self)
+    take(edited, changing: [key])
   }
 }

@@ -1,7 +1,7 @@
 extension NSManagedObjectContext {
   /// Never refreshes an object that is already realised.
   public func fetch<T>(_ request: NSFetchRequest<T>) throws -> [T] where T: NSFetchRequestResult {
-    try matches(of: request).map { id, row in
+    try ordered(matches(of: request), for: request).map { id, row in
       let result: NSObject = request.resultType == .managedObjectIDResultType ? id : registeredOrFault(id)
       if let object = result as? NSManagedObject, object.row == nil, !request.returnsObjectsAsFaults {
         object.row = row
@@ -15,40 +15,57 @@ extension NSManagedObjectContext {
     try matches(of: request).count
   }
 
-  private func matches<T>(of request: NSFetchRequest<T>) throws -> [(key: NSManagedObjectID, value: Row)] {
+  private typealias Match = (key: NSManagedObjectID, value: Row)
+
+  private func matches<T>(of request: NSFetchRequest<T>) throws -> [Match] {
     requireQueue()
     guard let model = persistentStoreCoordinator?.managedObjectModel else { trap("the context has no coordinator") }
     guard let entity = request.entity, model.entities.contains(entity) else { trap("the entity is not in the model") }
     guard (0...Int(Int32.max)).contains(request.fetchOffset), request.fetchLimit >= 0 else { trap("bad fetch range") }
-    var descriptors = request.sortDescriptors ?? []
-    request.predicate?.requireSupport(in: entity, runsInMemory: hasChanges || parent != nil)
-    for descriptor in descriptors { descriptor.requireSupport(in: entity) }
+    guard request.includesPendingChanges || parent == nil else { trap("it is not known what a child would leave out") }
+    request.predicate?.requireSupport(in: entity, runsInMemory: runsInMemory(request))
+    for descriptor in request.sortDescriptors ?? [] { descriptor.requireSupport(in: entity) }
 
-    // NSFetchRequest.h demotes the order of an ID fetch without property values to a hint.
-    if request.resultType == .managedObjectIDResultType, !request.includesPropertyValues { descriptors = [] }
-    // The order of unsorted rows and of ties is unspecified, so it varies from call to call.
-    let rows = visibleRows { request.includesSubentities ? $0.isKindOf(entity: entity) : $0 === entity }
-      .filter { request.predicate?.selects(subject($0)) ?? true }
-      .shuffled()
-      .sorted { NSSortDescriptor.order(subject($0), before: subject($1), by: descriptors) }
-    // Core Data is reported to ignore the offset while there are unsaved changes, or a parent that may have some.
-    let offset = hasChanges || parent != nil ? 0 : request.fetchOffset
-    return Array(rows.dropFirst(offset).prefix(request.fetchLimit == 0 ? .max : request.fetchLimit))
+    let isWanted = {
+      request.includesSubentities ? ($0 as NSEntityDescription).isKindOf(entity: entity) : $0 === entity
+    }
+    if request.includesPendingChanges { processPendingChanges() }
+    let rows = request.includesPendingChanges ? visibleRows(of: isWanted) : savedRows(of: isWanted)
+    return rows.filter { request.predicate?.selects(subject($0)) ?? true }
   }
 
-  private func subject(_ row: (key: NSManagedObjectID, value: Row)) -> Subject {
+  private func ordered<T>(_ matches: [Match], for request: NSFetchRequest<T>) -> [Match] {
+    // NSFetchRequest.h demotes the order of an ID fetch without property values to a hint.
+    let isHint = request.resultType == .managedObjectIDResultType && !request.includesPropertyValues
+    let descriptors = isHint ? [] : request.sortDescriptors ?? []
+    // The order of unsorted rows and of ties is unspecified, so it varies from call to call.
+    var rows = matches.shuffled()
+    if !descriptors.isEmpty { rows.sort { NSSortDescriptor.order(subject($0), before: subject($1), by: descriptors) } }
+    let limit = request.fetchLimit == 0 ? .max : request.fetchLimit
+    guard runsInMemory(request) else { return Array(rows.dropFirst(request.fetchOffset).prefix(limit)) }
+    // Core Data is reported to ignore the offset here. The store applies the limit first, so deletions shorten the list.
+    let lost = deleted.filter { object in request.entity.map(object.entity.isKindOf) == true }.count
+    return Array(rows.prefix(max(0, limit - lost)))
+  }
+
+  /// Whether there are unsaved changes to take into account, or a parent that may have some.
+  private func runsInMemory<T>(_ request: NSFetchRequest<T>) -> Bool {
+    request.includesPendingChanges && (hasChanges || parent != nil)
+  }
+
+  private func subject(_ row: Match) -> Subject {
     .object(row.key, row.value, underlyingRow)
   }
 
-  private func visibleRows(of isWanted: (NSEntityDescription) -> Bool) -> [NSManagedObjectID: Row] {
-    var rows = parent.map { parent in parent.performAndWait { parent.visibleRows(of: isWanted) } } ?? [:]
-    if parent == nil {
-      for store in persistentStoreCoordinator?.persistentStores ?? [] {
-        for (id, row) in store.rows where isWanted(id.entity) { rows[id] = row }
-      }
-    }
-    for object in inserted.union(updated) where isWanted(object.entity) { rows[object.objectID] = object.row }
-    for object in deleted { rows[object.objectID] = nil }
-    return rows
+  private func savedRows(of isWanted: (NSEntityDescription) -> Bool) -> [Match] {
+    (persistentStoreCoordinator?.persistentStores ?? []).flatMap { $0.rows(of: isWanted) }
+  }
+
+  private func visibleRows(of isWanted: (NSEntityDescription) -> Bool) -> [Match] {
+    let below = parent.map { parent in parent.performAndWait { parent.visibleRows(of: isWanted) } }
+    let own = inserted.union(updated).subtracting(deleted).filter { isWanted($0.entity) }
+    let hidden = Set(own.union(deleted).map(\.objectID))
+    let rest = (below ?? savedRows(of: isWanted)).filter { hidden.isEmpty || !hidden.contains($0.key) }
+    return rest + own.map { ($0.objectID, $0.firedRow()) }
   }
 }

@@ -1,31 +1,34 @@
-// swift-format-ignore: AlwaysUseLowerCamelCase
-public let NSUpdatedObjectsKey = "updated"
-// swift-format-ignore: AlwaysUseLowerCamelCase
-public let NSDeletedObjectsKey = "deleted"
-
 extension NSManagedObjectContext {
-  public static let didSaveObjectsNotification = Notification.Name("NSManagingContextDidSaveChangesNotification")
-
   /// Reaches this context alone. A child reads from its parent, so it stays stale if it merges first.
   public func mergeChanges(fromContextDidSave notification: Notification) {
-    requireQueue()
-    func registered(_ key: String) -> [NSManagedObject] {
-      (notification.userInfo?[key] as? Set<NSManagedObject> ?? []).compactMap { registeredObject($0.objectID) }
-    }
-    for object in registered(NSUpdatedObjectsKey) { refreshKeepingChanges(object) }
-    for object in registered(NSDeletedObjectsKey) {
-      updated.remove(object)
-      deleted.remove(object)
-      deletedElsewhere.insert(object)
+    merge { key in (notification.userInfo?[key] as? Set<NSManagedObject> ?? []).map(\.objectID) }
+  }
+
+  public class func mergeChanges(
+    fromRemoteContextSave changeNotificationData: [AnyHashable: Any], into contexts: [NSManagedObjectContext]
+  ) {
+    for context in contexts {
+      context.performAndWait { context.merge { changeNotificationData[$0] as? [NSManagedObjectID] ?? [] } }
     }
   }
 
-  private func refreshKeepingChanges(_ object: NSManagedObject) {
-    guard let own = object.row, var fresh = underlyingRow(object.objectID) else { return }
-    for key in object.changedKeys {
-      fresh.attributes[key] = own.attributes[key]
-      fresh.members[key] = own.members[key]
+  /// Inserted objects are always announced, deleted ones only if they are registered, and updated ones only if they
+  /// are realised too.
+  private func merge(_ ids: (String) -> [NSManagedObjectID]) {
+    processPendingChanges()
+    let (new, changed, gone) = (ids(NSInsertedObjectsKey), ids(NSUpdatedObjectsKey), ids(NSDeletedObjectsKey))
+    for id in new { announce(registeredOrFault(id), as: NSInsertedObjectsKey) }
+    for object in changed.compactMap(registeredObject) where !object.isFault { refresh(object, mergeChanges: true) }
+    for object in gone.compactMap(registeredObject) {
+      updated.remove(object)
+      deleted.remove(object)
+      deletedElsewhere.insert(object)
+      announce(object, as: NSDeletedObjectsKey)
     }
-    object.row = fresh
+    isMerging = !unannounced.isEmpty
+    processPendingChanges()
+    post(
+      Self.didMergeChangesObjectIDsNotification,
+      [NSInsertedObjectIDsKey: Set(new), NSUpdatedObjectIDsKey: Set(changed), NSDeletedObjectIDsKey: Set(gone)])
   }
 }

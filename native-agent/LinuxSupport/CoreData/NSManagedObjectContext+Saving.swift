@@ -3,6 +3,7 @@ extension NSManagedObjectContext {
     guard object.context === self else { trap("a context cannot delete objects of other contexts") }
     guard deleted.insert(object).inserted else { return }
     updated.remove(object)
+    announce(object, as: NSDeletedObjectsKey)
     for relationship in object.entity.relationshipsByName.values {
       for member in object.members(of: relationship) where underlyingRow(member.objectID) != nil || member.row != nil {
         if relationship.deleteRule == .cascadeDeleteRule {
@@ -14,6 +15,7 @@ extension NSManagedObjectContext {
     }
   }
 
+  /// Posts no notification.
   public func obtainPermanentIDs(for objects: [NSManagedObject]) throws {
     requireQueue()
     var replacements: [NSManagedObjectID: NSManagedObjectID] = [:]
@@ -24,15 +26,22 @@ extension NSManagedObjectContext {
       object.objectID = permanent
       register(object)
     }
+    func renamed(_ row: Row?) -> Row? {
+      guard var row else { return nil }
+      row.members = row.members.mapValues { $0.map { replacements[$0] ?? $0 } }
+      return row
+    }
     for object in inserted.union(updated) {
-      let members = object.firedRow().members.mapValues { $0.map { replacements[$0] ?? $0 } }
-      object.row?.members = members
+      (object.row, object.rowBeforeEvent) = (renamed(object.firedRow()), renamed(object.rowBeforeEvent))
     }
   }
 
-  /// A failed save leaves the context dirty. A child only pushes to its parent, and its IDs stay temporary.
+  /// A failed save leaves the context dirty, and posts only that it will save. A child only pushes to its parent, and
+  /// its IDs stay temporary. Deletions that were merged in are listed again.
   public func save() throws {
-    requireQueue()
+    processPendingChanges()
+    post(Self.willSaveObjectsNotification)
+    processPendingChanges()
     let written = inserted.union(updated).subtracting(deleted)
     let errors = written.flatMap(\.valueErrors) + deleted.flatMap(\.deletionErrors)
     if errors.count > 1 {
@@ -47,24 +56,13 @@ extension NSManagedObjectContext {
       try writableStore.commit(rows, deleting: deleted.map(\.objectID))
       for object in written { object.row?.version += 1 }
     }
-    let changes = [NSUpdatedObjectsKey: updated, NSDeletedObjectsKey: deleted]
+    let gone = deletedObjects.subtracting(inserted)
+    let changes = [
+      NSInsertedObjectsKey: inserted.subtracting(deleted), NSUpdatedObjectsKey: updated, NSDeletedObjectsKey: gone,
+    ]
     forgetChanges(removing: deleted)
-    NotificationCenter.default.post(name: Self.didSaveObjectsNotification, object: self, userInfo: changes)
-  }
-
-  public func rollback() {
-    requireQueue()
-    for object in updated.union(deleted) { object.row = nil }
-    forgetChanges(removing: inserted)
-  }
-
-  private func forgetChanges(removing gone: Set<NSManagedObject>) {
-    for object in inserted.union(updated).union(deleted) { object.changedKeys = [] }
-    for object in gone.union(deletedElsewhere) {
-      unregister(object.objectID)
-      object.managedObjectContext = nil
-    }
-    (inserted, updated, deleted, deletedElsewhere) = ([], [], [], [])
+    for object in gone { object.turnIntoFault() }
+    post(Self.didSaveObjectsNotification, changes)
   }
 
   private var writableStore: NSPersistentStore {
@@ -78,11 +76,15 @@ extension NSManagedObjectContext {
     parent.performAndWait {
       for (id, row, keys, isNew) in rows {
         let twin = parent.registeredOrFault(id)
-        twin.row = row
-        twin.changedKeys.formUnion(keys)
-        if isNew { parent.insert(twin) } else { parent.noteChange(of: twin) }
+        if isNew { parent.insert(twin) } else { twin.row = twin.row ?? parent.underlyingRow(id) }
+        twin.take(row, changing: keys)
       }
-      parent.deleted.formUnion(deletedIDs.map(parent.registeredOrFault))
+      for twin in deletedIDs.map(parent.registeredOrFault) {
+        parent.updated.remove(twin)
+        parent.deleted.insert(twin)
+        parent.announce(twin, as: NSDeletedObjectsKey)
+      }
+      parent.processPendingChanges()
     }
   }
 }

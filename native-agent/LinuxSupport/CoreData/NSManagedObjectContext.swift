@@ -8,6 +8,11 @@ public enum NSManagedObjectContextConcurrencyType: UInt, Sendable {
 open class NSManagedObjectContext: NSObject {
   private struct Registration {
     weak var object: NSManagedObject?
+    let retained: NSManagedObject?
+  }
+
+  private struct Reference: @unchecked Sendable {
+    let context: NSManagedObjectContext
   }
 
   public let concurrencyType: NSManagedObjectContextConcurrencyType
@@ -16,12 +21,17 @@ open class NSManagedObjectContext: NSObject {
   open var transactionAuthor: String?
   /// There is no row cache, so a fault always reads the store.
   open var stalenessInterval: TimeInterval = -1
+  open var retainsRegisteredObjects = false
 
   var inserted: Set<NSManagedObject> = []
   var updated: Set<NSManagedObject> = []
   var deleted: Set<NSManagedObject> = []
   /// A merged deletion counts as one of the context's own until its next save.
   var deletedElsewhere: Set<NSManagedObject> = []
+  /// What the next change notification will list, by its key.
+  var unannounced: [String: Set<NSManagedObject>] = [:]
+  var isProcessing = false
+  var isMerging = false
   private var registrations: [NSManagedObjectID: Registration] = [:]
   private var ownCoordinator: NSPersistentStoreCoordinator?
   private let queue: DispatchQueue
@@ -61,14 +71,24 @@ open class NSManagedObjectContext: NSObject {
     return deleted.union(deletedElsewhere)
   }
 
-  /// Deletions have spread already, so nothing is left to do.
-  open func processPendingChanges() {
+  open var registeredObjects: Set<NSManagedObject> {
     requireQueue()
+    return Set(registrations.values.compactMap(\.object))
   }
 
+  open func registeredObject(for objectID: NSManagedObjectID) -> NSManagedObject? {
+    requireQueue()
+    return registrations[objectID]?.object
+  }
+
+  /// Unlike `performAndWait`, this ends by processing changes.
   open func perform(_ block: @escaping @Sendable () -> Void) {
     requireQueueType()
-    queue.async(execute: block)
+    let reference = Reference(context: self)
+    queue.async {
+      block()
+      reference.context.processPendingChanges()
+    }
   }
 
   public func performAndWait<T>(_ block: () throws -> T) rethrows -> T {
@@ -98,29 +118,28 @@ open class NSManagedObjectContext: NSObject {
     requireQueue()
     register(object)
     inserted.insert(object)
+    announce(object, as: NSInsertedObjectsKey)
   }
 
   func noteChange(of object: NSManagedObject) {
-    if !inserted.contains(object), !deleted.contains(object) { updated.insert(object) }
+    guard !deleted.contains(object) else { return }
+    if !inserted.contains(object) { updated.insert(object) }
+    announce(object, as: NSUpdatedObjectsKey)
   }
 
   func register(_ object: NSManagedObject) {
     // Sweeping when the table is about to grow keeps it in proportion to the live objects.
     if registrations.count == registrations.capacity { registrations = registrations.filter { $0.value.object != nil } }
     object.managedObjectContext = self
-    registrations[object.objectID] = Registration(object: object)
+    registrations[object.objectID] = Registration(object: object, retained: retainsRegisteredObjects ? object : nil)
   }
 
   func unregister(_ id: NSManagedObjectID) {
     registrations[id] = nil
   }
 
-  func registeredObject(_ id: NSManagedObjectID) -> NSManagedObject? {
-    registrations[id]?.object
-  }
-
   func registeredOrFault(_ id: NSManagedObjectID) -> NSManagedObject {
-    if let object = registeredObject(id) { return object }
+    if let object = registrations[id]?.object { return object }
     let fault = NSManagedObject(faultFor: id)
     register(fault)
     return fault
@@ -128,7 +147,7 @@ open class NSManagedObjectContext: NSObject {
 
   /// The row as the parent context or the store has it.
   func underlyingRow(_ id: NSManagedObjectID) -> Row? {
-    guard let parent else { return ownCoordinator?.persistentStores.lazy.compactMap { $0.rows[id] }.first }
+    guard let parent else { return ownCoordinator?.persistentStores.lazy.compactMap { $0.row(id) }.first }
     return parent.performAndWait {
       guard let object = parent.registrations[id]?.object else { return parent.underlyingRow(id) }
       return object.isDeleted ? nil : object.row ?? parent.underlyingRow(id)

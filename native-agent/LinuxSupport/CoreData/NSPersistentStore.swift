@@ -19,7 +19,7 @@ open class NSPersistentStore: NSObject {
   open var identifier: String! = UUID().uuidString
 
   private let lock = NSLock()
-  private var storedRows: [NSManagedObjectID: Row] = [:]
+  private var tables: [NSEntityDescription: [NSManagedObjectID: Row]] = [:]
   private var lastKeys: [String: Int64] = [:]
 
   init(type: String, url: URL?) {
@@ -27,7 +27,13 @@ open class NSPersistentStore: NSObject {
     self.url = url
   }
 
-  var rows: [NSManagedObjectID: Row] { lock.withLock { storedRows } }
+  func row(_ id: NSManagedObjectID) -> Row? {
+    lock.withLock { tables[id.entity]?[id] }
+  }
+
+  func rows(of isWanted: (NSEntityDescription) -> Bool) -> [(key: NSManagedObjectID, value: Row)] {
+    lock.withLock { tables.filter { isWanted($0.key) }.flatMap(\.value) }
+  }
 
   /// An inheritance hierarchy shares one table, and so one sequence of keys.
   func nextID(for entity: NSEntityDescription) -> NSManagedObjectID {
@@ -41,11 +47,11 @@ open class NSPersistentStore: NSObject {
   /// Writes all or nothing. A row that another context saved meanwhile is a conflict, as under the default policy.
   func commit(_ written: [NSManagedObjectID: Row], deleting deleted: [NSManagedObjectID]) throws {
     try lock.withLock {
-      guard written.allSatisfy({ (storedRows[$0.key]?.version ?? 0) == $0.value.version }) else {
+      guard written.allSatisfy({ (tables[$0.key.entity]?[$0.key]?.version ?? 0) == $0.value.version }) else {
         throw cocoaError(133_020, "Could not merge changes.")
       }
-      for (id, row) in written { storedRows[id] = Self.stored(row, of: id.entity) }
-      for id in deleted { storedRows[id] = nil }
+      for (id, row) in written { tables[id.entity, default: [:]][id] = Self.stored(row, of: id.entity) }
+      for id in deleted { tables[id.entity]?[id] = nil }
     }
   }
 

@@ -22,11 +22,13 @@ open class NSPersistentStoreCoordinator: NSObject, @unchecked Sendable {
     }
     let store = NSPersistentStore(type: storeType, url: storeURL ?? URL(string: "memory://store"))
     lock.withLock { stores.append(store) }
+    NotificationCenter.default.post(name: .NSPersistentStoreCoordinatorStoresDidChange, object: self)
     return store
   }
 
   open func remove(_ store: NSPersistentStore) throws {
     lock.withLock { stores.removeAll { $0 === store } }
+    NotificationCenter.default.post(name: .NSPersistentStoreCoordinatorStoresDidChange, object: self)
   }
 
   /// Core Data raises on foreign and temporary URIs, and what else it rejects is not documented. So this traps on

@@ -1,0 +1,80 @@
+extension NSManagedObject {
+  public var isInserted: Bool { context.inserted.contains(self) }
+  public var isUpdated: Bool { context.updated.contains(self) }
+
+  /// Unlike `changedValues`, this compares the values.
+  public var hasPersistentChangedValues: Bool {
+    _ = context
+    guard let row, let committed else { return !persistent(changedKeys).isEmpty }
+    return persistent(changedKeys).contains { key in
+      guard let relationship = entity.property(key) as? NSRelationshipDescription else {
+        let (now, before) = (row.attributes[key] ?? NSNull(), committed.attributes[key] ?? NSNull())
+        return !NSArray(array: [now]).isEqual(NSArray(array: [before]))
+      }
+      let (now, before) = (row.members[key] ?? [], committed.members[key] ?? [])
+      return relationship.isOrdered ? now != before : Set(now) != Set(before)
+    }
+  }
+
+  /// Includes a property that was set to the value that it had.
+  public func changedValues() -> [String: Any] {
+    values(for: persistent(changedKeys), in: row)
+  }
+
+  /// The values from before the event.
+  public func changedValuesForCurrentEvent() -> [String: Any] {
+    values(for: persistent(eventKeys), in: rowBeforeEvent)
+  }
+
+  /// Fires a fault. An object that was never saved has none.
+  public func committedValues(forKeys keys: [String]?) -> [String: Any] {
+    let row = firedRow()
+    return values(for: persistent(Set(keys ?? entity.properties.map(\.name))), in: isInserted ? nil : committed ?? row)
+  }
+
+  /// Makes `edited` the row, as a change to `keys`.
+  func take(_ edited: Row, changing keys: Set<String>) {
+    if committed == nil { committed = row }
+    if rowBeforeEvent == nil { rowBeforeEvent = row }
+    row = edited
+    changedKeys.formUnion(keys)
+    eventKeys.formUnion(keys)
+    firedRelationships.formUnion(keys)
+    context.noteChange(of: self)
+  }
+
+  func beginEvent() {
+    (rowBeforeEvent, eventKeys) = (nil, [])
+  }
+
+  func forgetChanges() {
+    (committed, changedKeys) = (nil, [])
+    beginEvent()
+  }
+
+  func turnIntoFault() {
+    (row, firedRelationships) = (nil, [])
+    forgetChanges()
+  }
+
+  /// Reads the row again, and keeps the object's own changes on top.
+  func reload() {
+    guard let own = row, var fresh = context.underlyingRow(objectID) else { return }
+    if committed != nil { committed = fresh }
+    for key in changedKeys {
+      fresh.attributes[key] = own.attributes[key]
+      fresh.members[key] = own.members[key]
+    }
+    row = fresh
+  }
+
+  private func persistent(_ keys: Set<String>) -> [String] {
+    keys.filter { !entity.property($0).isTransient }
+  }
+
+  private func values(for keys: [String], in row: Row?) -> [String: Any] {
+    _ = context
+    guard let row else { return [:] }
+    return Dictionary(uniqueKeysWithValues: keys.map { ($0, value(forKey: $0, in: row) ?? NSNull()) })
+  }
+}
