@@ -24,6 +24,8 @@
         NSReadOnlyPersistentStoreOption: true,
         // SwiftData tracks history, and Core Data objects to a stack that does not.
         NSPersistentHistoryTrackingKey: true,
+        // This stack hears of the app's saves in no other way.
+        NSPersistentStoreRemoteChangeNotificationPostOptionKey: true,
         NSMigratePersistentStoresAutomaticallyOption: false,
       ]
       _ = try coordinator.addPersistentStore(

@@ -9,13 +9,15 @@ struct Arguments {
       --write              Set readOnly to false
       --auth always|never  Who needs the pairing code. Default: every peer but loopback
       --churn              Keep changing data
+      --commands           Carry out one JSON command for each line of standard input, such as {"do": "save"}
       --all-interfaces     Listen on the network, not only on loopback
       --bonjour            Announce the server. Needs --all-interfaces
-      --state-dir DIR      Keep the app's id and pairing code in DIR
+      --state-dir DIR      Keep the app's id, its pairing code and the store's UUID in DIR
     """
 
   var options = CoreDataBrowserServer.Options()
   var churns = false
+  var takesCommands = false
   var wantsHelp = false
 
   init(_ words: [String]) throws {
@@ -33,6 +35,7 @@ struct Arguments {
       case "--write": options.readOnly = false
       case "--auth": options.pairing = try value("always or never") { Self.pairings[$0] }
       case "--churn": churns = true
+      case "--commands": takesCommands = true
       case "--all-interfaces": options.bindAddress = .allInterfaces
       case "--bonjour": options.advertisesWithBonjour = true
       case "--state-dir": options.stateDirectory = try value("a folder") { URL(fileURLWithPath: $0) }

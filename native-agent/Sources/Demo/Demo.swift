@@ -31,12 +31,26 @@ enum Demo {
 
   private static func serve(_ arguments: Arguments) throws {
     let folder = FileManager.default.temporaryDirectory.appendingPathComponent("CoreDataBrowserDemo")
-    let container = try Dataset.library().makeContainer(at: folder.appendingPathComponent("\(UUID()).sqlite"))
+    let container = try Dataset.library().makeContainer(
+      at: folder.appendingPathComponent("\(UUID()).sqlite"),
+      identifier: arguments.options.stateDirectory.map(storeIdentifier))
     let contexts: [CoreDataBrowserServer.Context] = [
       .init(name: "Library", context: container.viewContext),
       .init(name: "Main Store & Sync", context: container.newBackgroundContext()),
     ]
     try CoreDataBrowserServer(contexts: contexts, options: arguments.options).start()
     if arguments.churns { Churn(container.viewContext).run(every: 0.5) }
+    guard arguments.takesCommands else { return }
+    Puppet(library: container.viewContext, importer: container.newBackgroundContext()).obeyStandardInput()
+  }
+
+  /// Each launch makes a new store. With the same UUID, its records keep their IDs, as a real app's do.
+  private static func storeIdentifier(keptIn folder: URL) throws -> String {
+    let file = folder.appendingPathComponent("store.txt")
+    if let kept = try? String(contentsOf: file, encoding: .utf8), UUID(uuidString: kept) != nil { return kept }
+    let identifier = UUID().uuidString
+    try FileManager.default.createDirectory(at: folder, withIntermediateDirectories: true)
+    try Data(identifier.utf8).write(to: file)
+    return identifier
   }
 }

@@ -1,6 +1,7 @@
 import XCTest
 
 @testable import CoreDataBrowser
+@testable import Demo
 
 final class ConnectionTests: ServerTestCase {
   private let health = "GET /api/health HTTP/1.1\r\nHost: localhost\r\n"

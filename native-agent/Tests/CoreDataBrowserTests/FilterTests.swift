@@ -2,6 +2,7 @@ import CoreData
 import XCTest
 
 @testable import CoreDataBrowser
+@testable import Demo
 
 final class FilterTests: ServerTestCase {
   func testEachKindOfComparisonInTheStoreAndInSwift() throws {

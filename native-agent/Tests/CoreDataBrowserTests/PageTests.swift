@@ -23,6 +23,7 @@ final class PageTests: ServerTestCase {
   }
 
   func testAMissingBundleIsAnErrorAndNoCrash() throws {
-    XCTAssertEqual(Page.response(for: try XCTUnwrap(Page.file(at: "/")), searching: [folder]).status, 500)
+    XCTAssertEqual(
+      Page.response(for: try XCTUnwrap(Page.file(at: "/")), at: "localhost", searching: [folder]).status, 500)
   }
 }

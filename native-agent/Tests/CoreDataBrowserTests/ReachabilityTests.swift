@@ -99,7 +99,7 @@ final class ReachabilityTests: ServerTestCase {
     options.onRequest = { _ in holder.update { $0?.stop() } }
     let server = makeServer()
     holder.update { $0 = server }
-    try WireClient(port: server.start().port).send("GET /api/health HTTP/1.1\r\nHost: localhost\r\n\r\n")
+    XCTAssertEqual(try WireClient(port: server.start().port).request("/api/health").status, 200)
     assertReports(["running", "stopped"])
   }
 

@@ -1,5 +1,7 @@
 import XCTest
 
+@testable import Demo
+
 final class RelationshipWritingTests: WritingTestCase {
   private var random = SeededGenerator(state: 5)
 

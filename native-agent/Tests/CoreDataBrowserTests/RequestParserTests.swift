@@ -1,6 +1,7 @@
 import XCTest
 
 @testable import CoreDataBrowser
+@testable import Demo
 
 final class RequestParserTests: XCTestCase {
   private struct Outcome: Equatable {

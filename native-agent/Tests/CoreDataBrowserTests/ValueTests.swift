@@ -1,6 +1,7 @@
 import XCTest
 
 @testable import CoreDataBrowser
+@testable import Demo
 
 final class ValueTests: ServerTestCase {
   func testEveryTypeArrivesExactly() throws {

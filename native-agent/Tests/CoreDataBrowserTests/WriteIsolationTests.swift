@@ -128,10 +128,14 @@ final class WriteIsolationTests: WritingTestCase {
       defer { _ = answer.take() }
       return try writer.delete([uri])
     }
-    writes.perform(beside: served, saving: true, parse: { slowDelete }, completion: { answer.give($0.failure) })
+    writes.perform(
+      beside: served, for: RequestProgress(), saving: true, parse: { slowDelete },
+      completion: { answer.give($0.failure) })
     waitUntil("a later write has had its turn") {
       let next = Handoff<APIError?>()
-      writes.perform(beside: served, saving: true, parse: { { _ in 0 } }, completion: { next.give($0.failure) })
+      writes.perform(
+        beside: served, for: RequestProgress(), saving: true, parse: { { _ in 0 } },
+        completion: { next.give($0.failure) })
       return next.take() == nil
     }
     XCTAssertEqual(answer.take(), .busy)

@@ -2,6 +2,10 @@ import Foundation
 
 /// A failure as the protocol reports it.
 struct APIError: Error, Equatable {
+  private static let fieldsByStatus = [
+    405: ["Allow": "GET, HEAD, OPTIONS"], 426: ["Upgrade": "websocket", "Sec-WebSocket-Version": "13"],
+  ]
+
   let status: Int
   let code: String
   let message: String
@@ -98,6 +102,7 @@ struct APIError: Error, Equatable {
     case HTTPFailure.bodyTooLarge: self.init(413, "body_too_large", "The request body is too large")
     case HTTPFailure.headTooLarge: self.init(431, "headers_too_large", "The request line and headers are too large")
     case HTTPFailure.tooManyConnections: self.init(503, "busy", "The app has too many connections open")
+    case HTTPFailure.upgradeRequired: self.init(426, "upgrade_required", "This route is a WebSocket, of version 13")
     default: self = .internal(error.localizedDescription)
     }
   }
@@ -109,6 +114,6 @@ struct APIError: Error, Equatable {
     }
     if !current.isEmpty { own.append(("current", JSON(current))) }
     let body = JSON.object(own + members)
-    return HTTPResponse(status: status, json: body).adding(status == 405 ? ["Allow": "GET, HEAD, OPTIONS"] : [:])
+    return HTTPResponse(status: status, json: body).adding(Self.fieldsByStatus[status] ?? [:])
   }
 }

@@ -27,13 +27,13 @@ struct AgentHandler: HTTPHandler {
     return isPublic && hasBody ? response(to: .malformed("This request takes no body")) : nil
   }
 
-  func respond(to request: HTTPRequest, reply: @escaping @Sendable (HTTPResponse) -> Void) {
+  func respond(to request: HTTPRequest, progress: RequestProgress, reply: @escaping @Sendable (HTTPResponse) -> Void) {
     if request.head.method == "OPTIONS" {
       reply(Self.preflight)
     } else if let file = pageFile(for: request.head) {
-      reply(Page.response(for: file))
+      reply(Page.response(for: file, at: request.head.fields["host"] ?? ""))
     } else {
-      router.respond(to: request, reply: reply)
+      router.respond(to: request, progress: progress, reply: reply)
     }
   }
 

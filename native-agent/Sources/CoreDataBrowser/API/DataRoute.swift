@@ -3,6 +3,7 @@ enum DataRoute {
   case entities
   case records(entity: String)
   case object, export, related, value
+  case pending
 
   init?(_ segments: [String]) {
     switch segments {
@@ -11,6 +12,7 @@ enum DataRoute {
     case ["api", "object", "export"]: self = .export
     case ["api", "object", "related"]: self = .related
     case ["api", "object", "value"]: self = .value
+    case ["api", "pending"]: self = .pending
     case _ where segments.count == 3 && segments.starts(with: ["api", "entities"]): self = .records(entity: segments[2])
     default: return nil
     }
@@ -22,11 +24,14 @@ enum DataRoute {
   }
 
   /// Throws on a bad parameter, before the context's queue is involved. Encoding runs off that queue too.
-  func respond(to query: Query, from context: ServedContext, within deadline: Deadline, reply: @escaping Router.Reply)
+  func respond(
+    to query: Query, from context: ServedContext, within deadline: Deadline, for progress: RequestProgress,
+    reply: @escaping Router.Reply
+  )
     throws
   {
     func read<Copy: Sendable>(_ reading: @escaping Reading<Copy>, encode: @escaping @Sendable (Copy) -> HTTPResponse) {
-      context.read(within: deadline, reading) { result in reply(HTTPResponse(result.map(encode))) }
+      context.read(within: deadline, for: progress, reading) { result in reply(HTTPResponse(result.map(encode))) }
     }
     guard takesFilter || query["filter"] == nil else { throw APIError.invalidParameter("This route takes no filter") }
     switch self {
@@ -72,6 +77,13 @@ enum DataRoute {
         .done(try $0.content(ofAttribute: name, of: uri))
       } encode: {
         HTTPResponse(content: $0).asAttachment(of: $0.owner, suffix: "-\(name).bin")
+      }
+    case .pending:
+      let window = try query.window()
+      read {
+        try $0.pendingChanges(in: window)
+      } encode: {
+        HTTPResponse(json: $0.json)
       }
     }
   }

@@ -4,10 +4,6 @@ import Foundation
 enum Page {
   private final class BundleAnchor {}
 
-  private static let policy =
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; connect-src 'self'; "
-    + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-
   struct File {
     let name: String
     let type: String
@@ -22,16 +18,24 @@ enum Page {
     }
   }
 
-  static func response(for file: File, searching folders: [URL] = resourceFolders) -> HTTPResponse {
+  /// `host` is the request's, which the site policy has checked.
+  static func response(for file: File, at host: String, searching folders: [URL] = resourceFolders) -> HTTPResponse {
     let contents = folders.lazy.compactMap { try? Data(contentsOf: $0.appendingPathComponent(file.name)) }
     guard let body = contents.first(where: { _ in true }) else {
       return APIError.internal("The app lacks the agent's resource bundle. The extension works without it").response()
     }
     let fields = [
-      "Content-Type": "\(file.type); charset=utf-8", "Content-Security-Policy": policy,
+      "Content-Type": "\(file.type); charset=utf-8", "Content-Security-Policy": policy(at: host),
       "Referrer-Policy": "no-referrer",
     ]
     return HTTPResponse(fields: fields, body: body)
+  }
+
+  /// Older Safari does not count the page's own WebSocket as `'self'`. A policy cannot name an IPv6 address.
+  private static func policy(at host: String) -> String {
+    let socket = host.hasPrefix("[") ? "" : " ws://\(host)"
+    return "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; "
+      + "connect-src 'self'\(socket); base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
   }
 
   /// Where Xcode and SwiftPM put the files. `Bundle.module` knows too, but stops the app if they are missing.

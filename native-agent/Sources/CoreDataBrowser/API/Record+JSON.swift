@@ -7,16 +7,28 @@ extension RecordLink {
 extension Record {
   /// `preview` cuts top-level strings to that many Unicode scalars.
   fileprivate func members(preview: Int?) -> [JSON.Member] {
+    var members = fields.members(named: "attrs", cutTo: preview, listingCutsAs: "truncated")
+    switch unsaved {
+    case .inserted: members.append(("unsaved", .string("inserted")))
+    case .updated(let saved):
+      members.append(("unsaved", .string("updated")))
+      members += saved.members(named: "savedAttrs", cutTo: preview, listingCutsAs: "savedTruncated")
+    case nil: break
+    }
+    if let related { members.append(("links", .object(related.map(\.member)))) }
+    return members
+  }
+}
+
+extension [Field] {
+  fileprivate func members(named name: String, cutTo preview: Int?, listingCutsAs listName: String) -> [JSON.Member] {
     var truncated: [JSON] = []
-    let shown = fields.map { field -> Field in
+    let shown = map { field -> Field in
       guard let preview, case .string(let text) = field.value, let start = text.cut(to: preview) else { return field }
       truncated.append(.string(field.name))
       return Field(name: field.name, value: .string(start))
     }
-    var members: [JSON.Member] = [("attrs", JSON(shown))]
-    if !truncated.isEmpty { members.append(("truncated", .array(truncated))) }
-    if let related { members.append(("links", .object(related.map(\.member)))) }
-    return members
+    return [(name, JSON(shown))] + (truncated.isEmpty ? [] : [(listName, .array(truncated))])
   }
 }
 

@@ -4,7 +4,10 @@ import Foundation
 struct Router: Sendable {
   typealias Reply = @Sendable (HTTPResponse) -> Void
 
-  private static let readingExtras = ["related", "value", "preview", "searchAll", "abstract", "filter", "links"]
+  private static let readingExtras = [
+    "related", "value", "preview", "searchAll", "abstract", "filter", "links", "events", "pending",
+  ]
+  private static let routesWithoutData = [["api", "health"], ["api", "contexts"], ["api", "events"]]
 
   /// The first is the default. Never empty.
   let contexts: [ServedContext]
@@ -14,18 +17,33 @@ struct Router: Sendable {
   let deadline: Deadline
   /// For the routes that ask a coordinator, which may be busy, but no context.
   private let storeQueue = DispatchQueue(label: "CoreDataBrowser.stores", autoreleaseFrequency: .workItem)
+  /// By the context's name.
+  private let feeds: [String: EventFeed]
+  private let launchID = UUID().uuidString
+
+  init(contexts: [ServedContext], app: AppInfo, writes: WriteQueue?, deadline: Deadline) {
+    self.contexts = contexts
+    self.app = app
+    self.writes = writes
+    self.deadline = deadline
+    feeds = Dictionary(uniqueKeysWithValues: contexts.map { ($0.name, EventFeed(of: $0, among: contexts)) })
+  }
 
   private var capabilities: [String] {
     writes == nil ? ["read"] + Self.readingExtras : ["read", "write"] + Self.readingExtras + ["edit"]
   }
 
-  func respond(to request: HTTPRequest, reply: @escaping Reply) {
+  func respond(to request: HTTPRequest, progress: RequestProgress, reply untimedReply: @escaping Reply) {
+    let reply: Reply = { response in
+      guard let milliseconds = progress.heldMilliseconds else { return untimedReply(response) }
+      untimedReply(response.adding(["Server-Timing": "context;dur=\(milliseconds)"]))
+    }
     let head = request.head
     let segments = head.path.utf8.split(separator: UInt8(ascii: "/")).map { String(percentDecoding: $0) }
     do {
       switch head.method {
-      case "GET", "HEAD": try read(head.path, segments, query: Query(head.query), reply: reply)
-      case "PATCH", "POST", "PUT", "DELETE": try write(request, segments, reply: reply)
+      case "GET", "HEAD": try read(head, segments, for: progress, reply: reply)
+      case "PATCH", "POST", "PUT", "DELETE": try write(request, segments, for: progress, reply: reply)
       default: throw APIError.methodNotAllowed(head.method)
       }
     } catch {
@@ -33,13 +51,16 @@ struct Router: Sendable {
     }
   }
 
-  private func write(_ request: HTTPRequest, _ segments: [String], reply: @escaping Reply) throws {
+  private func write(
+    _ request: HTTPRequest, _ segments: [String], for progress: RequestProgress, reply: @escaping Reply
+  ) throws {
     guard let writes else { throw APIError.readOnly("The agent is read-only") }
     let (head, query) = (request.head, Query(request.head.query))
     if let route = WriteRoute(head.method, segments) {
-      return try route.respond(to: query, body: request.body, in: context(for: query), on: writes, reply: reply)
+      return try route.respond(
+        to: query, body: request.body, in: context(for: query), on: writes, for: progress, reply: reply)
     }
-    let isReadable = DataRoute(segments) != nil || [["api", "health"], ["api", "contexts"]].contains(segments)
+    let isReadable = DataRoute(segments) != nil || Self.routesWithoutData.contains(segments)
     let methods =
       (isReadable ? ["GET", "HEAD"] : []) + ["PATCH", "POST", "DELETE"].filter { WriteRoute($0, segments) != nil }
     guard !methods.isEmpty else { throw APIError.unknownRoute(head.path) }
@@ -47,16 +68,24 @@ struct Router: Sendable {
     reply(refusal.adding(["Allow": (methods + ["OPTIONS"]).joined(separator: ", ")]))
   }
 
-  private func read(_ path: String, _ segments: [String], query: Query, reply: @escaping Reply) throws {
+  private func read(_ head: RequestHead, _ segments: [String], for progress: RequestProgress, reply: @escaping Reply)
+    throws
+  {
+    let query = Query(head.query)
     switch segments {
     case ["api", "health"]:
       let context = try context(for: query)
       answerFromStores(reply) { health(of: context) }
     case ["api", "contexts"]:
       answerFromStores(reply) { contextList() }
+    case ["api", "events"]:
+      let context = try context(for: query)
+      try context.requireQueue()
+      guard let feed = feeds[context.name] else { throw APIError.unknownContext(context.name) }
+      reply(try .upgrading(head, subprotocol: "cdb", to: EventListener(feed: feed, launchID: launchID)))
     default:
-      guard let route = DataRoute(segments) else { throw APIError.unknownRoute(path) }
-      try route.respond(to: query, from: context(for: query), within: deadline, reply: reply)
+      guard let route = DataRoute(segments) else { throw APIError.unknownRoute(head.path) }
+      try route.respond(to: query, from: context(for: query), within: deadline, for: progress, reply: reply)
     }
   }
 

@@ -19,7 +19,8 @@ enum WriteRoute: Equatable, Sendable {
   }
 
   func respond(
-    to query: Query, body: [UInt8], in context: ServedContext, on writes: WriteQueue, reply: @escaping Router.Reply
+    to query: Query, body: [UInt8], in context: ServedContext, on writes: WriteQueue, for progress: RequestProgress,
+    reply: @escaping Router.Reply
   ) throws {
     let (isDryRun, preview) = try (query.isDryRun(), query.preview())
     guard !isDryRun || self == .delete || self == .deleteMany else {
@@ -27,7 +28,7 @@ enum WriteRoute: Equatable, Sendable {
     }
     let status: Int
     if case .create = self { status = 201 } else { status = 200 }
-    writes.perform(beside: context, saving: !isDryRun) {
+    writes.perform(beside: context, for: progress, saving: !isDryRun) {
       try writing(for: query, body: body, isDryRun: isDryRun)
     } completion: { result in
       let response = result.map { members, record in

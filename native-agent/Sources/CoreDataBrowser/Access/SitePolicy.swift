@@ -23,7 +23,7 @@ struct SitePolicy: Sendable {
     }
     return [
       "Vary": "Origin", "Access-Control-Allow-Origin": origin,
-      "Access-Control-Expose-Headers": "Content-Disposition, Retry-After",
+      "Access-Control-Expose-Headers": "Content-Disposition, Retry-After, Server-Timing",
     ]
   }
 

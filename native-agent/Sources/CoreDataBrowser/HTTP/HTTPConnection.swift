@@ -2,13 +2,26 @@ import Foundation
 
 /// Serves one client's requests, one at a time and in order. Confined to its queue.
 final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
+  /// What it takes to carry on as a WebSocket.
+  struct Upgrade {
+    let session: WebSocketSession
+    let handshake: Data
+    let unread: [UInt8]
+  }
+
   private enum State {
-    case receiving, handling
+    case receiving
+    case handling(RequestProgress)
     case sending(thenClose: Bool)
     /// Closing a socket with unread input resets it, which can cost the client the response (RFC 9112 section 9.6).
     case lingering
     case closed
   }
+
+  /// How every response starts.
+  private static let responseStart = Data("HTTP/1.1 ".utf8)
+  /// Time for a reset to come back over a local network.
+  private static let resetDelay = 0.05
 
   /// Over the connection limit: it only gets a refusal.
   let isSurplus: Bool
@@ -18,15 +31,16 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   private let handler: HTTPHandler
   private let limits: HTTPLimits
   private let queue: DispatchQueue
-  private let onClose: (HTTPConnection) -> Void
+  private let onEnd: (HTTPConnection, Upgrade?) -> Void
   private var parser: RequestParser
   private var state = State.receiving
   private var refusal: HTTPResponse?
   private var headArrival = DispatchTime.now()
+  private var hasSentResponseStart = false
 
   init(
     channel: SocketChannel, peer: IPAddress, isSurplus: Bool, handler: HTTPHandler, limits: HTTPLimits,
-    queue: DispatchQueue, onClose: @escaping (HTTPConnection) -> Void
+    queue: DispatchQueue, onEnd: @escaping (HTTPConnection, Upgrade?) -> Void
   ) {
     self.channel = channel
     self.peer = peer
@@ -34,7 +48,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
     self.handler = handler
     self.limits = limits
     self.queue = queue
-    self.onClose = onClose
+    self.onEnd = onEnd
     parser = RequestParser(limits: limits)
     channel.delegate = self
     channel.setTimeout(isSurplus ? limits.lingering : limits.timeout)
@@ -46,12 +60,20 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   }
 
   func channelDidReceive(_ bytes: [UInt8]) {
-    guard !bytes.isEmpty else { return close() }
-    guard case .receiving = state else { return }
-    // Progress extends the time for a body, but never for a head.
-    if parser.head != nil { channel.setTimeout(limits.timeout) }
-    parser.append(bytes)
-    parse()
+    switch state {
+    case .receiving:
+      guard !bytes.isEmpty else { return close() }
+      // Progress extends the time for a body, but never for a head.
+      if parser.head != nil { channel.setTimeout(limits.timeout) }
+      parser.append(bytes)
+      parse()
+    case .handling, .sending:
+      parser.append(bytes)
+      channel.setReading(false)
+      if bytes.isEmpty, case .handling = state { probeForHangUp() }
+    case .lingering, .closed:
+      if bytes.isEmpty { close() }
+    }
   }
 
   func channelDidSendEverything() {
@@ -69,20 +91,32 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   }
 
   func channelDidTimeOut() {
-    guard isSurplus, case .receiving = state else { return close() }
-    fail(.tooManyConnections)
+    switch state {
+    case .handling: channel.closeIfReset()
+    case .receiving where isSurplus: fail(.tooManyConnections)
+    default: close()
+    }
   }
 
   func channelDidClose() {
+    if case .handling(let progress) = state { progress.abandon() }
     state = .closed
-    onClose(self)
+    onEnd(self, nil)
+  }
+
+  /// A client that has left looks like one that has only finished sending, until it answers some bytes with a reset.
+  private func probeForHangUp() {
+    hasSentResponseStart = true
+    channel.setTimeout(Self.resetDelay)
+    channel.send([Self.responseStart])
+    channel.closeIfReset()
   }
 
   private func awaitNextRequest() {
     guard case .sending = state else { return }
     state = .receiving
-    channel.setReading(true)
     parse()
+    if case .receiving = state { channel.setReading(true) }
   }
 
   private func parse() {
@@ -111,10 +145,12 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   private func handle(_ request: HTTPRequest) {
     let head = request.head
     if let refusal { return send(refusal, to: head, thenClose: !head.keepsConnection) }
-    state = .handling
-    channel.setReading(false)
+    let progress = RequestProgress()
+    state = .handling(progress)
+    // Reading goes on only to notice a hang-up.
+    channel.setReading(!parser.hasUnreadInput)
     channel.setTimeout(nil)
-    handler.respond(to: request) { response in
+    handler.respond(to: request, progress: progress) { response in
       self.queue.async {
         if case .handling = self.state { self.send(response, to: head, thenClose: !head.keepsConnection) }
       }
@@ -129,8 +165,14 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   private func send(_ response: HTTPResponse, to head: RequestHead?, thenClose: Bool) {
     let duration = TimeInterval(DispatchTime.now().uptimeNanoseconds - headArrival.uptimeNanoseconds) / 1e9
     let finished = handler.finish(response, to: head, after: duration)
+    let start = finished.head(closing: thenClose).dropFirst(hasSentResponseStart ? Self.responseStart.count : 0)
+    hasSentResponseStart = false
+    if let session = finished.session {
+      state = .closed
+      return onEnd(self, Upgrade(session: session, handshake: start, unread: parser.takeUnreadInput()))
+    }
     state = .sending(thenClose: thenClose)
-    channel.setReading(false)
-    channel.send([finished.head(closing: thenClose), head?.method == "HEAD" ? Data() : finished.body])
+    if parser.hasUnreadInput { channel.setReading(false) }
+    channel.send([start, head?.method == "HEAD" ? Data() : finished.body])
   }
 }

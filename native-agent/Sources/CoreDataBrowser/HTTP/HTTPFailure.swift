@@ -4,4 +4,5 @@ enum HTTPFailure: Error, Equatable {
   case headTooLarge
   case bodyTooLarge
   case tooManyConnections
+  case upgradeRequired
 }

@@ -6,7 +6,7 @@ protocol HTTPHandler: Sendable {
   func refusal(of head: RequestHead, from peer: IPAddress) -> HTTPResponse?
 
   /// Calls `reply` once, from any thread.
-  func respond(to request: HTTPRequest, reply: @escaping @Sendable (HTTPResponse) -> Void)
+  func respond(to request: HTTPRequest, progress: RequestProgress, reply: @escaping @Sendable (HTTPResponse) -> Void)
 
   func response(to failure: HTTPFailure) -> HTTPResponse
 

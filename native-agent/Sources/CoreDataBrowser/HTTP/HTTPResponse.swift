@@ -2,25 +2,29 @@ import Foundation
 
 struct HTTPResponse: Sendable {
   private static let reasons = [
-    200: "OK", 201: "Created", 204: "No Content", 400: "Bad Request", 401: "Unauthorized", 403: "Forbidden",
-    404: "Not Found",
-    405: "Method Not Allowed", 409: "Conflict", 413: "Content Too Large", 429: "Too Many Requests",
+    101: "Switching Protocols", 200: "OK", 201: "Created", 204: "No Content", 400: "Bad Request",
+    401: "Unauthorized", 403: "Forbidden", 404: "Not Found", 405: "Method Not Allowed", 409: "Conflict",
+    413: "Content Too Large", 426: "Upgrade Required", 429: "Too Many Requests",
     431: "Request Header Fields Too Large", 500: "Internal Server Error", 503: "Service Unavailable",
   ]
 
   var status = 200
   var fields: [String: String] = [:]
   var body = Data()
+  /// With status 101: what takes the connection over.
+  var session: WebSocketSession?
 
   func adding(_ more: [String: String]) -> HTTPResponse {
-    HTTPResponse(status: status, fields: fields.merging(more) { _, new in new }, body: body)
+    var response = self
+    for (name, value) in more { response.fields[name] = value }
+    return response
   }
 
   /// The status line and header fields, ready to send.
   func head(closing: Bool) -> Data {
     var text = "HTTP/1.1 \(status) \(Self.reasons[status] ?? "")\r\n"
     for (name, value) in fields { text += "\(name): \(value)\r\n" }
-    if status != 204 { text += "Content-Length: \(body.count)\r\n" }
+    if status != 101, status != 204 { text += "Content-Length: \(body.count)\r\n" }
     if closing { text += "Connection: close\r\n" }
     return Data((text + "\r\n").utf8)
   }

@@ -8,6 +8,7 @@ final class HTTPServer: @unchecked Sendable {
   private let limits: HTTPLimits
   private var listeners: [Listener] = []
   private var connections: [HTTPConnection] = []
+  private var webSockets: [WebSocket] = []
 
   /// `onFailure` is called on the server's queue when a listening socket stops working.
   init(port: BoundPort, handler: HTTPHandler, limits: HTTPLimits, onFailure: @escaping @Sendable (Error) -> Void) {
@@ -26,6 +27,7 @@ final class HTTPServer: @unchecked Sendable {
       for listener in listeners { listener.close() }
       listeners = []
       for connection in connections { connection.close() }
+      for socket in webSockets { socket.close(.goingAway) }
     }
     openSockets.wait()
   }
@@ -37,9 +39,19 @@ final class HTTPServer: @unchecked Sendable {
     let channel = SocketChannel(socket, queue: queue, openSockets: openSockets, stallTimeout: limits.timeout)
     let connection = HTTPConnection(
       channel: channel, peer: peer, isSurplus: isSurplus, handler: handler, limits: limits, queue: queue
-    ) { [weak self] closed in
-      self?.connections.removeAll { $0 === closed }
+    ) { [weak self] ended, upgrade in
+      self?.connections.removeAll { $0 === ended }
+      if let upgrade { self?.open(upgrade, on: channel) }
     }
     connections.append(connection)
+  }
+
+  private func open(_ upgrade: HTTPConnection.Upgrade, on channel: SocketChannel) {
+    if webSockets.count >= limits.webSockets { webSockets.min { $0.lastHeard < $1.lastHeard }?.close(.tryAgainLater) }
+    let socket = WebSocket(channel: channel, limits: limits, queue: queue) { [weak self] closed in
+      self?.webSockets.removeAll { $0 === closed }
+    }
+    webSockets.append(socket)
+    socket.open(upgrade.session, answering: upgrade.handshake, unread: upgrade.unread)
   }
 }

@@ -5,6 +5,8 @@ struct InputBuffer {
   /// How far the search for a line end has come, so that a line sent byte by byte is scanned once.
   private var scanned = 0
 
+  var isEmpty: Bool { start == bytes.count }
+
   mutating func append(_ more: [UInt8]) {
     bytes.removeFirst(start)
     scanned -= start

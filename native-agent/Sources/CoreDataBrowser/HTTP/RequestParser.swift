@@ -25,6 +25,13 @@ struct RequestParser {
     headBudget = limits.headBytes
   }
 
+  var hasUnreadInput: Bool { !input.isEmpty }
+
+  /// For the protocol that the connection switches to.
+  mutating func takeUnreadInput() -> [UInt8] {
+    Array(input.take(upTo: .max))
+  }
+
   mutating func append(_ bytes: [UInt8]) {
     input.append(bytes)
   }

@@ -47,10 +47,17 @@ struct Record: Sendable {
     case toMany(String, count: Int)
   }
 
+  enum Unsaved: Sendable {
+    case inserted
+    /// With the last saved value of each changed attribute.
+    case updated(saved: [Field])
+  }
+
   let link: RecordLink
   let fields: [Field]
   /// Nil unless the client asked for some.
   let related: [Related]?
+  let unsaved: Unsaved?
 }
 
 struct RecordPage: Sendable {

@@ -36,6 +36,11 @@ struct Socket: Sendable {
     SocketAddress.written { _ = getsockname(descriptor, $0, &$1) }
   }
 
+  var hasFailed: Bool {
+    var (code, size) = (Int32(0), socklen_t(MemoryLayout<Int32>.size))
+    return getsockopt(descriptor, SOL_SOCKET, SO_ERROR, &code, &size) != 0 || code != 0
+  }
+
   /// Nil if the client left before its socket could be set up.
   func acceptClient() throws -> (socket: Socket, peer: IPAddress)? {
     var accepted: Int32 = -1

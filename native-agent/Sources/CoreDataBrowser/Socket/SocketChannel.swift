@@ -11,6 +11,7 @@ protocol SocketChannelDelegate: AnyObject {
 /// Moves bytes over a connected socket, which it owns, without ever blocking. Confined to its queue.
 final class SocketChannel: @unchecked Sendable {
   weak var delegate: SocketChannelDelegate?
+  private(set) var unsentBytes = 0
 
   private let socket: Socket
   private let queue: DispatchQueue
@@ -58,7 +59,13 @@ final class SocketChannel: @unchecked Sendable {
   func send(_ pieces: [Data]) {
     guard !isClosed else { return }
     outgoing += pieces.filter { !$0.isEmpty }
-    flush()
+    unsentBytes += pieces.reduce(0) { $0 + $1.count }
+    // Trying again before the socket is writable would put off the stall timeout.
+    if writer == nil { flush() }
+  }
+
+  func closeIfReset() {
+    if !isClosed, socket.hasFailed { close() }
   }
 
   func finishSending() {
@@ -96,6 +103,7 @@ final class SocketChannel: @unchecked Sendable {
     do {
       while let piece = outgoing.first {
         let sent = try socket.transmit(piece)
+        unsentBytes -= sent
         if sent == piece.count { outgoing.removeFirst() } else { outgoing[0] = piece.dropFirst(sent) }
       }
       writer?.cancel()

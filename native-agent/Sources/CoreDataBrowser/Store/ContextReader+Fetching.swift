@@ -36,15 +36,19 @@ extension ContextReader {
   /// The slice's objects, less any whose row is gone.
   func realise(_ slice: IDList.Slice) throws -> [NSManagedObject] {
     guard let entity = coordinator.managedObjectModel.entitiesByName[slice.entity] else { return [] }
-    // The app may have removed a store since the IDs were read, and Core Data raises on that store's IDs.
-    let stores = coordinator.persistentStores
-    let ids = slice.ids.filter { id in id.isTemporaryID || stores.contains { $0 === id.persistentStore } }
+    let ids = reachable(slice.ids)
     // One fetch for all, instead of one for each fault.
     let saved = Selection(entity: entity, ids: ids.filter { !$0.isTemporaryID })
     let request = saved.request(for: NSManagedObject.self)
     request.returnsObjectsAsFaults = false
     let prefetched: [NSManagedObject] = isEmpty(saved) ? [] : try context.fetch(request)
     return withExtendedLifetime(prefetched) { existing(ids) }
+  }
+
+  /// The app may have removed a store since the IDs were read, and Core Data raises on that store's IDs.
+  func reachable(_ ids: [NSManagedObjectID]) -> [NSManagedObjectID] {
+    let stores = coordinator.persistentStores
+    return ids.filter { id in id.isTemporaryID || stores.contains { $0 === id.persistentStore } }
   }
 
   func object(at uri: ObjectURI) throws -> NSManagedObject {
@@ -68,7 +72,7 @@ extension ContextReader {
       // A child context also sees its parent's unsaved objects, which only a fetch finds.
       let candidates =
         context.parent == nil ? context.insertedObjects.map { $0.objectID } : try ids(of: Selection(entity: entity)).ids
-      return candidates.first { $0.isTemporaryID && $0.uriRepresentation().absoluteString == uri.text }
+      return candidates.first { $0.isTemporaryID && $0.text == uri.text }
     }
     let stores: [String] = coordinator.persistentStores.compactMap { $0.identifier }
     guard let number, let name = entity.name,

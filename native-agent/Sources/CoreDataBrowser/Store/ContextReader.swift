@@ -7,14 +7,18 @@ final class ContextReader {
 
   let context: NSManagedObjectContext
   let coordinator: NSPersistentStoreCoordinator
-  private var schemas: [ObjectIdentifier: Entity] = [:]
+  /// Those that it has copied, under which a client now knows their objects.
+  private(set) var temporaryIDs: [NSManagedObjectID] = []
+  private let schemas: SchemaCache
+  private lazy var modelEntityNames = Set(coordinator.managedObjectModel.entitiesByName.keys)
 
-  init(_ context: NSManagedObjectContext) throws {
+  init(_ context: NSManagedObjectContext, schemas: SchemaCache = SchemaCache()) throws {
     guard let coordinator = context.persistentStoreCoordinator else {
       throw APIError.internal("The context has no persistent store coordinator")
     }
     self.context = context
     self.coordinator = coordinator
+    self.schemas = schemas
   }
 
   func entities(includingAbstract: Bool) throws -> [(entity: Entity, count: Int)] {
@@ -54,7 +58,7 @@ final class ContextReader {
   func detail(of uri: ObjectURI) throws -> ReadingStep<RecordDetail> {
     let owner = try object(at: uri)
     let (copy, relationships) = (record(of: owner), schema(of: owner.entity).relationships)
-    return try slice(relationships.map { owner.members(of: $0) }, to: Self.listedMembers) { reader, slices in
+    return try slice(relationships.map { (owner.members(of: $0), Self.listedMembers) }) { reader, slices in
       let members = try zip(relationships, slices).map { relationship, slice in
         RecordDetail.Members(
           relationship: relationship, total: slice.total, first: try reader.realise(slice).map(reader.link),
@@ -85,28 +89,30 @@ final class ContextReader {
   }
 
   private func page(of list: IDList, window: Window, links: [Relationship]? = nil) throws -> ReadingStep<RecordPage> {
-    try slice([list], to: window) { reader, slices in
+    try slice([(list, window)]) { reader, slices in
       let records = try reader.realise(slices[0]).map { reader.record(of: $0, links: links) }
       return RecordPage(entity: list.entity, total: slices[0].total, records: records)
     }
   }
 
   /// Goes on at once with short lists. Long ones are ordered off the queue, and `rest` runs on its next turn.
-  private func slice<Output: Sendable>(
-    _ lists: [IDList], to window: Window,
-    then rest: @escaping @Sendable (ContextReader, [IDList.Slice]) throws -> Output
+  func slice<Output: Sendable>(
+    _ lists: [(IDList, Window)], then rest: @escaping @Sendable (ContextReader, [IDList.Slice]) throws -> Output
   ) throws -> ReadingStep<Output> {
     let prepareRest: @Sendable () -> Reading<Output> = {
-      let slices = lists.map { $0.slice(window) }
+      let slices = lists.map { $0.slice($1) }
       return { reader in .done(try rest(reader, slices)) }
     }
-    return lists.contains { $0.isSlowToOrder } ? .interrupted(prepareRest) : try prepareRest()(self)
+    return lists.contains { list, _ in list.isSlowToOrder } ? .interrupted(prepareRest) : try prepareRest()(self)
   }
 
   func schema(of description: NSEntityDescription) -> Entity {
-    let schema = schemas[ObjectIdentifier(description)] ?? Entity(description)
-    schemas[ObjectIdentifier(description)] = schema
-    return schema
+    schemas.schema(of: description)
+  }
+
+  /// CloudKit mirroring saves entities of its own through the app's coordinator.
+  func isInModel(_ object: NSManagedObject) -> Bool {
+    modelEntityNames.contains(object.entity.name ?? "")
   }
 
   private func record(of object: NSManagedObject, links: [Relationship]? = nil) -> Record {
@@ -119,14 +125,16 @@ final class ContextReader {
       }
       return .toOne(relationship.name, existing(object.members(of: relationship).ids).first.map(link))
     }
-    return Record(link: link(to: object), fields: fields, related: related)
+    let unsaved: Record.Unsaved? = object.isInserted ? .inserted : savedFields(of: object).map { .updated(saved: $0) }
+    return Record(link: link(to: object), fields: fields, related: related, unsaved: unsaved)
   }
 
   func link(to object: NSManagedObject) -> RecordLink {
-    let entity = schema(of: object.entity)
-    let title = entity.summaryAttributes.lazy
-      .map { object.heldValue(forKey: $0.name) as? String ?? "" }
-      .first { !$0.isEmpty }
-    return RecordLink(id: object.objectID.uriRepresentation().absoluteString, entity: entity.name, title: title)
+    noteServed(object.objectID)
+    return RecordLink(object, schema: schema(of: object.entity))
+  }
+
+  func noteServed(_ id: NSManagedObjectID) {
+    if id.isTemporaryID { temporaryIDs.append(id) }
   }
 }

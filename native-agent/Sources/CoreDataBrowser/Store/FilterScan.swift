@@ -58,7 +58,7 @@ extension ContextReader {
       return attribute.type == .transformable && held != nil
         ? .transformable(description: "") : Value(held, of: attribute)
     case .toOne(let relationship):
-      guard let uri = object?.members(of: relationship).ids.first?.uriRepresentation().absoluteString else {
+      guard let uri = object?.members(of: relationship).ids.first?.text else {
         return .null
       }
       return .identifier(ObjectURI(uri)?.canonicalText ?? uri)

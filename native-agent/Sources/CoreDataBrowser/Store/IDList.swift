@@ -28,7 +28,7 @@ struct IDList: @unchecked Sendable {
   /// In ascending order of the number that ends each URI. Unsaved objects come last.
   private var idsByKey: [NSManagedObjectID] {
     let keyed = ids.map { id -> (number: Int64, uri: String, id: NSManagedObjectID) in
-      let uri = id.uriRepresentation().absoluteString
+      let uri = id.text
       let digits = String(decoding: uri.utf8.reversed().prefix { $0.isDigit }.reversed(), as: UTF8.self)
       let number = id.isTemporaryID ? nil : Int64(digits)
       return (number ?? Int64.max, uri, id)

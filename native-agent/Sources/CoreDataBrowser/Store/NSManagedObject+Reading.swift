@@ -1,6 +1,9 @@
 import CoreData
 
 extension NSManagedObject {
+  /// Whether its values are at hand.
+  var isReadable: Bool { managedObjectContext != nil && !isFault }
+
   /// What Core Data holds for a modelled property. Unlike `value(forKey:)`, this does not run the app's getter, which
   /// may convert the value, change the object or trap. The object must not be a fault.
   func heldValue(forKey key: String) -> Any? {
@@ -31,5 +34,19 @@ extension NSManagedObject {
       return objectIDs(forRelationshipNamed: relationship.name)
     }
     return heldMembers(of: relationship).map { $0.objectID }
+  }
+}
+
+extension NSManagedObjectID {
+  var text: String { uriRepresentation().absoluteString }
+}
+
+extension RecordLink {
+  /// A fault gets no title.
+  init(_ object: NSManagedObject, schema: Entity) {
+    let title = (object.isReadable ? schema.summaryAttributes : []).lazy
+      .map { object.heldValue(forKey: $0.name) as? String ?? "" }
+      .first { !$0.isEmpty }
+    self.init(id: object.objectID.text, entity: schema.name, title: title)
   }
 }

@@ -5,6 +5,8 @@ struct Selection {
   let entity: NSEntityDescription
   var condition = Condition.always
   var sort: NSSortDescriptor?
+  /// Only a root context may leave them out.
+  var includesPendingChanges = true
 
   /// Ties have no order of their own, so without the second descriptor pages could repeat or miss rows.
   var order: [NSSortDescriptor] {
@@ -15,6 +17,7 @@ struct Selection {
     let request = NSFetchRequest<Result>()
     request.entity = entity
     request.predicate = condition.predicate
+    request.includesPendingChanges = includesPendingChanges
     return request
   }
 }

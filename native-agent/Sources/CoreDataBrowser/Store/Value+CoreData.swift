@@ -25,7 +25,7 @@ extension Value {
     case .date: return (held as? Date).map { .date($0) }
     case .uuid: return (held as? UUID).map { .identifier($0.uuidString) }
     case .uri: return (held as? URL).map { .identifier($0.absoluteString) }
-    case .objectID: return (held as? NSManagedObjectID).map { .identifier($0.uriRepresentation().absoluteString) }
+    case .objectID: return (held as? NSManagedObjectID).map { .identifier($0.text) }
     // Not through `Data`: bridging may copy, and so load a blob that is stored outside the database.
     case .binary: return (held as? NSData).map { .binary(byteCount: $0.length) }
     case .composite:

@@ -1,5 +1,7 @@
 import Foundation
 
+@testable import Demo
+
 /// Makes filters from a server's own model and values. Most are valid.
 struct FilterGenerator {
   private static let operators = [

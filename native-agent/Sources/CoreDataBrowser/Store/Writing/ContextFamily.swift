@@ -8,9 +8,11 @@ struct ContextFamily: @unchecked Sendable {
 
   private let coordinator: NSPersistentStoreCoordinator
   private let stores: [NSPersistentStore]
+  private let progress: RequestProgress
   private var members: [ServedContext] = []
 
-  init(of chosen: ServedContext, among served: [ServedContext]) throws {
+  init(of chosen: ServedContext, among served: [ServedContext], for progress: RequestProgress) throws {
+    self.progress = progress
     coordinator = try ContextReader(chosen.context).coordinator
     stores = coordinator.persistentStores
     members = served.filter { $0.context.persistentStoreCoordinator === coordinator }
@@ -44,7 +46,8 @@ struct ContextFamily: @unchecked Sendable {
   func pendingWork(within deadline: Deadline) throws -> [PendingWork] {
     let answers = members.map { member -> Handoff<Result<PendingWork, Error>> in
       let answer = Handoff<Result<PendingWork, Error>>()
-      member.read(within: deadline, { .done(PendingWork(in: $0, named: member.name)) }, completion: { answer.give($0) })
+      let reading: Reading<PendingWork> = { .done(PendingWork(in: $0, named: member.name)) }
+      member.read(within: deadline, for: progress, reading) { answer.give($0) }
       return answer
     }
     return try answers.map { try $0.take().get() }
@@ -67,15 +70,17 @@ struct ContextFamily: @unchecked Sendable {
       member.context.perform {
         defer { group.leave() }
         guard hasItsStores else { return }
-        // A fetched results controller misses an object that starts to match, unless its context holds it.
-        let held = saved.updated.prefix(Self.mostFiredFaults).compactMap {
-          try? member.context.existingObject(with: $0)
-        }
-        withExtendedLifetime(held) {
-          for notification in saved.notifications { member.context.mergeChanges(fromContextDidSave: notification) }
-        }
+        progress.holdingQueue { Self.merge(saved, into: member.context) }
         merge(saved, intoChildrenOf: member, group: group)
       }
+    }
+  }
+
+  private static func merge(_ saved: SavedWrite, into context: NSManagedObjectContext) {
+    // A fetched results controller misses an object that starts to match, unless its context holds it.
+    let held = saved.updated.prefix(mostFiredFaults).compactMap { try? context.existingObject(with: $0) }
+    withExtendedLifetime(held) {
+      for notification in saved.notifications { context.mergeChanges(fromContextDidSave: notification) }
     }
   }
 }

@@ -35,6 +35,6 @@ struct PendingWork: @unchecked Sendable {
 
 extension ObjectURI {
   init?(_ id: NSManagedObjectID) {
-    self.init(id.uriRepresentation().absoluteString)
+    self.init(id.text)
   }
 }

@@ -19,12 +19,13 @@ struct WriteQueue: Sendable {
   /// Writes to `context`'s stores. `parse` runs off the caller's queue. The completion gets the writer's subject as
   /// the store holds it afterwards.
   func perform<Output: Sendable>(
-    beside context: ServedContext, saving: Bool, parse: @escaping @Sendable () throws -> Writing<Output>,
+    beside context: ServedContext, for progress: RequestProgress, saving: Bool,
+    parse: @escaping @Sendable () throws -> Writing<Output>,
     completion: @escaping @Sendable (Result<(Output, RecordDetail?), Error>) -> Void
   ) {
     // The deadline covers everything but the save, and only a draft that beat it is saved. So busy means not written.
     let accepted = Handoff<Draft<Output>?>()
-    let work: @Sendable () throws -> Draft<Output> = { try draft(parse(), beside: context) }
+    let work: @Sendable () throws -> Draft<Output> = { try draft(parse(), beside: context, for: progress) }
     let makeDraft = deadline.guarding(work) { result in
       accepted.give(try? result.get())
       if case .failure(let error) = result { completion(.failure(error)) }
@@ -36,8 +37,10 @@ struct WriteQueue: Sendable {
     }
   }
 
-  private func draft<Output>(_ writing: Writing<Output>, beside context: ServedContext) throws -> Draft<Output> {
-    let family = try ContextFamily(of: context, among: contexts)
+  private func draft<Output>(_ writing: Writing<Output>, beside context: ServedContext, for progress: RequestProgress)
+    throws -> Draft<Output>
+  {
+    let family = try ContextFamily(of: context, among: contexts, for: progress)
     let writer = try ContextWriter(family.makeScratchContext(), pending: family.pendingWork(within: deadline))
     return Draft(writer: writer, family: family, output: try writer.run(writing))
   }

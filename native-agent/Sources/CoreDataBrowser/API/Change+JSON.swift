@@ -1,0 +1,59 @@
+extension Change {
+  fileprivate var json: JSON {
+    var members: [JSON.Member] = [
+      ("kind", .string(kind.rawValue)), ("id", .string(id)), ("entity", .string(entity)), ("summary", .string(summary)),
+      ("before", JSON(before, each: \.json)), ("after", JSON(after, each: \.json)),
+    ]
+    if let temporaryID { members.append(("temporaryId", .string(temporaryID))) }
+    if !truncated.isEmpty { members.append(("truncated", .array(truncated.sorted().map { .string($0) }))) }
+    return .object(members)
+  }
+}
+
+extension Change.Side {
+  fileprivate var json: JSON {
+    switch self {
+    case .attribute(let value):
+      return value.json
+    case .toOne(let id, let summary):
+      var members: [JSON.Member] = [("type", .string("toOne")), ("id", .string(id))]
+      if let summary { members.append(("summary", .string(summary))) }
+      return .object(members)
+    case .toMany(let count, let only):
+      var members: [JSON.Member] = [("type", .string("toMany"))]
+      if let count { members.append(("count", .integer(count))) }
+      if let only { members.append(("only", .array(only.map { .string($0) }))) }
+      return .object(members)
+    }
+  }
+}
+
+extension ChangeCounts {
+  fileprivate var json: JSON {
+    JSON(byEntity) { kinds in .object(Change.Kind.allCases.map { ($0.rawValue, .integer(kinds[$0] ?? 0)) }) }
+  }
+
+  fileprivate func members(listing changes: [Change]) -> [JSON.Member] {
+    [("total", .integer(total)), ("changes", .array(changes.map(\.json)))]
+  }
+}
+
+extension ChangeList {
+  var members: [JSON.Member] {
+    var members = counts.members(listing: changes)
+    if isCut { members.append(("counts", counts.json)) }
+    if !renamed.isEmpty { members.append(("renamed", JSON(renamed) { .string($0) })) }
+    return members
+  }
+}
+
+extension PendingChanges {
+  var json: JSON { .object(counts.members(listing: changes) + [("counts", counts.json)]) }
+}
+
+extension JSON {
+  /// In order of the keys.
+  fileprivate init<Item>(_ items: [String: Item], each encode: (Item) -> JSON) {
+    self = .object(items.sorted { $0.key < $1.key }.map { ($0.key, encode($0.value)) })
+  }
+}

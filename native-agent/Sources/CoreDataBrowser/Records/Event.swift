@@ -1,0 +1,23 @@
+import Foundation
+
+/// News for a context's listeners.
+enum Event: Sendable {
+  /// Who made some changes, and how far they got.
+  struct Origin: Hashable, Sendable {
+    enum Stage: Sendable {
+      case unsaved, rolledBack, saved
+    }
+
+    let stage: Stage
+    let context: String?
+    let author: String?
+  }
+
+  enum StaleReason: String, Sendable {
+    case overflow, batch, remote, reset, merge
+  }
+
+  case changes(ChangeList, Origin, Date)
+  /// Something changed that cannot be listed.
+  case stale(StaleReason)
+}

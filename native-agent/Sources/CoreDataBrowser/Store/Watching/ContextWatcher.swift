@@ -1,0 +1,122 @@
+import CoreData
+
+/// Turns Core Data's notifications into the events of one served context, from `start` to `stop`. Its observers run on
+/// the app's queues, where they only copy values.
+final class ContextWatcher: @unchecked Sendable {
+  private let served: ServedContext
+  private let all: [ServedContext]
+  private let publish: @Sendable (Event) -> Void
+  private let own: UnsavedTracker
+  /// The context's parent and so on. Their unsaved changes show in it, and the last one's saves give it its IDs.
+  private let ancestors: [UnsavedTracker]
+  private let saves = SaveTracker()
+  private let servedIDs = Locked(RecentSet<NSManagedObjectID>(capacity: ChangeList.mostRenamed / 2))
+  private let observers = Locked<[NSObjectProtocol]>([])
+
+  /// Waits for no context.
+  static func start(on served: ServedContext, among all: [ServedContext], publish: @escaping @Sendable (Event) -> Void)
+    -> ContextWatcher
+  {
+    let watcher = ContextWatcher(served, among: all, publish: publish)
+    watcher.observe()
+    for tracker in watcher.trackers { tracker.start() }
+    served.watcher.update { $0 = watcher }
+    return watcher
+  }
+
+  private init(_ served: ServedContext, among all: [ServedContext], publish: @escaping @Sendable (Event) -> Void) {
+    self.served = served
+    self.all = all
+    self.publish = publish
+    own = UnsavedTracker(served, listsChanges: true, publish: publish)
+    ancestors = sequence(first: served.context) { $0.parent }.dropFirst().map {
+      UnsavedTracker(ServedContext(name: "", context: $0), listsChanges: false) { _ in publish(.stale(.merge)) }
+    }
+  }
+
+  func stop() {
+    served.watcher.update { $0 = nil }
+    observers.update { observers in
+      for observer in observers { NotificationCenter.default.removeObserver(observer) }
+      observers = []
+    }
+    for tracker in trackers { tracker.stop() }
+  }
+
+  /// Called on the context's queue, at the end of each turn of a request.
+  func didServe(temporaryIDs: [NSManagedObjectID]) {
+    servedIDs.update { for id in temporaryIDs { $0.insert(id) } }
+    own.reportNewIDs()
+  }
+
+  private var trackers: [UnsavedTracker] { [own] + ancestors }
+
+  /// Of all senders, since any context may save, and the context may get its coordinator later.
+  private func observe() {
+    let handlers: [Notification.Name: @Sendable (ContextWatcher, Notification) -> Void] = [
+      NSManagedObjectContext.didChangeObjectsNotification: { $0.contextDidChange($1) },
+      NSManagedObjectContext.willSaveObjectsNotification: { $0.contextWillSave($1) },
+      NSManagedObjectContext.didSaveObjectsNotification: { $0.contextDidSave($1) },
+      NSManagedObjectContext.didMergeChangesObjectIDsNotification: { $0.contextDidMerge($1) },
+      .NSPersistentStoreRemoteChange: { $0.storeDidChange($1, mayBeEcho: true) },
+      .NSPersistentStoreCoordinatorStoresDidChange: { $0.storeDidChange($1, mayBeEcho: false) },
+    ]
+    let added = handlers.map { name, handle in
+      NotificationCenter.default.addObserver(forName: name, object: nil, queue: nil) { handle(self, $0) }
+    }
+    observers.update { $0 = added }
+  }
+
+  private func contextDidChange(_ notification: Notification) {
+    tracker(of: notification)?.contextDidChange(notification)
+    if let reader = rootReader(of: notification) { saves.contextDidChange(notification, reader) }
+  }
+
+  private func contextWillSave(_ notification: Notification) {
+    tracker(of: notification)?.contextWillSave()
+    if let reader = rootReader(of: notification) { saves.contextWillSave(reader) }
+  }
+
+  private func contextDidSave(_ notification: Notification) {
+    let (tracker, root) = (tracker(of: notification), rootReader(of: notification))
+    guard let root else {
+      // A save into a parent reaches no store, but the objects no longer count as unsaved here.
+      tracker?.reportNewIDs()
+      if tracker?.contextDidSave() != nil { publish(.stale(.merge)) }
+      return
+    }
+    let (formerIDs, wasServed) = (tracker?.contextDidSave() ?? [:], servedIDs.current.contains)
+    let ranked = Array(formerIDs.filter { wasServed($0.value) }) + formerIDs.lazy.filter { !wasServed($0.value) }
+    var list = saves.contextDidSave(notification, formerIDs: ranked.map { ($0.key, $0.value) }, root)
+    guard !list.isEmpty else { return }
+    list.sort()
+    let name = ([served] + all).first { $0.context === root.context }?.name ?? root.context.name
+    let origin = Event.Origin(stage: .saved, context: name, author: root.context.transactionAuthor ?? name)
+    publish(.changes(list, origin, Date()))
+  }
+
+  private func contextDidMerge(_ notification: Notification) {
+    if tracker(of: notification) != nil { publish(.stale(saves.explains(merge: notification) ? .merge : .batch)) }
+  }
+
+  /// An echo is told apart only by counting, so it too makes listeners read again, though silently.
+  private func storeDidChange(_ notification: Notification, mayBeEcho: Bool) {
+    guard let sender = notification.object as? NSPersistentStoreCoordinator,
+      sender === served.context.persistentStoreCoordinator
+    else { return }
+    publish(.stale(mayBeEcho && saves.takeEcho() ? .merge : .remote))
+  }
+
+  private func tracker(of notification: Notification) -> UnsavedTracker? {
+    let sender = notification.object as? NSManagedObjectContext
+    return trackers.first { $0.served.context === sender }
+  }
+
+  /// Nil unless the sender saves straight to the served context's stores.
+  private func rootReader(of notification: Notification) -> ContextReader? {
+    guard let sender = notification.object as? NSManagedObjectContext, sender.parent == nil,
+      sender.persistentStoreCoordinator === served.context.persistentStoreCoordinator
+    else { return nil }
+    return try? ContextReader(sender, schemas: served.schemas)
+  }
+}

@@ -1,0 +1,145 @@
+import CoreData
+
+/// What listeners were last told about a context's unsaved objects, from which it works out each event's changes.
+/// It goes by the objects' state rather than by the key under which Core Data lists them, which for a rollback is
+/// undocumented. It holds an object only while the context does. Confined to the context's queue.
+final class Ledger {
+  /// What one look at some objects found.
+  struct Findings {
+    var list = ChangeList()
+    /// Something changed that is no unsaved change, such as a transient or a merged value.
+    var hasOtherNews = false
+    /// How many of the changes took an object back to its saved state, and the inserts among those.
+    var undoneCount = 0
+    var discarded: [NSManagedObject] = []
+  }
+
+  private struct Entry {
+    let kind: Change.Kind
+    var id: NSManagedObjectID
+    /// The properties that differ from the saved ones. Nil if the object's last change was only counted.
+    var state: Snapshot?
+    var summary: String?
+  }
+
+  /// With more unsaved objects than this, an import is under way, and further ones are only counted.
+  private static let mostListedObjects = 5000
+
+  private var entries: [NSManagedObject: Entry] = [:]
+  /// If not, it only follows IDs.
+  private let listsChanges: Bool
+
+  init(listsChanges: Bool) {
+    self.listsChanges = listsChanges
+  }
+
+  var isEmpty: Bool { entries.isEmpty }
+
+  func clear() {
+    entries = [:]
+  }
+
+  func forget(_ objects: Set<NSManagedObject>) {
+    for object in objects { entries[object] = nil }
+  }
+
+  /// The objects whose temporary ID has been replaced, with that ID. Core Data does not announce this.
+  var formerIDs: [NSManagedObject: NSManagedObjectID] {
+    entries.filter { $0.value.id.isTemporaryID && !$0.key.objectID.isTemporaryID }.mapValues(\.id)
+  }
+
+  /// Takes in what was unsaved before anyone listened.
+  func seed(with reader: ContextReader) {
+    let context = reader.context
+    let pending = [context.insertedObjects, context.updatedObjects, context.deletedObjects].joined()
+    _ = examine(pending.filter { entries[$0] == nil }, with: reader)
+  }
+
+  func examine(_ objects: some Sequence<NSManagedObject>, isMerge: Bool = false, with reader: ContextReader) -> Findings
+  {
+    var findings = Findings()
+    for object in objects {
+      let entry = entries[object]
+      guard let step = step(of: object, from: entry?.kind, isMerge: isMerge) else {
+        findings.hasOtherNews = true
+        if object.isGone && (entry?.kind != .delete || object.managedObjectContext == nil) { entries[object] = nil }
+        continue
+      }
+      let formerID = entry.flatMap { $0.id.isTemporaryID && !object.objectID.isTemporaryID ? $0.id : nil }
+      var next = step.pending.map { Entry(kind: $0, id: object.objectID) }
+      // What an update undid is unknown if that update was only counted.
+      let isKnown = step.kind != .update || step.pending != nil || entry?.state != nil
+      if listsChanges, isKnown, findings.list.hasRoom, entry != nil || entries.count < Self.mostListedObjects {
+        var change = describe(step, of: object, from: entry, into: &next, with: reader)
+        change.temporaryID = formerID?.text
+        entries[object] = next
+        guard !change.isEmpty else {
+          findings.hasOtherNews = true
+          continue
+        }
+        findings.list.add(change)
+      } else {
+        entries[object] = next
+        findings.list.count(step.kind, of: object.entity.name ?? "")
+        if let formerID, findings.list.hasRoomForRenamed {
+          findings.list.rename(formerID.text, to: object.objectID.text)
+        }
+      }
+      if step.pending == nil { findings.undoneCount += 1 }
+      if step.pending == nil, step.kind == .delete { findings.discarded.append(object) }
+    }
+    return findings
+  }
+
+  /// What happened to the object, and how it is pending now. If it is not, the change undid the earlier ones.
+  private typealias Step = (kind: Change.Kind, pending: Change.Kind?)
+
+  private func step(of object: NSManagedObject, from pending: Change.Kind?, isMerge: Bool) -> Step? {
+    switch (pending, object.isGone) {
+    case (.insert, true): return (.delete, nil)
+    case (.delete, true): return nil
+    case (_, true): return isMerge || !object.isPendingDeletion ? nil : (.delete, .delete)
+    case (.delete, false): return (.insert, nil)
+    case (.insert, false): return (.update, .insert)
+    case (.update, false): return (.update, object.isUpdated ? .update : nil)
+    case (nil, false): return object.isInserted ? (.insert, .insert) : object.isUpdated ? (.update, .update) : nil
+    }
+  }
+
+  private func describe(
+    _ step: Step, of object: NSManagedObject, from entry: Entry?, into next: inout Entry?, with reader: ContextReader
+  ) -> Change {
+    let told = entry?.state ?? [:]
+    // Undoing leaves a fault. Unlike firing it, this fails quietly if the row is gone.
+    if step.pending == nil, step.kind != .delete { _ = try? reader.context.existingObject(with: object.objectID) }
+    if step.pending == .insert { next?.summary = reader.summary(of: object) }
+    switch step.kind {
+    case .insert:
+      let state = reader.currentState(of: object)
+      next?.state = state
+      return reader.insertion(of: object, holding: state)
+    case .delete:
+      let saved = step.pending == nil ? [:] : reader.savedState(of: object)
+      return reader.deletion(of: object, holding: saved.merging(told) { $1 }, summary: entry?.summary)
+    case .update:
+      let keysSet = step.pending == nil ? Set(told.keys) : object.keysInCurrentEvent
+      let keys = keysSet.union(told.keys).union(object.keysSinceSave)
+      let restIsAsSaved = entry == nil || (entry?.kind == .update && entry?.state != nil)
+      let saved = restIsAsSaved ? reader.savedState(of: object, keys: keys.subtracting(told.keys)) : [:]
+      let state = reader.currentState(of: object, keys: step.pending == .insert ? nil : keys)
+      next?.state = state
+      return reader.update(of: object, from: saved.merging(told) { $1 }, to: state, keysSet: keysSet)
+    }
+  }
+}
+
+extension NSManagedObject {
+  fileprivate var keysInCurrentEvent: Set<String> { isReadable ? Set(changedValuesForCurrentEvent().keys) : [] }
+  fileprivate var isGone: Bool { managedObjectContext == nil || isDeleted }
+
+  /// Core Data may list an object that was inserted and deleted again among the deleted ones, though no store has it.
+  var isPendingDeletion: Bool {
+    guard let context = managedObjectContext, isDeleted, !isInserted else { return false }
+    return !objectID.isTemporaryID || context.parent != nil
+  }
+}

@@ -1,0 +1,54 @@
+import CoreData
+
+/// What a save is about to overwrite, which Core Data has forgotten by the time it reports the save. It keeps only as
+/// much as a message can list. Confined to the saving context's queue.
+final class SaveDraft: @unchecked Sendable {
+  private(set) weak var context: NSManagedObjectContext?
+  private var updated: [NSManagedObject: Snapshot] = [:]
+  private var deleted: [NSManagedObject: Change] = [:]
+
+  init(for context: NSManagedObjectContext) {
+    self.context = context
+  }
+
+  /// Called again for what the app changes while it saves, as in `willSave`.
+  func note(updated changed: Set<NSManagedObject>, deleted gone: Set<NSManagedObject>, with reader: ContextReader) {
+    for object in changed where updated.count < ChangeList.mostChanges || updated[object] != nil {
+      guard reader.isInModel(object), !object.isInserted else { continue }
+      updated[object] = reader.savedState(of: object, keys: object.keysSinceSave)
+    }
+    for object in gone where deleted.count < ChangeList.mostChanges && reader.isInModel(object) {
+      deleted[object] = reader.deletion(of: object, holding: reader.savedState(of: object))
+    }
+  }
+
+  /// `formerIDs` come in order of importance, in case not all fit.
+  func changes(
+    inserted: [NSManagedObject], updated changed: [NSManagedObject], deleted gone: [NSManagedObject],
+    formerIDs: [(object: NSManagedObject, id: NSManagedObjectID)], with reader: ContextReader
+  ) -> ChangeList {
+    var list = ChangeList()
+    var unlisted = Dictionary(formerIDs.map { ($0.object, $0.id) }) { first, _ in first }
+    func add(_ kind: Change.Kind, _ objects: [NSManagedObject], describe: (NSManagedObject) -> Change?) {
+      for object in objects {
+        guard list.hasRoom, var change = describe(object) else {
+          list.count(kind, of: object.entity.name ?? "")
+          continue
+        }
+        change.temporaryID = unlisted.removeValue(forKey: object)?.text
+        if !change.isEmpty { list.add(change) }
+      }
+    }
+    add(.insert, inserted) { reader.insertion(of: $0, holding: reader.currentState(of: $0)) }
+    add(.update, changed) { object in
+      guard let before = updated[object], object.isReadable else { return nil }
+      let keys = Set(before.keys)
+      return reader.update(of: object, from: before, to: reader.currentState(of: object, keys: keys), keysSet: keys)
+    }
+    add(.delete, gone) { deleted[$0] }
+    for (object, id) in formerIDs where list.isCut && list.hasRoomForRenamed && unlisted[object] != nil {
+      list.rename(id.text, to: object.objectID.text)
+    }
+    return list
+  }
+}

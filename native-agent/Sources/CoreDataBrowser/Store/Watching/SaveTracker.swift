@@ -1,0 +1,84 @@
+import CoreData
+
+/// Follows the saves that reach one coordinator's stores, from whichever context and on whichever queue.
+final class SaveTracker: Sendable {
+  /// How long after a save a remote change notification may still be its echo.
+  private static let echoSeconds = 2.0
+  private static let mostEchoes = 1000
+
+  private struct State {
+    var drafts: [SaveDraft] = []
+    var savedIDs = RecentSet<NSManagedObjectID>(capacity: 5000)
+    var deletedIDs = RecentSet<NSManagedObjectID>(capacity: 5000)
+    var expectedEchoes = 0
+    var lastSave = DispatchTime.now()
+
+    mutating func takeDraft(of context: NSManagedObjectContext) -> SaveDraft? {
+      defer { drafts.removeAll { $0.context === context || $0.context == nil } }
+      return drafts.first { $0.context === context }
+    }
+
+    var awaitsEchoes: Bool { expectedEchoes > 0 && DispatchTime.now() < lastSave + echoSeconds }
+  }
+
+  private let state = Locked(State())
+
+  func contextWillSave(_ reader: ContextReader) {
+    let context = reader.context
+    let draft = SaveDraft(for: context)
+    draft.note(updated: context.updatedObjects, deleted: context.deletedObjects, with: reader)
+    let writes = context.hasChanges
+    state.update { state in
+      _ = state.takeDraft(of: context)
+      state.drafts.append(draft)
+      guard writes else { return }
+      state.expectedEchoes = state.awaitsEchoes ? min(state.expectedEchoes + 1, Self.mostEchoes) : 1
+      state.lastSave = .now()
+    }
+    // Nothing announces a failed save, but it is over by the queue's next turn.
+    guard context.hasQueue else { return }
+    context.perform { [weak self, weak draft] in self?.state.update { $0.drafts.removeAll { $0 === draft } } }
+  }
+
+  func contextDidChange(_ notification: Notification, _ reader: ContextReader) {
+    let context = reader.context
+    guard let draft = state.update({ $0.drafts.first { $0.context === context } }) else { return }
+    draft.note(
+      updated: notification.objects(NSUpdatedObjectsKey), deleted: notification.objects(NSDeletedObjectsKey),
+      with: reader)
+  }
+
+  func contextDidSave(
+    _ notification: Notification, formerIDs: [(object: NSManagedObject, id: NSManagedObjectID)], _ reader: ContextReader
+  ) -> ChangeList {
+    func objects(_ key: String) -> [NSManagedObject] { notification.objects(key).filter(reader.isInModel) }
+    let (inserted, updated) = (objects(NSInsertedObjectsKey), objects(NSUpdatedObjectsKey))
+    var deleted = objects(NSDeletedObjectsKey)
+    let draft = state.update { state -> SaveDraft? in
+      // A context that has merged a deletion lists it again with its own next save. No store uses a key twice.
+      deleted.removeAll { state.deletedIDs.contains($0.objectID) }
+      for object in deleted.prefix(state.deletedIDs.capacity) { state.deletedIDs.insert(object.objectID) }
+      for object in [inserted, updated, deleted].joined().prefix(state.savedIDs.capacity) {
+        state.savedIDs.insert(object.objectID)
+      }
+      return state.takeDraft(of: reader.context)
+    }
+    return (draft ?? SaveDraft(for: reader.context))
+      .changes(inserted: inserted, updated: updated, deleted: deleted, formerIDs: formerIDs, with: reader)
+  }
+
+  /// Whether a merge only brings saves that were reported, or one that is about to be.
+  func explains(merge notification: Notification) -> Bool {
+    let ids = [NSInsertedObjectIDsKey, NSUpdatedObjectIDsKey, NSDeletedObjectIDsKey].map(notification.objectIDs)
+    return state.update { state in !state.drafts.isEmpty || ids.joined().allSatisfy(state.savedIDs.contains) }
+  }
+
+  /// A store that announces remote changes announces this process's saves too, before or after they return.
+  func takeEcho() -> Bool {
+    state.update { state in
+      guard state.awaitsEchoes else { return false }
+      state.expectedEchoes -= 1
+      return true
+    }
+  }
+}

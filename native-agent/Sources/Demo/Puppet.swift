@@ -1,0 +1,102 @@
+import CoreData
+
+/// Changes the library on command, as an app would on its user's taps. One thread gives the commands, and waits.
+final class Puppet: @unchecked Sendable {
+  private static let changesPerTurn = 50
+  private static let changesLeftUnsaved = 5
+
+  private let library: NSManagedObjectContext
+  private let importer: NSManagedObjectContext
+  private var churn: SteadyChurn?
+  private var observer: NSObjectProtocol?
+
+  init(library: NSManagedObjectContext, importer: NSManagedObjectContext) {
+    self.library = library
+    self.importer = importer
+    importer.performAndWait { importer.transactionAuthor = "importer" }
+    observer = NotificationCenter.default.addObserver(
+      forName: NSManagedObjectContext.didSaveObjectsNotification, object: importer, queue: nil
+    ) { [weak self] notification in self?.merge(Saved(notification: notification)) }
+  }
+
+  deinit {
+    if let observer { NotificationCenter.default.removeObserver(observer) }
+  }
+
+  func obeyStandardInput() {
+    Thread.detachNewThread {
+      while let line = readLine() {
+        guard !line.allSatisfy(\.isWhitespace) else { continue }
+        FileHandle.standardOutput.write(Data("Demo: \(self.answer(line))\n".utf8))
+      }
+    }
+  }
+
+  /// Carries out a command, and returns its outcome as JSON.
+  func answer(_ line: String) -> String {
+    let outcome: Command.Outcome
+    do {
+      outcome = try carryOut(JSONDecoder().decode(Command.self, from: Data(line.utf8)))
+    } catch {
+      let reason = error is DecodingError ? "Not a command: \(line)" : error.localizedDescription
+      outcome = Command.Outcome(ok: false, error: reason)
+    }
+    let encoder = JSONEncoder()
+    encoder.outputFormatting = [.sortedKeys, .withoutEscapingSlashes]
+    return String(decoding: (try? encoder.encode(outcome)) ?? Data(), as: UTF8.self)
+  }
+
+  private func carryOut(_ command: Command) throws -> Command.Outcome {
+    let context = command.background == true ? importer : library
+    var outcome = Command.Outcome()
+    switch command.do {
+    case .insert: outcome.id = try turn(in: context) { try command.insert(into: context) }
+    case .set: try turn(in: context) { try command.setAttributes(in: context) }
+    case .delete: try turn(in: context) { try command.targets(in: context).forEach(context.delete) }
+    case .rollback: try turn(in: context, context.rollback)
+    case .reset: try turn(in: context, context.reset)
+    case .save:
+      try turn(in: context) {
+        outcome.at = Date().timeIntervalSince1970 * 1000
+        try context.save()
+      }
+    case .burst:
+      try burst(of: command.count ?? 1000, seed: command.seed ?? 1, in: context)
+    case .churn:
+      churn?.stop()
+      churn = command.perSecond.flatMap { $0 > 0 ? SteadyChurn(context, perSecond: $0) : nil }
+      churn?.start()
+    }
+    // So that the answer follows any merge.
+    library.performAndWait {}
+    return outcome
+  }
+
+  private func burst(of count: Int, seed: UInt64, in context: NSManagedObjectContext) throws {
+    let shuffler = ReviewShuffler(context, seed: seed)
+    for start in stride(from: 0, to: count, by: Self.changesPerTurn) {
+      try turn(in: context) {
+        for index in start..<min(start + Self.changesPerTurn, count) {
+          try shuffler.change()
+          if index < count - Self.changesLeftUnsaved { try shuffler.settleSometimes() }
+        }
+      }
+    }
+  }
+
+  /// One event in the app, which ends by processing its changes.
+  private func turn<Output>(in context: NSManagedObjectContext, _ work: () throws -> Output) throws -> Output {
+    try context.performAndWait {
+      defer { context.processPendingChanges() }
+      return try work()
+    }
+  }
+
+  private struct Saved: @unchecked Sendable {
+    let notification: Notification
+  }
+
+  private func merge(_ saved: Saved) {
+    library.perform { self.library.mergeChanges(fromContextDidSave: saved.notification) }
+  }
+}
