@@ -8,7 +8,7 @@ export default defineConfig({
   test: {
     projects: [
       project('unit'),
-      project('cli'),
+      project('cli', { expect: { poll: { timeout: 20_000 } } }),
       project('contract'),
       project('stores'),
       project('network', { expect: { poll: { timeout: 20_000 } } }),

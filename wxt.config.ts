@@ -1,16 +1,27 @@
 import { defineConfig } from 'wxt';
+import { SAMPLE_STORE } from './scripts/paths.ts';
+import { writeStore } from './scripts/sample/write-store.ts';
 
 export default defineConfig({
   manifestVersion: 3,
   imports: false,
-  vite: () => ({ build: { target: ['chrome123', 'firefox140'], modulePreload: { polyfill: false } } }),
+  vite: () => ({
+    build: { target: ['chrome123', 'firefox140'], modulePreload: { polyfill: false } },
+    worker: { format: 'es' },
+  }),
+  hooks: {
+    'build:publicAssets'(_, files) {
+      writeStore(SAMPLE_STORE);
+      files.push({ absoluteSrc: SAMPLE_STORE, relativeDest: 'sample/Library.sqlite' });
+    },
+  },
   manifest: ({ browser }) => ({
     name: 'Core Data Browser',
     permissions: ['storage'],
     // An app can be at any address, and tawk/CoreDataBrowser's server sends no CORS headers.
     host_permissions: ['http://*/*'],
-    // Firefox's default policy upgrades requests to TLS, which no agent speaks.
-    content_security_policy: { extension_pages: "script-src 'self'; object-src 'self'" },
+    // Firefox's default policy upgrades requests to TLS, which no agent speaks. Store files open in WebAssembly.
+    content_security_policy: { extension_pages: "script-src 'self' 'wasm-unsafe-eval'; object-src 'self'" },
     ...(browser === 'firefox'
       ? {
           browser_specific_settings: {

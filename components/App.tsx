@@ -1,18 +1,27 @@
 import './theme.css';
 import './controls/controls.css';
+import type { ComponentChildren } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { Inspector } from '../lib/state/inspector.ts';
 import { ConnectScreen } from './connect/ConnectScreen.tsx';
 import { WorkspaceScreen } from './workspace/WorkspaceScreen.tsx';
 
-/** `hasOneServer`: the page that a server serves can reach that server alone. */
-export function App({ inspector, hasOneServer = false }: { inspector: Inspector; hasOneServer?: boolean }) {
+interface Props {
+  inspector: Inspector;
+  /** The page that a server serves can reach that server alone. Default: false. */
+  hasOneServer?: boolean;
+  /** Ways to open a file, which only the extension has. */
+  openFiles?: ComponentChildren;
+}
+
+export function App({ inspector, hasOneServer = false, openFiles }: Props) {
   useEffect(() => {
     const askFirst = (event: Event) => inspector.hasUnsavedTyping() && event.preventDefault();
     addEventListener('beforeunload', askFirst);
     return () => removeEventListener('beforeunload', askFirst);
   }, [inspector]);
   const [session, workspace] = [inspector.connection.session.value, inspector.workspace.value];
-  if (!session || !workspace) return <ConnectScreen inspector={inspector} hasOneServer={hasOneServer} />;
+  if (!session || !workspace)
+    return <ConnectScreen inspector={inspector} hasOneServer={hasOneServer} openFiles={openFiles} />;
   return <WorkspaceScreen inspector={inspector} session={session} workspace={workspace} hasOneServer={hasOneServer} />;
 }

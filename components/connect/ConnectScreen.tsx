@@ -1,4 +1,5 @@
 import { Database } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
 import { formatAddress } from '../../lib/client/address.ts';
 import { NeedsCodeError } from '../../lib/client/errors/needs-code-error.ts';
 import type { Inspector } from '../../lib/state/inspector.ts';
@@ -24,7 +25,13 @@ function Progress({ inspector: { connection } }: { inspector: Inspector }) {
   );
 }
 
-export function ConnectScreen({ inspector, hasOneServer }: { inspector: Inspector; hasOneServer: boolean }) {
+interface Props {
+  inspector: Inspector;
+  hasOneServer: boolean;
+  openFiles: ComponentChildren;
+}
+
+export function ConnectScreen({ inspector, hasOneServer, openFiles }: Props) {
   const { connection, devices } = inspector;
   const error = connection.error.value;
   const typingError = connection.typingError.value;
@@ -57,6 +64,7 @@ export function ConnectScreen({ inspector, hasOneServer }: { inspector: Inspecto
           error && !typingError && <ConnectionProblem error={error} onConnectTo={connection.connectToAddress} />
         )}
         {!hasOneServer && <SavedDevices devices={devices} onChoose={connection.connectToDevice} />}
+        {openFiles}
       </div>
     </main>
   );

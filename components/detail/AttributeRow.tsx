@@ -9,11 +9,13 @@ import type { Value } from '../../lib/protocol/values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { useResource } from '../controls/use-resource.ts';
+import { ValueText } from '../values/ValueText.tsx';
 import { ContentViewer } from '../viewer/ContentViewer.tsx';
 import { PropertyRow } from './PropertyRow.tsx';
 
 /** The viewer stays open from record to record, but asks before it fetches more than this. */
 const MAX_UNASKED_BYTES = 5_000_000;
+const SETTLE_MS = 500;
 
 interface Props {
   workspace: Workspace;
@@ -28,15 +30,22 @@ const storedSize = (value: Value | undefined) =>
   typeof value === 'object' && value !== null && value.type !== 'composite' ? (value.bytes ?? 0) : undefined;
 
 function Content({ workspace, record, name }: Props) {
-  const bytes = useResource<Uint8Array<ArrayBuffer>>(record);
+  const bytes = useResource<Uint8Array<ArrayBuffer>>(record.id);
   const value = entryNamed(record.attrs, name);
   const isAtHand = typeof value === 'string' && !record.truncated?.includes(name);
   const load = () =>
-    bytes.load(async (signal) =>
-      isAtHand ? new TextEncoder().encode(value) : workspace.detail.bytes(record.id, name, signal),
-    );
+    bytes.load(async (signal) => {
+      const read = isAtHand ? new TextEncoder().encode(value) : await workspace.detail.bytes(record.id, name, signal);
+      const shown = bytes.data.peek();
+      return shown?.length === read.length && shown.every((byte, at) => byte === read[at]) ? shown : read;
+    });
   const isLarge = (storedSize(value) ?? 0) > MAX_UNASKED_BYTES;
-  useEffect(() => void (isLarge || load()), [bytes]);
+  useEffect(() => void (isLarge ? bytes.clear() : load()), [bytes, isAtHand ? value : storedSize(value)]);
+  // Content can change and keep its size, so it is read again once the data has stopped changing.
+  useEffect(() => {
+    const timer = setTimeout(() => !isAtHand && !isLarge && load(), SETTLE_MS);
+    return () => clearTimeout(timer);
+  }, [bytes, isAtHand, isLarge, workspace.catalog.revision.value]);
 
   if (bytes.error.value) return <Notice>{bytes.error.value.message}</Notice>;
   if (bytes.data.value) {
@@ -61,6 +70,7 @@ export function AttributeRow(props: Props) {
   const value = entryNamed(record.attrs, name);
   const isText = typeof value === 'string' && value !== '' && attribute?.type === 'String';
   const canView = isText || (storedSize(value) !== undefined && workspace.catalog.offers('value'));
+  const saved = entryNamed(record.savedAttrs, name);
   const isViewed = canView && viewed.value === name;
   return (
     <PropertyRow
@@ -68,6 +78,12 @@ export function AttributeRow(props: Props) {
       attribute={attribute}
       value={value}
       cut={record.truncated?.includes(name) ?? false}
+      beat={workspace.detail.highlights.beatOf(record.id, name)}
+      saved={
+        saved !== undefined && (
+          <ValueText value={saved} attribute={attribute} cut={record.savedTruncated?.includes(name) ?? false} />
+        )
+      }
       below={isViewed && <Content {...props} />}
     >
       {canView && (

@@ -1,5 +1,5 @@
 import { type Signal, useSignal } from '@preact/signals';
-import { CopyPlus, FileJson, Link, Trash2, X } from 'lucide-preact';
+import { Activity, CopyPlus, FileJson, Link, Trash2, X } from 'lucide-preact';
 import { RefusedError } from '../../lib/client/errors/refused-error.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
@@ -28,6 +28,11 @@ function RecordContents({ workspace, record, viewed }: ContentsProps) {
   const names = [...new Set([...attributes.map(({ name }) => name), ...Object.keys(record.attrs)])];
   return (
     <>
+      {record.unsaved && (
+        <p class="unsaved-note">
+          {record.unsaved === 'inserted' ? 'Inserted' : 'Updated'} by the app, and not saved yet.
+        </p>
+      )}
       <code class="object-id muted">{record.id}</code>
       <h3>Attributes</h3>
       {names.length === 0 && <p class="property muted">None</p>}
@@ -83,6 +88,10 @@ export function DetailPane({ workspace }: { workspace: Workspace }) {
   const isGone = error instanceof RefusedError && error.status === 404;
   const exportRecord = async ({ id, entity }: RecordDetail) =>
     saveFile(`${entity}-${shortId(id)}.json`, [await detail.exported(id)]);
+  function showChangesTo({ id }: RecordDetail) {
+    workspace.changes.narrowTo({ recordId: id });
+    workspace.openView('changes');
+  }
   return (
     <aside class="detail" aria-label="Record" aria-busy={detail.loading.value}>
       <div class="bar">
@@ -91,6 +100,9 @@ export function DetailPane({ workspace }: { workspace: Workspace }) {
         </h2>
         <span class="spacer" />
         {record && workspace.editor.canWrite.value && <EditingButtons workspace={workspace} record={record} />}
+        {record && workspace.changes.isOffered.value && (
+          <IconButton icon={Activity} label="Show changes to this record" onClick={() => showChangesTo(record)} />
+        )}
         <IconButton
           icon={Link}
           label="Copy object URI"

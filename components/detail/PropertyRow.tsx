@@ -8,6 +8,10 @@ interface Props {
   attribute: Attribute | undefined;
   value: Value | undefined;
   cut?: boolean;
+  /** Set for a moment after a change. */
+  beat?: number | undefined;
+  /** What the store holds, if the value has changed since it was saved. */
+  saved?: ComponentChildren;
   /** Actions, shown after the value. */
   children?: ComponentChildren;
   /** Shown under the row, at its full width. */
@@ -19,9 +23,9 @@ function describeType({ type, optional, transient, derived }: Attribute): string
 }
 
 /** An attribute or a composite's element, with its own elements below it. */
-export function PropertyRow({ name, attribute, value, cut = false, children, below }: Props) {
+export function PropertyRow({ name, attribute, value, cut = false, beat, saved, children, below }: Props) {
   return (
-    <div class="property" data-attribute={name}>
+    <div class="property" data-attribute={name} data-changed={beat}>
       <dt>
         {name} {attribute && <span class="type">{describeType(attribute)}</span>}
       </dt>
@@ -37,6 +41,11 @@ export function PropertyRow({ name, attribute, value, cut = false, children, bel
         <dd>
           <ValueText value={value} attribute={attribute} cut={cut} />
           {children}
+        </dd>
+      )}
+      {saved && (
+        <dd class="saved-value">
+          <span class="muted">saved as</span> {saved}
         </dd>
       )}
       {below && <dd class="below">{below}</dd>}

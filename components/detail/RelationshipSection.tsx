@@ -1,6 +1,6 @@
 import { useSignal } from '@preact/signals';
 import { ChevronDown, ChevronUp, X } from 'lucide-preact';
-import { useEffect } from 'preact/hooks';
+import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import {
   type Page,
@@ -10,6 +10,7 @@ import {
 } from '../../lib/protocol/records.ts';
 import type { MembersChange } from '../../lib/protocol/writing.ts';
 import { describeWriteFailure } from '../../lib/state/editing/editor.ts';
+import { createPacer } from '../../lib/state/live/pacer.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
@@ -33,10 +34,18 @@ function useMembers({ workspace, record, relationship }: Props) {
     Math.max(0, Math.ceil(count / RELATIONSHIP_PREVIEW_SIZE) - 1) * RELATIONSHIP_PREVIEW_SIZE,
   );
   const laterPage = useResource<Page>(record.id);
-  useEffect(() => {
-    if (offset === 0) laterPage.clear();
-    else void laterPage.load((signal) => workspace.detail.members(record.id, name, offset, signal));
-  }, [record, offset]);
+  const wantedPage = useRef({ offset, laterPage });
+  wantedPage.current = { offset, laterPage };
+  const read = useMemo(
+    () =>
+      createPacer(async () => {
+        const { offset: at, laterPage: into } = wantedPage.current;
+        if (at === 0) into.clear();
+        else await into.load((signal) => workspace.detail.members(record.id, name, at, signal));
+      }),
+    [laterPage],
+  );
+  useEffect(read, [record, offset, workspace.catalog.revision.value]);
   const page = offset === 0 ? undefined : laterPage.data.value;
   const goTo = (next: number) => {
     wanted.value = next;
@@ -79,7 +88,11 @@ export function RelationshipSection(props: Props) {
   }
 
   return (
-    <section class="relationship" data-relationship={name}>
+    <section
+      class="relationship"
+      data-relationship={name}
+      data-changed={workspace.detail.highlights.beatOf(record.id, name)}
+    >
       <div class="field-line">
         <h4>
           {name} <span class="muted">→ {facts}</span>

@@ -1,7 +1,8 @@
 import { useSignal } from '@preact/signals';
 import { Download, Maximize, ZoomIn, ZoomOut } from 'lucide-preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { type Diagram, neighboursOf } from '../../lib/diagram/shapes.ts';
+import { stringifyJson } from '../../lib/protocol/json.ts';
 import type { Entity } from '../../lib/protocol/model.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -35,11 +36,14 @@ export function ModelPane({ workspace, entities }: { workspace: Workspace; entit
   const withAttributes = wantsAttributes.value ?? shown.length <= MAX_DETAILED_ENTITIES;
   const layout = useResource<Diagram>(workspace);
 
+  // Counts change with every insert, and the diagram does not show them.
+  const shape = useMemo(() => stringifyJson(entities.map((entity) => ({ ...entity, count: 0 }))), [entities]);
+
   // The layout library is large, and most sessions never need it.
   useEffect(
     () =>
       void layout.load(async () => (await import('../../lib/diagram/layout.ts')).layOutDiagram(shown, withAttributes)),
-    [entities, centre.value, withAttributes],
+    [shape, centre.value, withAttributes],
   );
   useEffect(() => moveTo(undefined), [centre.value, withAttributes]);
 

@@ -1,5 +1,8 @@
+import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import type { Row } from '../../lib/protocol/records.ts';
+import { WHOLE_ROW } from '../../lib/state/row-highlights.ts';
 import { type Column, fieldOf } from '../../lib/table/column.ts';
+import { plainText } from '../../lib/table/plain-text.ts';
 import { openMenu } from '../controls/Menu.tsx';
 import { editCell } from '../editing/commands.ts';
 import { ValueText } from '../values/ValueText.tsx';
@@ -23,6 +26,7 @@ function CellContent({ row, column }: { row: Row; column: Column }) {
       <ValueText value={value} attribute={column.attribute} cut={row.truncated?.includes(column.id) ?? false} inline />
     );
   }
+  if (column.kind === 'key' && row.unsaved === 'inserted') return <span class="value unsaved">new</span>;
   if (column.kind !== 'relationship') return <span class="value opaque">{String(value ?? '')}</span>;
   const target = targetOf(row, column);
   if (target) return <span class="link">{target.summary.replace(/\s+/g, ' ')}</span>;
@@ -33,6 +37,15 @@ function CellContent({ row, column }: { row: Row; column: Column }) {
   ) : (
     <ValueText value={value} attribute={undefined} />
   );
+}
+
+function unsavedMark(row: Row | undefined, column: Column) {
+  if (row?.unsaved && column.kind === 'key')
+    return { title: `${row.unsaved === 'inserted' ? 'Inserted' : 'Updated'}, and not saved yet` };
+  const saved = entryNamed(row?.savedAttrs, column.id);
+  return saved === undefined
+    ? {}
+    : { 'data-unsaved': 'updated', title: `Not saved yet. Saved value: ${saved === null ? 'nil' : plainText(saved)}` };
 }
 
 /** The first click can open the detail pane over the cell, and the second must not land on its controls. */
@@ -72,6 +85,8 @@ export function GridRow({ index, top, drawn, cursorColumnId, ...props }: Props) 
       style={{ top: `${top}px`, paddingLeft: `${drawn[0]?.left ?? 0}px` }}
       aria-rowindex={index + 2}
       aria-selected={tab.selection.has(index)}
+      data-unsaved={row?.unsaved}
+      data-changed={row && tab.highlights.beatOf(row.id, WHOLE_ROW)}
     >
       {drawn.map(({ column, index: columnIndex, width }) => (
         <div
@@ -81,6 +96,8 @@ export function GridRow({ index, top, drawn, cursorColumnId, ...props }: Props) 
           class={isRightAligned(column) ? 'cell numeric' : 'cell'}
           style={{ width: `${width}px` }}
           data-column={column.id}
+          data-changed={row && tab.highlights.beatOf(row.id, column.id)}
+          {...unsavedMark(row, column)}
           aria-colindex={columnIndex + 1}
           onClick={(event) => select(event, column)}
           onContextMenu={(event) => showMenu(event, column)}

@@ -9,7 +9,7 @@ import './grid.css';
 
 function emptyMessage({ rows, query, predicate, entity, name }: Tab): string {
   const { search } = query.value;
-  if (rows.loading.value) return 'Loading…';
+  if (rows.isAwaited.value) return 'Loading…';
   if (rows.total.value === undefined) return 'These records could not be loaded.';
   if (predicate.value.error) return 'Mend or clear the filter to see records.';
   if (predicate.value.filter) return `No record matches the filter${search && ` and contains “${search}”`}.`;

@@ -34,6 +34,7 @@ export function isRightAligned(column: Column): boolean {
 function lengthIn(row: Row, column: Column): number {
   const { value, type } = fieldOf(row, column);
   const link = entryNamed(row.links, column.id);
+  if (column.kind === 'key' && row.unsaved === 'inserted') return 0;
   if (link && typeof link === 'object') return link.summary.length;
   if (value === undefined || value === '') return 'empty string'.length;
   return FIXED_LENGTHS[type] ?? plainText(value).length;

@@ -12,8 +12,9 @@ function Failure({ inspector: { connection, refresh }, workspace, error }: Scree
     <Notice>
       <p>
         <strong>{error.message}</strong>{' '}
-        {workspace.tab.value?.rows.total.value !== undefined && 'What you see is stale. '}
-        {isAbsence(connection.error.value) && 'Bring the app to the foreground, and this reconnects by itself. '}
+        {(workspace.view.value || workspace.tab.value?.rows.total.value !== undefined) && 'What you see is stale. '}
+        {isAbsence(connection.error.value ?? workspace.live.error.value) &&
+          'Bring the app to the foreground, and this reconnects by itself. '}
         <button type="button" class="link" onClick={refresh}>
           Try again
         </button>

@@ -1,7 +1,30 @@
-import { Network, Plus, X } from 'lucide-preact';
+import { Activity, type LucideIcon, Network, Plus, X } from 'lucide-preact';
 import { useEffect, useRef } from 'preact/hooks';
+import type { View } from '../../lib/state/place.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { IconButton } from '../controls/IconButton.tsx';
+
+interface SwitchProps {
+  workspace: Workspace;
+  view: View;
+  icon: LucideIcon;
+  title: string;
+}
+
+function ViewSwitch({ workspace, view, icon: Icon, title }: SwitchProps) {
+  const isShown = workspace.view.value === view;
+  return (
+    <button
+      type="button"
+      class="text-button"
+      aria-pressed={isShown}
+      onClick={() => workspace.openView(isShown ? undefined : view)}
+    >
+      <Icon class="muted" size={13} aria-hidden="true" />
+      {title}
+    </button>
+  );
+}
 
 export function TabStrip({ workspace, onJump }: { workspace: Workspace; onJump: () => void }) {
   const tabs = workspace.tabs.value;
@@ -34,15 +57,10 @@ export function TabStrip({ workspace, onJump }: { workspace: Workspace; onJump: 
       </ul>
       <IconButton icon={Plus} label="Open an entity" onClick={onJump} />
       <span class="spacer" />
-      <button
-        type="button"
-        class="text-button"
-        aria-pressed={workspace.showsModel.value}
-        onClick={() => (active ? workspace.openModel() : workspace.openEntity(workspace.lastEntity.value ?? ''))}
-      >
-        <Network class="muted" size={13} aria-hidden="true" />
-        Model
-      </button>
+      {workspace.changes.isOffered.value && (
+        <ViewSwitch workspace={workspace} view="changes" icon={Activity} title="Changes" />
+      )}
+      <ViewSwitch workspace={workspace} view="model" icon={Network} title="Model" />
     </nav>
   );
 }

@@ -1,4 +1,4 @@
-import { ArrowLeft, ArrowRight, Clock, Pin, RefreshCw, Unplug } from 'lucide-preact';
+import { ArrowLeft, ArrowRight, Clock, Pin, RefreshCw, Unplug, X } from 'lucide-preact';
 import type { Session } from '../../lib/state/connection.ts';
 import type { Inspector } from '../../lib/state/inspector.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
@@ -6,6 +6,7 @@ import { copyText } from '../controls/clipboard.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { reportFailure } from '../controls/Toast.tsx';
 import { UndoButtons } from '../editing/undoing.tsx';
+import { LiveSwitch } from './LiveSwitch.tsx';
 
 export interface ScreenProps {
   inspector: Inspector;
@@ -68,18 +69,19 @@ export function Toolbar({
 }: ScreenProps & { isNarrow: boolean }) {
   const { connection, devices } = inspector;
   const { catalog, trail } = workspace;
-  const saved = devices.all.value.find(({ id }) => id === session.device.id);
+  const saved = devices.all.value.find(({ id }) => id === session.device?.id);
   const isPinned = saved !== undefined && saved.id === devices.pinned.value?.id;
-  const { name } = saved ?? session.device;
+  const name = (saved ?? session.device ?? session.health.app)?.name;
   const navigation = (
     <>
       <IconButton icon={ArrowLeft} label="Back" disabled={!trail.canGoBack.value} onClick={() => trail.go(-1)} />
       <IconButton icon={ArrowRight} label="Forward" disabled={!trail.canGoForward.value} onClick={() => trail.go(1)} />
       <IconButton icon={RefreshCw} label="Refresh" onClick={inspector.refresh} />
-      <h1 class="one-line" title={`${name}\n${session.client.url}`}>
+      <h1 class="one-line" title={session.device ? `${name}\n${session.client.url}` : name}>
         {name}
       </h1>
       <span class="tag">{session.health.readOnly ? 'read-only' : 'read/write'}</span>
+      {catalog.entities.value?.[0]?.inferred && <span class="tag">inferred model</span>}
     </>
   );
   const store = (
@@ -98,21 +100,26 @@ export function Toolbar({
         </select>
       )}
       <StoreLocation workspace={workspace} />
+      <LiveSwitch live={workspace.live} />
       {workspace.editor.canWrite.value && <UndoButtons editor={workspace.editor} />}
       <ZoneSwitch workspace={workspace} />
     </>
   );
-  const device = !hasOneServer && (
-    <>
-      <IconButton
-        icon={Pin}
-        label="Pin this device"
-        pressed={isPinned}
-        disabled={!saved}
-        onClick={() => devices.pin(isPinned ? undefined : saved?.id)}
-      />
-      <IconButton icon={Unplug} label="Disconnect" onClick={connection.disconnect} />
-    </>
+  const device = !session.device ? (
+    <IconButton icon={X} label="Close store" onClick={connection.disconnect} />
+  ) : (
+    !hasOneServer && (
+      <>
+        <IconButton
+          icon={Pin}
+          label="Pin this device"
+          pressed={isPinned}
+          disabled={!saved}
+          onClick={() => devices.pin(isPinned ? undefined : saved?.id)}
+        />
+        <IconButton icon={Unplug} label="Disconnect" onClick={connection.disconnect} />
+      </>
+    )
   );
   return (
     <header>

@@ -1,6 +1,7 @@
 import { useSignal } from '@preact/signals';
 import { useRef } from 'preact/hooks';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { ChangesPane } from '../changes/ChangesPane.tsx';
 import { DialogHost } from '../controls/Dialog.tsx';
 import { MenuHost } from '../controls/Menu.tsx';
 import { Pane } from '../controls/Pane.tsx';
@@ -28,7 +29,8 @@ function Centre({ workspace }: { workspace: Workspace }) {
   if (!entities)
     return <p class="placeholder">{workspace.error.value ? 'The model could not be loaded.' : 'Loading…'}</p>;
   if (entities.length === 0) return <p class="placeholder">This model has no entities.</p>;
-  if (workspace.showsModel.value) return <ModelPane workspace={workspace} entities={entities} />;
+  if (workspace.view.value === 'changes') return <ChangesPane workspace={workspace} />;
+  if (workspace.view.value === 'model') return <ModelPane workspace={workspace} entities={entities} />;
   return tab ? <RecordsPane key={tab} workspace={workspace} tab={tab} /> : <p class="placeholder">Choose an entity.</p>;
 }
 
@@ -48,7 +50,7 @@ export function WorkspaceScreen(props: ScreenProps) {
   const isNarrow = (useSize(root).value.width || innerWidth) < NARROW_WIDTH;
   const isJumping = useSignal(false);
   const { sidebarWidth, detailWidth, detailHeight, zone } = workspace.layout.current.value;
-  const error = inspector.connection.error.value ?? workspace.error.value;
+  const error = inspector.connection.error.value ?? workspace.live.error.value ?? workspace.error.value;
   const resizing = (size: 'sidebarWidth' | 'detailWidth' | 'detailHeight') => (pixels: number) =>
     workspace.layout.update(() => ({ [size]: pixels }));
 

@@ -18,6 +18,7 @@ export function useShortcuts(workspace: Workspace, actions: { refresh(): unknown
         g: focusing(GO_TO_ROW_ID),
         e: actions.jump,
         r: actions.refresh,
+        p: () => workspace.live.state.value !== 'none' && workspace.live.togglePause(),
         '[': () => workspace.trail.canGoBack.value && workspace.trail.go(-1),
         ']': () => workspace.trail.canGoForward.value && workspace.trail.go(1),
       }),

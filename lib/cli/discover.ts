@@ -3,6 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { Bonjour, type Service } from 'bonjour-service';
 import { byName } from '../protocol/text.ts';
 import { CommandError } from './command-error.ts';
+import { printable } from './printable.ts';
 
 const SERVICE_TYPE = 'cdbrowser';
 
@@ -40,9 +41,6 @@ async function browse(seconds: number): Promise<Agent[]> {
     bonjour.destroy();
   }
 }
-
-/** Any device on the network chooses these names, so none may steer the terminal. */
-const printable = (text: string) => text.replace(/\p{C}/gu, '\ufffd');
 
 /** Lists the agents that advertise themselves over Bonjour. */
 export async function discover({

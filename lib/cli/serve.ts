@@ -3,24 +3,32 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import { Hono } from 'hono';
-import { CONSOLE_LABEL, DEFAULT_PORT, portsFrom } from '../protocol/server.ts';
+import * as v from 'valibot';
+import { EVENTS_PATH } from '../protocol/changes.ts';
+import { CONSOLE_LABEL, DEFAULT_PORT, HealthSchema, portsFrom } from '../protocol/server.ts';
+import { responseOf } from '../store-file/http/relay.ts';
 import { errorResponse } from '../store-file/http/responses.ts';
-import { createStoreRoutes } from '../store-file/http/routes.ts';
-import { StoreError } from '../store-file/store-error.ts';
-import { guardAccess } from './access.ts';
+import { RequestError } from '../store-file/request-error.ts';
 import { CommandError } from './command-error.ts';
-import { createPageRoutes, type PageFiles } from './page-routes.ts';
-import { StoreOnDisk } from './store-on-disk.ts';
+import type { Scratch } from './disk/scratch.ts';
+import { printable } from './printable.ts';
+import { guardAccess } from './server/access.ts';
+import { createEventSockets } from './server/event-sockets.ts';
+import { createPageRoutes, type PageFiles } from './server/page-routes.ts';
+import { createQueryProcess } from './server/query-process.ts';
+import type { FindServed } from './server/served.ts';
 
 const LOOPBACK = '127.0.0.1';
 const MAX_HEADER_BYTES = 32 * 1024;
 
-function open(path: string): StoreOnDisk {
-  try {
-    return new StoreOnDisk(path);
-  } catch (error) {
-    throw error instanceof StoreError ? new CommandError(`Cannot open ${path}. ${error.message}`) : error;
-  }
+export interface ServeOptions {
+  findServed: FindServed;
+  scratch: Scratch;
+  page: PageFiles;
+  /** The script that runs queries. */
+  queryEntry: string;
+  /** Default: 8080. */
+  port?: number | undefined;
 }
 
 async function listen(server: Server, ports: number[]): Promise<number> {
@@ -38,21 +46,49 @@ async function listen(server: Server, ports: number[]): Promise<number> {
   );
 }
 
-/** Serves a store file on loopback until the process is told to stop. */
-export async function serve(path: string, page: PageFiles, firstPort = DEFAULT_PORT): Promise<void> {
-  const store = open(path);
+/** Serves store files on loopback until the process is told to stop. */
+export async function serve({
+  findServed,
+  scratch,
+  page,
+  queryEntry,
+  port = DEFAULT_PORT,
+}: ServeOptions): Promise<void> {
+  const queries = createQueryProcess(queryEntry, findServed, scratch);
+  const events = createEventSockets(findServed);
+  const askHealth = () => queries.relay(new Request(`http://${LOOPBACK}/api/health`));
+  let health = await askHealth();
+
   const app = new Hono()
     .use(guardAccess)
     .route('/', createPageRoutes(page))
-    .route('/', createStoreRoutes([store]))
+    .get('/api/health', async () => {
+      // It never waits behind a query.
+      if (queries.isIdle()) health = await askHealth();
+      return responseOf(health);
+    })
+    .get(EVENTS_PATH, () => {
+      throw new RequestError('upgrade_required', 'This route is a WebSocket.');
+    })
+    .all('*', async ({ req }) => responseOf(await queries.relay(req.raw).catch(asFailure)))
     .onError(errorResponse);
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, getRequestListener(app.fetch));
-  const port = await listen(server, firstPort === 0 ? [0] : portsFrom(firstPort));
-  for (const warning of store.warnings()) console.error(`Warning: ${warning}`);
-  console.log(`${CONSOLE_LABEL} http://${LOOPBACK}:${port}`);
+  server.on('upgrade', events.upgrade);
+  try {
+    const chosen = await listen(server, port === 0 ? [0] : portsFrom(port));
+    const { warnings = [] } = v.parse(HealthSchema, await responseOf(health).json());
+    for (const warning of warnings) console.error(`Warning: ${printable(warning)}`);
+    console.log(`${CONSOLE_LABEL} http://${LOOPBACK}:${chosen}`);
+    await Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)));
+  } finally {
+    server.close();
+    server.closeAllConnections();
+    events.close();
+    queries.stop();
+  }
+}
 
-  await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
-  server.close();
-  server.closeAllConnections();
-  store.close();
+/** The reason for an abandoned request is a string, and Hono passes on whatever is not an Error. */
+function asFailure(reason: unknown): never {
+  throw reason instanceof Error ? reason : new Error(String(reason));
 }

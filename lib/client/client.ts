@@ -1,10 +1,12 @@
 import type * as v from 'valibot';
+import { type ChangeList, ChangeListSchema, type History, HistorySchema } from '../protocol/changes.ts';
 import type { Filter } from '../protocol/filter/tree.ts';
 import { stringifyJson } from '../protocol/json.ts';
 import { EntitiesSchema, type Entity } from '../protocol/model.ts';
 import { type Page, PageSchema, type RecordDetail, RecordDetailSchema, type SortOrder } from '../protocol/records.ts';
 import { type Context, ContextsSchema, type Health } from '../protocol/server.ts';
 import { OtherAppError } from './errors/other-app-error.ts';
+import { type EventOptions, streamEvents } from './events.ts';
 import { getHealth, identify } from './identify.ts';
 import { type Call, type Query, requestBytes, requestJson } from './transport.ts';
 import { createWritingClient, type WritingClient } from './writing.ts';
@@ -69,6 +71,12 @@ export interface Client extends WritingClient {
   /** The record as a JSON file, exactly as the server wrote it. */
   exportObject(id: string, options?: ContextOptions): Promise<Uint8Array<ArrayBuffer>>;
   value(id: string, attr: string, options?: ContextOptions): Promise<Uint8Array<ArrayBuffer>>;
+  /** The context's unsaved inserts, updates and deletes. */
+  pending(options?: Omit<PageOptions, 'preview'>): Promise<ChangeList>;
+  /** Newest first. `before` is a transaction's id. */
+  history(options?: ContextOptions & { limit?: number; before?: number | undefined }): Promise<History>;
+  /** Resolves when the stream ends. It rejects only if the app is not there to begin with. */
+  events(options: EventOptions): Promise<void>;
 }
 
 // Shorter than any app takes to quit and another to launch on its port.
@@ -121,5 +129,11 @@ export function createClient({ url, token, appId, timeoutMs = 15_000, fetch }: C
     related: (id, name, options) => json(PageSchema, '/api/object/related', options, { id, name }),
     exportObject: (id, options) => download('/api/object/export', options, { id }),
     value: (id, attr, options) => download('/api/object/value', options, { id, attr }),
+    pending: (options) => json(ChangeListSchema, '/api/pending', options),
+    history: (options) => json(HistorySchema, '/api/history', options),
+    async events(options) {
+      await prepare(options.signal);
+      await streamEvents(url, token, options);
+    },
   };
 }

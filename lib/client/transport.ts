@@ -26,7 +26,7 @@ export interface Call {
 }
 
 // URLSearchParams writes a space as `+`, which tawk/CoreDataBrowser's server does not decode.
-function queryString(query: Query): string {
+export function queryString(query: Query): string {
   const pairs = Object.entries(query)
     .filter(([, value]) => value !== undefined && value !== '')
     .map(([name, value]) => `${name}=${encodeURIComponent(String(value).toWellFormed())}`);

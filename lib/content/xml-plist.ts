@@ -1,19 +1,29 @@
 import { type Plist, Uid } from './binary-plist.ts';
 
-function valueIn(element: Element): Plist {
-  const text = element.textContent;
-  const children = [...element.children];
+const MAX_DEPTH = 128;
+
+/** What the browser's DOM and Node's libraries have in common. */
+interface XmlElement {
+  localName: string | null;
+  textContent: string | null;
+  children: ArrayLike<XmlElement>;
+}
+
+function valueIn(element: XmlElement, depth: number): Plist {
+  if (depth > MAX_DEPTH) throw new Error('the property list is nested too deeply');
+  const children = Array.from(element.children);
+  const text = children.length === 0 ? (element.textContent ?? '') : '';
   switch (element.localName) {
     case 'dict': {
       const entries = children.flatMap((key, at) =>
-        at % 2 === 0 ? [[key.textContent, valueAt(children, at + 1)] as const] : [],
+        at % 2 === 0 ? [[key.textContent ?? '', valueAt(children, at + 1, depth + 1)] as const] : [],
       );
       const [[firstKey, firstValue] = []] = entries;
       // This is how a keyed archive's references are spelled in XML.
       return firstKey === 'CF$UID' && entries.length === 1 ? new Uid(Number(firstValue)) : new Map(entries);
     }
     case 'array':
-      return children.map(valueIn);
+      return children.map((child) => valueIn(child, depth + 1));
     case 'string':
       return text;
     case 'integer':
@@ -32,22 +42,26 @@ function valueIn(element: Element): Plist {
   }
 }
 
-function valueAt(elements: Element[], index: number): Plist {
+function valueAt(elements: XmlElement[], index: number, depth: number): Plist {
   const element = elements[index];
   if (!element) throw new Error('a value is missing');
-  return valueIn(element);
+  return valueIn(element, depth);
 }
 
+const parseInBrowser = (xml: string) => new DOMParser().parseFromString(xml, 'application/xml').documentElement;
+
 /** Undefined unless the text is a sound XML property list. The parsed document is inert: it runs and fetches nothing. */
-export function parseXmlPlist(text: string): Plist | undefined {
+export function parseXmlPlist(
+  text: string,
+  parse: (xml: string) => XmlElement | null = parseInBrowser,
+): Plist | undefined {
   // Starting at <plist> leaves out any document type, and with it every entity that could expand or point outside.
   const [prolog] = /^\s*(?:<\?xml[^>]*>\s*)?(?:<!DOCTYPE[^>[]*>\s*)?(?=<plist[\s>])/.exec(text) ?? [];
   if (prolog === undefined) return undefined;
-  const { documentElement } = new DOMParser().parseFromString(text.slice(prolog.length), 'application/xml');
   try {
-    return documentElement.localName === 'plist' && documentElement.children.length === 1
-      ? valueAt([...documentElement.children], 0)
-      : undefined;
+    const root = parse(text.slice(prolog.length));
+    const children = Array.from(root?.children ?? []);
+    return root?.localName === 'plist' && children.length === 1 ? valueAt(children, 0, 0) : undefined;
   } catch {
     return undefined;
   }

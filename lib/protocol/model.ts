@@ -72,6 +72,8 @@ export const EntitySchema = v.object({
   parent: v.nullish(v.string()),
   attributes: v.array(AttributeSchema),
   relationships: v.array(RelationshipSchema),
+  /** Worked out from the tables, because the store holds no usable model. */
+  inferred: v.optional(v.boolean()),
   problem: v.optional(v.string()),
 });
 

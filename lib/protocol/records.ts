@@ -10,6 +10,13 @@ export const MAX_SUMMARY_LENGTH = 200;
 
 const CutAttributesSchema = v.optional(v.array(v.string()));
 
+const UNSAVED_FIELDS = {
+  unsaved: v.optional(v.picklist(['inserted', 'updated'])),
+  /** The saved value of each attribute that has changed since. */
+  savedAttrs: v.optional(ValuesSchema),
+  savedTruncated: CutAttributesSchema,
+};
+
 export const RecordLinkSchema = v.object({ id: v.string(), entity: v.string(), summary: v.string() });
 
 /** By relationship: a to-one's target, or how many members a to-many has. */
@@ -23,6 +30,7 @@ export const RowSchema = v.object({
   attrs: ValuesSchema,
   truncated: CutAttributesSchema,
   links: v.optional(LinksSchema),
+  ...UNSAVED_FIELDS,
 });
 
 export const PageSchema = v.object({
@@ -49,6 +57,7 @@ export const RecordDetailSchema = v.object({
   attrs: ValuesSchema,
   truncated: CutAttributesSchema,
   relationships: v.array(RelationshipValueSchema),
+  ...UNSAVED_FIELDS,
 });
 
 export type Row = v.InferOutput<typeof RowSchema>;

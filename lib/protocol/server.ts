@@ -10,7 +10,19 @@ export const FALLBACK_PORT_COUNT = 10;
 export const CONSOLE_LABEL = 'CoreDataBrowser:';
 
 export type Capability =
-  'read' | 'write' | 'edit' | 'related' | 'value' | 'preview' | 'searchAll' | 'abstract' | 'filter' | 'links';
+  | 'read'
+  | 'write'
+  | 'edit'
+  | 'related'
+  | 'value'
+  | 'preview'
+  | 'searchAll'
+  | 'abstract'
+  | 'filter'
+  | 'links'
+  | 'events'
+  | 'pending'
+  | 'history';
 
 export const HealthSchema = v.object({
   ok: v.boolean(),

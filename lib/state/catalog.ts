@@ -1,4 +1,5 @@
 import { batch, computed, signal } from '@preact/signals';
+import { isSame } from '../changes/compare.ts';
 import type { Entity } from '../protocol/model.ts';
 import { type Capability, type Context, offers } from '../protocol/server.ts';
 import type { Session } from './connection.ts';
@@ -20,19 +21,26 @@ export function createCatalog(session: () => Session) {
     return children.flatMap((child) => [child, ...descendantsOf(child.name)]);
   }
 
+  /** What has not changed stays the same object, so that nothing is drawn again for it. */
+  async function readEntities(signal: AbortSignal): Promise<Entity[]> {
+    const read = await session().client.entities({ ctx: ctx.value, abstract: true, signal });
+    const kept = read.map((entity) => [byName.value.get(entity.name)].find((old) => isSame(old, entity)) ?? entity);
+    const before = model.data.value;
+    return before?.length === kept.length && kept.every((entity, at) => entity === before[at]) ? before : kept;
+  }
+
   /** Resolves to whether the model arrived. A context that the app no longer has gives way to its first. */
   async function load(wanted: string | undefined): Promise<boolean> {
     if (wanted !== ctx.value) model.clear();
     const entities = await model.load(async (signal) => {
-      const { client } = session();
-      const listed = await client.contexts({ signal });
+      const listed = await session().client.contexts({ signal });
       signal.throwIfAborted();
       // Shown at once, so that a busy context cannot keep the user from switching to another.
       batch(() => {
         contexts.value = listed;
         ctx.value = (listed.find(({ name }) => name === wanted) ?? listed[0])?.name;
       });
-      return client.entities({ ctx: ctx.value, abstract: true, signal });
+      return readEntities(signal);
     });
     if (entities) revision.value++;
     return entities !== undefined;
@@ -43,6 +51,7 @@ export function createCatalog(session: () => Session) {
     ctx: computed(() => ctx.value),
     entities: model.data,
     error: model.error,
+    loading: model.loading,
     /** Rises each time that the model is read, when rows are due to be read again too. */
     revision: computed(() => revision.value),
     entityNamed: (name: string | undefined) => byName.value.get(name ?? ''),
@@ -50,5 +59,11 @@ export function createCatalog(session: () => Session) {
     client: () => session().client,
     offers: (capability: Capability) => offers(session().health, capability),
     load,
+
+    /** Reads the counts again, while the rows are read beside them. */
+    async recount(): Promise<void> {
+      revision.value++;
+      await model.load(readEntities);
+    },
   };
 }

@@ -8,7 +8,8 @@ import { addressOf, type Device, type Devices } from './devices.ts';
 import { asError, createResource } from './resource.ts';
 
 export interface Session {
-  device: Device;
+  /** Undefined for files that are open in the browser. */
+  device: Device | undefined;
   health: Health;
   client: Client;
 }
@@ -26,6 +27,11 @@ export function createConnection(devices: Devices) {
   const attempt = createResource<Session>();
   const target = signal<Target | undefined>(undefined);
   const typingError = signal<Error | undefined>(undefined);
+
+  let adopted: { client: Client; release(): void } | undefined;
+
+  const openAdopted = (client: Client) =>
+    attempt.load(async (signal) => ({ device: undefined, health: await client.health({ signal }), client }));
 
   async function reach({ address, device }: Target, signal: AbortSignal): Promise<[Located, string | undefined]> {
     try {
@@ -63,6 +69,8 @@ export function createConnection(devices: Devices) {
   }
 
   function switchTo(next: Target | undefined): void {
+    adopted?.release();
+    adopted = undefined;
     batch(() => {
       attempt.clear();
       typingError.value = undefined;
@@ -95,6 +103,13 @@ export function createConnection(devices: Devices) {
     connectToAddress: (text: string) => connect(() => ({ address: parseAddress(text) })),
     disconnect: () => switchTo(undefined),
 
+    /** Takes a server that needs no finding. `release` is called when the connection moves on. */
+    async adopt(client: Client, release: () => void): Promise<void> {
+      switchTo(undefined);
+      adopted = { client, release };
+      await openAdopted(client);
+    },
+
     /** Answers the app that last asked for its pairing code. */
     async submitCode(text: string): Promise<void> {
       const [asked, current] = [attempt.error.value, target.value];
@@ -110,6 +125,7 @@ export function createConnection(devices: Devices) {
 
     /** Looks for the same app again, wherever its port has moved. The session stays if it cannot be found. */
     async reconnect(): Promise<Session | undefined> {
+      if (adopted) return openAdopted(adopted.client);
       const known = attempt.data.value?.device;
       const device = devices.all.value.find(({ id }) => id === known?.id) ?? known;
       const again = device ? { address: addressOf(device), device } : target.value;
@@ -123,7 +139,7 @@ export function createConnection(devices: Devices) {
         if (pinnedId.value === undefined) return;
         untracked(() => {
           const device = devices.pinned.value;
-          if (device && device.id !== attempt.data.value?.device.id) void connectToDevice(device);
+          if (device && device.id !== attempt.data.value?.device?.id) void connectToDevice(device);
         });
       });
     },

@@ -1,19 +1,30 @@
+import { changedNames, isSame } from '../changes/compare.ts';
 import { RELATIONSHIP_PREVIEW_SIZE, type RecordDetail } from '../protocol/records.ts';
 import type { Catalog } from './catalog.ts';
+import { createHighlights } from './highlights.ts';
+import type { Identities } from './live/identities.ts';
 import { createResource } from './resource.ts';
 
 /** The content viewer shows the rest of a longer string. */
 const DETAIL_PREVIEW_LENGTH = 1000;
 
+const propertiesOf = ({ attrs, relationships }: RecordDetail) => ({
+  ...attrs,
+  ...Object.fromEntries(relationships.map((relationship) => [relationship.name, relationship])),
+});
+
 /** The record in the detail pane, and what can be fetched about any record. */
-export function createDetail({ client, ctx }: Catalog) {
+export function createDetail({ client, ctx }: Catalog, { current }: Identities) {
   const resource = createResource<RecordDetail>();
+  const highlights = createHighlights();
   let shownId: string | undefined;
+  const isShown = (id: string) => shownId !== undefined && current(shownId) === current(id);
 
   return {
     record: resource.data,
     error: resource.error,
     loading: resource.loading,
+    highlights,
 
     /** The last record stays up while the next loads, but not once that has failed. */
     async show(id: string | undefined): Promise<void> {
@@ -21,10 +32,14 @@ export function createDetail({ client, ctx }: Catalog) {
       await resource.load(async (signal) => {
         try {
           const record = await client().object(id, { ctx: ctx.peek(), preview: DETAIL_PREVIEW_LENGTH, signal });
-          if (!signal.aborted) shownId = id;
-          return record;
+          signal.throwIfAborted();
+          const before = isShown(id) ? resource.data.peek() : undefined;
+          shownId = id;
+          if (!before) return record;
+          highlights.mark(changedNames(propertiesOf(before), propertiesOf(record)).map((name) => [record.id, name]));
+          return isSame(before, record) ? before : record;
         } catch (error) {
-          if (!signal.aborted && shownId !== id) resource.forget();
+          if (!signal.aborted && !isShown(id)) resource.forget();
           throw error;
         }
       });

@@ -1,5 +1,5 @@
 import { computed, type Signal, signal, untracked } from '@preact/signals';
-import { createConnection } from './connection.ts';
+import { createConnection, type Session } from './connection.ts';
 import { createDevices } from './devices.ts';
 import type { Draft } from './editing/draft.ts';
 import type { KeyValueStorage } from './key-value-storage.ts';
@@ -28,23 +28,43 @@ export async function loadInspector(storage: KeyValueStorage, createTrail: Trail
     return drafts;
   }
 
+  function workspaceFor(first: Session): Workspace {
+    const appKey = appKeyOf(first);
+    const session = () => {
+      const latest = connection.session.value;
+      return latest && appKeyOf(latest) === appKey ? latest : first;
+    };
+    return createWorkspace({
+      session,
+      reconnect: connection.reconnect,
+      preferences,
+      createTrail,
+      drafts: draftsOf(appKey),
+    });
+  }
+
   /** Reconnecting to the same app keeps its workspace, and reads it again. */
   function openWorkspace(): void {
     const first = connection.session.value;
-    if (!first) opened.value = undefined;
-    else if (opened.value?.appKey !== appKeyOf(first)) {
-      const session = () => connection.session.value ?? first;
-      opened.value = {
-        appKey: appKeyOf(first),
-        workspace: createWorkspace(session, preferences, createTrail, draftsOf(appKeyOf(first))),
-      };
+    const appKey = first && appKeyOf(first);
+    if (opened.value?.appKey !== appKey) {
+      workspace.value?.close();
+      opened.value = first && { appKey: appKeyOf(first), workspace: workspaceFor(first) };
     }
     void workspace.value?.refresh();
   }
 
   connection.session.subscribe(() => untracked(openWorkspace));
   const requestError = computed(() => workspace.value?.error.value ?? workspace.value?.detail.error.value);
-  retryWhileAbsent(connection, requestError);
+  retryWhileAbsent(
+    connection,
+    requestError,
+    computed(() => workspace.value?.live.error.value),
+  );
+  // An app that was only paused speaks up on its stream before the next try would find it.
+  computed(() => workspace.value?.live.state.value).subscribe((state) => {
+    if (state === 'live' && connection.error.peek()) untracked(connection.reconnect);
+  });
 
   return {
     devices,

@@ -1,16 +1,20 @@
 import type { TabQuery } from './layout.ts';
 
+/** What takes the place of an entity's records. */
+export type View = 'model' | 'changes';
+const VIEWS: View[] = ['model', 'changes'];
+
 /** What the workspace shows: one step of its history, and all that a link carries. */
 export interface Place {
   ctx?: string | undefined;
   entity?: string | undefined;
   id?: string | undefined;
   query?: TabQuery | undefined;
-  showsModel?: boolean | undefined;
+  view?: View | undefined;
 }
 
 /** As a URL's query. `ctx`, `entity` and `id` are also what tawk/CoreDataBrowser's links use. */
-export function encodePlace({ ctx, entity, id, query, showsModel }: Place): [string, string][] {
+export function encodePlace({ ctx, entity, id, query, view }: Place): [string, string][] {
   const fields = {
     ctx,
     entity,
@@ -20,7 +24,7 @@ export function encodePlace({ ctx, entity, id, query, showsModel }: Place): [str
     searchAttr: query?.searchAttr,
     sort: query?.sort?.attribute,
     order: query?.sort?.order,
-    view: showsModel ? 'model' : undefined,
+    view,
   };
   return Object.entries(fields).flatMap(([name, value]) => (value ? [[name, value] as [string, string]] : []));
 }
@@ -40,6 +44,6 @@ export function decodePlace(search: string): Place {
     entity: get('entity'),
     id: get('id'),
     query: get('entity') ? query : undefined,
-    showsModel: get('view') === 'model',
+    view: VIEWS.find((view) => view === get('view')),
   };
 }

@@ -4,7 +4,7 @@ import { UnreachableError } from '../client/errors/unreachable-error.ts';
 import type { Connection } from './connection.ts';
 
 const FIRST_DELAY_MS = 500;
-const MAX_DELAY_MS = 8000;
+const MAX_DELAY_MS = 5000;
 
 /** The app is not there now, but may be soon: it is locked, being rebuilt, or not launched yet. */
 export function isAbsence(error: Error | undefined): boolean {
@@ -18,13 +18,17 @@ function suggestsLoss(error: Error | undefined): boolean {
 }
 
 /** Keeps looking, less and less often, for a saved device that does not answer. */
-export function retryWhileAbsent(connection: Connection, requestError: ReadonlySignal<Error | undefined>): void {
+export function retryWhileAbsent(
+  connection: Connection,
+  requestError: ReadonlySignal<Error | undefined>,
+  streamError: ReadonlySignal<Error | undefined>,
+): void {
   let delayMs = FIRST_DELAY_MS;
   effect(() => {
     if (connection.connecting.value) return undefined;
-    const isSaved = connection.session.value !== undefined || connection.target.value?.device !== undefined;
+    const isSaved = connection.session.value?.device !== undefined || connection.target.value?.device !== undefined;
     const error = connection.error.value;
-    if (!isSaved || !(error ? isAbsence(error) : suggestsLoss(requestError.value))) {
+    if (!isSaved || !(error ? isAbsence(error) : streamError.value || suggestsLoss(requestError.value))) {
       delayMs = FIRST_DELAY_MS;
       return undefined;
     }

@@ -1,9 +1,13 @@
 import { batch, computed, type ReadonlySignal, signal } from '@preact/signals';
 import { DEFAULT_PAGE_SIZE, type Page, type Row } from '../protocol/records.ts';
 import { asError } from './resource.ts';
+import { until } from './waiting.ts';
 
 const PAGE_SIZE = DEFAULT_PAGE_SIZE;
 const MAX_KEPT_PAGES = 30;
+const MAX_HELD_PAGES = 6;
+/** A held row is found again if it moves this far into another page. */
+const HELD_MARGIN = 20;
 
 export interface RowsInput {
   /** Names the query. Rows of another query are other rows. */
@@ -13,7 +17,7 @@ export interface RowsInput {
   fetchPage(offset: number, signal: AbortSignal): Promise<Page>;
 }
 
-interface Shown {
+export interface LoadedRows {
   query: string;
   stamp: string;
   total: number;
@@ -26,22 +30,25 @@ const pageOf = (index: number) => Math.floor(index / PAGE_SIZE);
 
 /** A window onto any number of rows. One batch of pages loads at a time, so fast scrolling cannot flood the app. */
 export function createRows({ query, freshness, fetchPage }: RowsInput) {
-  const loaded = signal<Shown | undefined>(undefined);
+  const loaded = signal<LoadedRows | undefined>(undefined);
   const failure = signal<{ error: Error; attempt: string } | undefined>(undefined);
   const inFlight = signal<{ stamp: string; aborter: AbortController } | undefined>(undefined);
   const stamp = computed(() => `${query.value}\n${freshness.value}`);
   // The last query's rows stay up while the next loads, but must not pass for the result of one that failed.
   const shown = computed(() => (failure.value && loaded.value?.query !== query.value ? undefined : loaded.value));
-  let wanted = [0];
+  const positions = computed(() => {
+    const pages = [...(shown.value?.pages ?? [])];
+    return new Map(pages.flatMap(([number, rows]) => rows.map(({ id }, at) => [id, number * PAGE_SIZE + at])));
+  });
+  let [wanted, held] = [[0], [] as number[]];
 
-  function merge(pages: Page[], into: Shown | undefined): Shown {
+  function merge(pages: Page[], into: LoadedRows | undefined): LoadedRows {
     const total = pages.at(-1)?.total ?? 0;
     // A new total means that rows have shifted, so pages out of sight are no longer to be trusted.
     const kept = [...(into?.pages ?? [])].filter(([number]) => into?.total === total || wanted.includes(number));
     const added = pages.map(({ offset, rows }) => [pageOf(offset), rows] as const);
-    const nearestFirst = [...new Map([...kept, ...added])].sort(
-      ([a], [b]) => Math.abs(a - (wanted[0] ?? 0)) - Math.abs(b - (wanted[0] ?? 0)),
-    );
+    const distance = (number: number) => (held.includes(number) ? 0 : Math.abs(number - (wanted[0] ?? 0)));
+    const nearestFirst = [...new Map([...kept, ...added])].sort(([a], [b]) => distance(a) - distance(b));
     return { query: query.peek(), stamp: stamp.peek(), total, pages: new Map(nearestFirst.slice(0, MAX_KEPT_PAGES)) };
   }
 
@@ -50,7 +57,9 @@ export function createRows({ query, freshness, fetchPage }: RowsInput) {
     if (inFlight.peek()?.stamp === now) return;
     inFlight.peek()?.aborter.abort();
     const current = loaded.peek()?.stamp === now ? loaded.peek() : undefined;
-    const missing = wanted.filter((number) => !current?.pages.has(number));
+    const missing = [...new Set(current ? wanted : [...wanted, ...held])].filter(
+      (number) => !current?.pages.has(number),
+    );
     const attempt = `${now}\n${missing}`;
     const isIdle = missing.length === 0 || failure.peek()?.attempt === attempt;
     const aborter = new AbortController();
@@ -75,7 +84,11 @@ export function createRows({ query, freshness, fetchPage }: RowsInput) {
     stamp,
     /** The stamp of the rows on show, which lags while they are being replaced. */
     shownStamp: computed(() => shown.value?.stamp),
+    loaded: shown,
     total: computed(() => shown.value?.total),
+    /** This query has had no answer yet. */
+    isAwaited: computed(() => loaded.value?.query !== query.value && (inFlight.value !== undefined || !failure.value)),
+    isFetching: computed(() => inFlight.value !== undefined),
     error: computed(() => failure.value?.error),
     loading: computed(() => inFlight.value !== undefined || (!failure.value && loaded.value?.stamp !== stamp.value)),
 
@@ -83,12 +96,23 @@ export function createRows({ query, freshness, fetchPage }: RowsInput) {
     at: (index: number): Row | undefined => shown.value?.pages.get(pageOf(index))?.[index % PAGE_SIZE],
 
     /** Searches only the rows that have loaded. */
-    indexOf(id: string): number | undefined {
-      for (const [number, rows] of shown.value?.pages ?? []) {
-        const at = rows.findIndex((row) => row.id === id);
-        if (at >= 0) return number * PAGE_SIZE + at;
-      }
-      return undefined;
+    indexOf: (id: string): number | undefined => positions.value.get(id),
+
+    /** These rows are read again with the ones in view, wherever that is. */
+    keepLoaded(indexes: number[]): void {
+      const last = (shown.peek()?.total ?? 0) - 1;
+      const near = indexes.flatMap((index) => [
+        index,
+        Math.max(0, index - HELD_MARGIN),
+        Math.max(0, Math.min(last, index + HELD_MARGIN)),
+      ]);
+      held = [...new Set(near.map(pageOf))].slice(0, MAX_HELD_PAGES);
+    },
+
+    /** Reads the rows in view again if `stamp` has changed. It does not wait for more that scrolling then asks for. */
+    reload(): Promise<void> {
+      void loadWanted();
+      return until(() => inFlight.value === undefined);
     },
 
     /** Says which rows are in view. Call it again whenever `stamp` changes. */

@@ -15,11 +15,22 @@ function without(ranges: RowRange[], row: number): RowRange[] {
     .filter(([first, last]) => first <= last);
 }
 
+function rangesOf(positions: number[]): RowRange[] {
+  const ranges: RowRange[] = [];
+  for (const position of positions.toSorted((a, b) => a - b)) {
+    const last = ranges.at(-1);
+    if (last?.[1] === position - 1) last[1] = position;
+    else ranges.push([position, position]);
+  }
+  return ranges;
+}
+
 /** Selected rows as ranges of positions, so that selecting a million costs nothing. */
 export function createSelection() {
   const ranges = signal<RowRange[]>([]);
   const row = signal<number | undefined>(undefined);
   const columnId = signal<string | undefined>(undefined);
+  const choiceNumber = signal(0);
   let anchor = 0;
   const has = (index: number) => ranges.value.some(([first, last]) => first <= index && index <= last);
 
@@ -30,30 +41,41 @@ export function createSelection() {
       : [...ranges.value, [index, index] as RowRange].sort(([a], [b]) => a - b);
   }
 
+  function choose(chosen: RowRange[], cursor: number | undefined): void {
+    batch(() => {
+      ranges.value = chosen;
+      row.value = cursor;
+      choiceNumber.value++;
+    });
+  }
+
   return {
+    /** Rises with each choice, but not when the chosen rows only move. */
+    choiceNumber: computed(() => choiceNumber.value),
     ranges: computed(() => ranges.value),
     /** With `columnId`, the cell that the keyboard is at. */
     row: computed(() => row.value),
     columnId,
     count: computed(() => ranges.value.reduce((sum, [first, last]) => sum + last - first + 1, 0)),
     has,
+    positions: () =>
+      ranges.value.flatMap(([first, last]) => Array.from({ length: last - first + 1 }, (_, step) => first + step)),
 
     select(index: number, mode: SelectMode = 'only'): void {
       if (mode !== 'extend' || row.value === undefined) anchor = index;
-      batch(() => {
-        ranges.value = rangesAfter(index, mode);
-        row.value = index;
-      });
+      choose(rangesAfter(index, mode), index);
     },
 
-    selectAll(total: number): void {
-      ranges.value = total > 0 ? [[0, total - 1]] : [];
-    },
+    selectAll: (total: number) => choose(total > 0 ? [[0, total - 1]] : [], row.value),
+    clear: () => choose([], undefined),
 
-    clear(): void {
+    /** The chosen records now lie at other positions. */
+    shiftTo(positions: number[], cursor: number | undefined): void {
+      const shifted = rangesOf(positions);
+      if (cursor !== undefined && row.value !== undefined) anchor = Math.max(0, anchor + cursor - row.value);
       batch(() => {
-        ranges.value = [];
-        row.value = undefined;
+        if (String(shifted) !== String(ranges.value)) ranges.value = shifted;
+        row.value = cursor;
       });
     },
   };

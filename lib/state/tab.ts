@@ -12,7 +12,9 @@ import type { Catalog } from './catalog.ts';
 import { createColumns } from './columns.ts';
 import { createCursor } from './cursor.ts';
 import type { TabQuery } from './layout.ts';
+import type { Identities } from './live/identities.ts';
 import type { Preferences } from './preferences.ts';
+import { highlightRows } from './row-highlights.ts';
 import { createRows } from './rows.ts';
 import { createSavedFilters } from './saved-filters.ts';
 import { createSelection } from './selection.ts';
@@ -26,6 +28,7 @@ export interface TabInput {
   catalog: Catalog;
   preferences: Preferences;
   appKey: string;
+  identities: Identities;
 }
 
 export type Tab = ReturnType<typeof createTab>;
@@ -40,7 +43,7 @@ export function readPredicate(text: string, scope: Scope): { filter?: Filter | u
 }
 
 /** One entity's query, rows, columns, selection and open record. */
-export function createTab({ name, query: initialQuery, catalog, preferences, appKey }: TabInput) {
+export function createTab({ name, query: initialQuery, catalog, preferences, appKey, identities }: TabInput) {
   const entity: ReadonlySignal<Entity> = computed(
     () => catalog.entityNamed(name) ?? { name, count: 0, attributes: [], relationships: [] },
   );
@@ -118,7 +121,8 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
     columns,
     rows,
     selection,
-    cursor: createCursor(rows, selection),
+    cursor: createCursor(rows, selection, identities),
+    highlights: highlightRows(rows, identities),
     scroll,
     recordId: signal<string | undefined>(undefined),
     reader,

@@ -1,12 +1,12 @@
 import { batch, computed, signal } from '@preact/signals';
-import type { Catalog } from './catalog.ts';
 import { EMPTY_QUERY, type Layout } from './layout.ts';
-import type { Preference, Preferences } from './preferences.ts';
-import { createTab, type Tab } from './tab.ts';
+import type { Preference } from './preferences.ts';
+import { createTab, type Tab, type TabInput } from './tab.ts';
 
 /** The open entity tabs. One whose entity this model lacks is hidden, not lost. */
-export function createTabs(catalog: Catalog, layout: Preference<Layout>, preferences: Preferences, appKey: string) {
-  const newTab = (name: string, query = EMPTY_QUERY) => createTab({ name, query, catalog, preferences, appKey });
+export function createTabs(layout: Preference<Layout>, shared: Omit<TabInput, 'name' | 'query'>) {
+  const { catalog } = shared;
+  const newTab = (name: string, query = EMPTY_QUERY) => createTab({ name, query, ...shared });
   const restored = new Map(layout.current.value.tabs.map(({ entity, query }) => [entity, query]));
   const all = signal([...restored].map(([entity, query]) => newTab(entity, query)));
   const activeName = signal(layout.current.value.activeEntity);

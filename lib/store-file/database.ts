@@ -5,6 +5,15 @@ export interface Database {
   /** Rows as arrays, with every integer as a `bigint`. */
   all(sql: string, parameters?: SqlValue[]): SqlValue[][];
   defineFunction(name: string, body: (first: SqlValue, second: SqlValue) => number): void;
+  close(): void;
+}
+
+/** Run on every connection first. A store's schema is someone else's, so nothing in it gets to act. */
+export const SAFETY_PRAGMAS = 'PRAGMA trusted_schema = OFF; PRAGMA query_only = ON';
+
+/** The first value of the first row, if there is one. */
+export function firstValue(database: Database, sql: string, parameters?: SqlValue[]): SqlValue | undefined {
+  return database.all(sql, parameters)[0]?.[0];
 }
 
 /** Names come from the store, so none enters SQL without this. */

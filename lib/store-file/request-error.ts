@@ -12,8 +12,10 @@ const STATUS_BY_CODE = {
   not_found: 404,
   no_value: 404,
   read_only: 405,
+  upgrade_required: 426,
   unreadable: 500,
   internal: 500,
+  busy: 503,
 } as const;
 
 export type ErrorCode = keyof typeof STATUS_BY_CODE;

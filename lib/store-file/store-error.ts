@@ -1,4 +1,26 @@
 /** A file that cannot be read as a store. The message names the cause. */
 export class StoreError extends Error {
-  override readonly name = 'StoreError';
+  override readonly name: string = 'StoreError';
+}
+
+/** A sound SQLite database that Core Data did not make. Apps have many, so a search passes over them. */
+export class PlainDatabaseError extends StoreError {
+  override readonly name = 'PlainDatabaseError';
+
+  constructor() {
+    super('This is a SQLite database, but not a Core Data store: it lacks Z_PRIMARYKEY or Z_METADATA.');
+  }
+}
+
+export const reasonOf = (thrown: unknown) => (thrown instanceof Error ? thrown.message : String(thrown));
+
+/** Runs calls into SQLite, and puts their failures into our words. */
+export function reportingFailure<Result>(work: () => Result): Result {
+  try {
+    return work();
+  } catch (cause) {
+    if (cause instanceof StoreError) throw cause;
+    const reason = reasonOf(cause).replace(/^SQLITE_\w+: (sqlite3 result code \d+: )?/, '');
+    throw new StoreError(`SQLite cannot read the store: ${reason}.`, { cause });
+  }
 }

@@ -1,12 +1,12 @@
-import type { Database } from './database.ts';
-import { mapColumns, type Property } from './layout/columns.ts';
-import { type EntityTable, mapEntityTables } from './layout/entity-tables.ts';
-import { type Link, mapLinks } from './layout/links.ts';
-import { readSchema, type Schema } from './layout/schema.ts';
-import type { Model, ModelEntity, ModelRelationship } from './model/model.ts';
+import { type Database, firstValue } from './database.ts';
+import { inferLayout } from './inference/infer-layout.ts';
+import { type Layout, layOutModel } from './layout/layout.ts';
+import { isCoreData, readRegistry } from './layout/registry.ts';
+import { hasColumns, readSchema, type Schema } from './layout/schema.ts';
 import { decodeModelCache } from './model/model-cache.ts';
+import { QueryCache } from './query/query-cache.ts';
 import { defineTextFunctions } from './query/text-match.ts';
-import { StoreError } from './store-error.ts';
+import { PlainDatabaseError, reasonOf, StoreError } from './store-error.ts';
 
 /** The contents of the files that a store keeps large binary values in, by the name that its rows give. */
 export interface ExternalFiles {
@@ -15,46 +15,37 @@ export interface ExternalFiles {
   read(name: string): Uint8Array | undefined;
 }
 
-/** An open store: its model, and where each part of the model lies in SQLite. */
-export interface Store {
+export interface Store extends Layout {
   database: Database;
+  schema: Schema;
   externalFiles: ExternalFiles;
   uuid: string;
-  model: Model;
-  tables: Map<ModelEntity, EntityTable>;
-  columns: Map<Property, string>;
-  links: Map<ModelRelationship, Link>;
+  /** Set if the model is inferred from the tables: what is wrong with the store's own. */
+  inferredBecause?: string;
+  cache: QueryCache;
 }
 
-function readModel(database: Database, schema: Schema): Model {
-  const content = schema.has('Z_MODELCACHE')
-    ? database.all('SELECT Z_CONTENT FROM Z_MODELCACHE LIMIT 1')[0]?.[0]
-    : null;
-  if (!(content instanceof Uint8Array)) {
-    throw new StoreError(
-      'This Core Data store has no model cache, so its names and types are unknown. Browse it through the agent instead.',
-    );
-  }
+function readLayout(database: Database, schema: Schema): Layout & Pick<Store, 'inferredBecause'> {
+  const registry = readRegistry(database);
+  const inferred = (inferredBecause: string) => ({ ...inferLayout(database, schema, registry), inferredBecause });
   try {
-    return decodeModelCache(content);
+    const content =
+      hasColumns(schema, 'Z_MODELCACHE', 'Z_CONTENT') &&
+      firstValue(database, 'SELECT Z_CONTENT FROM Z_MODELCACHE LIMIT 1');
+    if (!(content instanceof Uint8Array)) return inferred('has no model cache');
+    const layout = layOutModel(decodeModelCache(content), schema, registry);
+    return layout.tables.size === 0 && registry.length > 0 ? inferred('has the model cache of another store') : layout;
   } catch (cause) {
-    const reason = cause instanceof Error ? cause.message : String(cause);
-    throw new StoreError(`The store’s model cache cannot be decoded: ${reason}.`, { cause });
+    return inferred(`has a model cache that cannot be decoded (${reasonOf(cause)})`);
   }
 }
 
 /** @throws StoreError */
 export function openStore(database: Database, externalFiles: ExternalFiles): Store {
   const schema = readSchema(database);
-  if (!schema.has('Z_PRIMARYKEY') || !schema.has('Z_METADATA')) {
-    throw new StoreError('This is a SQLite database, but not a Core Data store: it lacks Z_PRIMARYKEY or Z_METADATA.');
-  }
-  const uuid = database.all('SELECT Z_UUID FROM Z_METADATA LIMIT 1')[0]?.[0];
+  if (!isCoreData(schema)) throw new PlainDatabaseError();
+  const uuid = firstValue(database, 'SELECT Z_UUID FROM Z_METADATA LIMIT 1');
   if (typeof uuid !== 'string' || !/^[^/\s]+$/.test(uuid)) throw new StoreError('The store’s metadata has no UUID.');
-  const model = readModel(database, schema);
-  const tables = mapEntityTables(database, schema, model);
-  const columns = mapColumns(schema, model, tables);
-  const links = mapLinks(schema, model, tables, columns);
   defineTextFunctions(database);
-  return { database, externalFiles, uuid, model, tables, columns: columns.values, links };
+  return { database, schema, externalFiles, uuid, cache: new QueryCache(), ...readLayout(database, schema) };
 }

@@ -1,7 +1,8 @@
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
+import { build as buildWithVite } from 'vite';
 import { build } from 'wxt';
-import { ROOT, SAMPLE_STORE } from '../paths.ts';
-import { writeStore } from '../sample/write-store.ts';
-import { buildCli } from './cli.ts';
+import { CLI, ROOT } from '../paths.ts';
 import type { BuildOptions } from './committed-file.ts';
 import { buildOpenApi } from './openapi.ts';
 import { buildPage } from './page.ts';
@@ -10,6 +11,6 @@ export async function buildAll(options: BuildOptions = {}): Promise<void> {
   for (const browser of ['chrome', 'firefox']) await build({ root: ROOT, browser });
   await buildPage(options);
   buildOpenApi(options);
-  await buildCli();
-  writeStore(SAMPLE_STORE);
+  await buildWithVite({ root: ROOT, configFile: join(ROOT, 'scripts/build/cli.config.ts') });
+  chmodSync(CLI, 0o755);
 }

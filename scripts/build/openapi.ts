@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { toJsonSchemaDefs } from '@valibot/to-json-schema';
 import * as v from 'valibot';
+import * as changes from '../../lib/protocol/changes.ts';
 import { ComparisonSchema } from '../../lib/protocol/filter/tree.ts';
 import { AttributeSchema, EntitiesSchema } from '../../lib/protocol/model.ts';
 import {
@@ -35,6 +36,12 @@ const SCHEMAS = {
   Values: ValuesSchema,
   Value: ValueSchema,
   Error: ErrorReplySchema,
+  PropertyValue: changes.PropertyValueSchema,
+  Tally: changes.TallySchema,
+  Change: changes.ChangeSchema,
+  Pending: changes.ChangeListSchema,
+  History: changes.HistorySchema,
+  Event: changes.EventSchema,
   Update: writing.UpdateSchema,
   Updated: writing.UpdatedSchema,
   Creation: writing.CreationSchema,
@@ -63,6 +70,7 @@ const PARAMETERS = {
     schema: text,
   },
   links: { description: 'Relationship names, joined by commas, whose target or count each row carries.', schema: text },
+  before: { description: 'A transaction’s id. Only older ones are listed.', schema: { type: 'integer' } },
   dryRun: { description: 'Change nothing, and say what would happen.', schema: { type: 'boolean', default: false } },
   id: { description: 'The object’s URI.', required: true, schema: text },
   name: { description: 'A relationship’s name.', required: true, schema: text },
@@ -93,6 +101,14 @@ const ROUTES: Route[] = [
   ['GET /api/object/export', 'One record, as an attachment', 'Record', ['id', 'ctx']],
   ['GET /api/object/related', 'A page of a relationship’s members', 'Page', ['id', 'name', ...PAGING]],
   ['GET /api/object/value', 'An attribute’s bytes, as an attachment', 'bytes', ['id', 'attr', 'ctx']],
+  ['GET /api/pending', 'The context’s unsaved changes', 'Pending', ['ctx', 'limit', 'offset']],
+  [
+    'GET /api/history',
+    'Persistent history, newest first; 50 transactions by default',
+    'History',
+    ['ctx', 'limit', 'before'],
+  ],
+  ['GET /api/events', 'A WebSocket whose text messages are events', 'Event', ['ctx']],
   ['PATCH /api/object', 'Set attributes', 'Updated', ['id', 'ctx', 'preview'], 'Update'],
   ['POST /api/entities/{entity}', 'Create a record', 'Record', ['ctx'], 'Creation'],
   ['PATCH /api/object/related', 'Change a relationship’s members', 'Related', ['id', 'name', 'ctx'], 'MembersChange'],
@@ -113,7 +129,7 @@ function operation([request, summary, reply, parameters, body]: Route) {
     ],
     ...(body && { requestBody: { required: true, content: json(body) } }),
     responses: {
-      [body === 'Creation' ? 201 : 200]: {
+      [reply === 'Event' ? 101 : body === 'Creation' ? 201 : 200]: {
         description: summary,
         content: reply === 'bytes' ? { 'application/octet-stream': {} } : json(reply),
       },
@@ -121,6 +137,15 @@ function operation([request, summary, reply, parameters, body]: Route) {
     },
   };
 }
+
+const DICTIONARY_ENTRIES = new Map<unknown, SchemaName | 'text'>([
+  [ValuesSchema, 'Value'],
+  [LinksSchema, 'Link'],
+  [changes.PropertyValuesSchema, 'PropertyValue'],
+  [changes.TalliesSchema, 'Tally'],
+  [changes.RenamedSchema, 'text'],
+  [FieldMessagesSchema, 'text'],
+]);
 
 function componentSchemas() {
   return toJsonSchemaDefs(SCHEMAS, {
@@ -130,9 +155,12 @@ function componentSchemas() {
     // JSON Schema has no word for these: on the wire they are plain objects and a plain integer.
     overrideSchema: ({ valibotSchema, errors }) => {
       if (!errors) return undefined;
-      if (valibotSchema === ValuesSchema) return { type: 'object', additionalProperties: { $ref: reference('Value') } };
-      if (valibotSchema === LinksSchema) return { type: 'object', additionalProperties: { $ref: reference('Link') } };
-      if (valibotSchema === FieldMessagesSchema) return { type: 'object', additionalProperties: { type: 'string' } };
+      const entries = DICTIONARY_ENTRIES.get(valibotSchema);
+      if (entries)
+        return {
+          type: 'object',
+          additionalProperties: entries === 'text' ? { type: 'string' } : { $ref: reference(entries) },
+        };
       return v.isOfType('bigint', valibotSchema) ? { type: 'integer', format: 'int64' } : undefined;
     },
   });

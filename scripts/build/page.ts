@@ -23,6 +23,7 @@ async function bundlePage(): Promise<Map<string, string>> {
     configFile: false,
     publicDir: false,
     logLevel: 'warn',
+    resolve: { alias: { ky: join(ROOT, 'entrypoints/page/plain-ky.ts') } },
     define: { 'process.env.NODE_ENV': '"production"' },
     build: {
       write: false,

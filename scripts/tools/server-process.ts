@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { CONSOLE_LABEL } from '../../lib/protocol/server.ts';
@@ -7,7 +7,7 @@ import { ROOT } from '../paths.ts';
 export interface ServerProcess {
   /** The first console line that gives an address. */
   line: string;
-  child: ChildProcess;
+  child: ChildProcessWithoutNullStreams;
   output(): string;
   errorOutput(): string;
   stop(): Promise<void>;
@@ -16,12 +16,14 @@ export interface ServerProcess {
 export async function stopProcess(child: ChildProcess): Promise<void> {
   if (child.exitCode !== null || child.signalCode !== null) return;
   child.kill();
+  // A stopped process acts on no signal until it runs again.
+  if (process.platform !== 'win32') child.kill('SIGCONT');
   await once(child, 'exit');
 }
 
 /** Starts either server and waits until it prints its address. */
 export function startServer([command = '', ...args]: string[], env: NodeJS.ProcessEnv = {}): Promise<ServerProcess> {
-  const child = spawn(command, args, { cwd: ROOT, stdio: ['ignore', 'pipe', 'pipe'], env: { ...process.env, ...env } });
+  const child = spawn(command, args, { cwd: ROOT, env: { ...process.env, ...env } });
   const lines: string[] = [];
   let errors = '';
   child.stderr.on('data', (chunk) => {

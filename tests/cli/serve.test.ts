@@ -1,24 +1,14 @@
-import { spawnSync } from 'node:child_process';
 import { copyFileSync, readdirSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { DatabaseSync } from '@photostructure/sqlite';
-import { expect, onTestFinished, test } from 'vitest';
-import { CLI, SAMPLE_STORE } from '../../scripts/paths.ts';
+import { setTimeout } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { SAMPLE_STORE } from '../../scripts/paths.ts';
+import { storeWithItems } from '../support/datasets.ts';
 import { mockServer } from '../support/mock-server.ts';
-import { forThisTest, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
-import { alterStore, entity } from '../support/store-client.ts';
+import { forThisTest, runCli as run, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
+import { ADD_TAG, alterStore, entity, openAsApp } from '../support/store-client.ts';
 
-const run = (...args) => spawnSync(process.execPath, [CLI, ...args], { encoding: 'utf8', timeout: 20_000 });
 const tagCount = async ({ client }) => (await client.records('Tag')).total;
-const ADD_TAG = "INSERT INTO ZTAG (Z_ENT, ZNAME) SELECT Z_ENT, 'new' FROM ZTAG LIMIT 1";
-
-/** Holds a store open as an app does, with its commits still in the -wal. */
-function openAsApp(path) {
-  const database = new DatabaseSync(path);
-  database.exec('PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0');
-  onTestFinished(() => database.close());
-  return database;
-}
 
 test('it prints its address, and takes a following port when its own is busy', async () => {
   const busy = await mockServer(() => {});
@@ -44,18 +34,36 @@ test('commits by a running app show at once, and do not wait for the server', as
   expect(await tagCount(server)).toBe(9);
 });
 
-test('rows left in the -wal by an app that died show, and both files keep their bytes', async () => {
+test.each([
+  ['with its -shm', ['', '-wal', '-shm']],
+  ['without its -shm', ['', '-wal']],
+])('rows left in the -wal by an app that died show %s, and the folder keeps its bytes', async (_, suffixes) => {
   const live = scratchStore();
   openAsApp(live).exec(ADD_TAG);
-  const path = join(scratchFolder(), 'Left.sqlite');
-  const suffixes = ['', '-wal'];
+  const folder = scratchFolder();
+  const path = join(folder, 'Left.sqlite');
   for (const suffix of suffixes) copyFileSync(live + suffix, path + suffix);
-  const contents = () => suffixes.map((suffix) => readFileSync(path + suffix, 'hex'));
+  const contents = () => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'hex')]);
   const before = contents();
   const server = await forThisTest(startServe(path));
   expect(await tagCount(server)).toBe(8);
   await server.stop();
   expect(contents()).toEqual(before);
+});
+
+test('health answers during a slow query, and abandoned queries do not hold up the next', async () => {
+  const { client } = await forThisTest(startServe(alterStore(storeWithItems(200_000), 'DROP INDEX ZITEM_ZFEED_INDEX')));
+  // Each row counts the whole table, which would take hours.
+  const filter = { key: 'feed.items.@count', op: '==', value: 1 };
+  const abandon = new AbortController();
+  const slow = Array.from({ length: 5 }, () =>
+    client.records('Item', { filter, signal: abandon.signal }).catch(({ name }) => name),
+  );
+  const waits = await Promise.race([Promise.any(slow), setTimeout(300, 'still running')]);
+  expect([waits, (await client.health()).ok]).toEqual(['still running', true]);
+  abandon.abort();
+  expect(new Set(await Promise.all(slow))).toEqual(new Set(['AbortError']));
+  expect((await client.records('Feed')).total).toBe(1);
 });
 
 test('a store without its -wal warns and gains no files, until an app opens it', async () => {
@@ -82,15 +90,21 @@ test('a store that is deleted gives an error, and its replacement is served', as
 test.each([
   ['missing', (path) => rmSync(path), 'no such file'],
   ['empty', (path) => truncateSync(path), 'is empty'],
-  ['truncated', (path) => truncateSync(path, 5000), 'malformed'],
-  ['not SQLite', (path) => writeFileSync(path, 'CoreData binary store'), 'not a SQLite file'],
-  ['plain SQLite', (path) => alterStore(path, 'DROP TABLE Z_METADATA'), 'not a Core Data store'],
-  ['without a model', (path) => alterStore(path, 'DROP TABLE Z_MODELCACHE'), 'no model cache'],
+  ['truncated', (path) => truncateSync(path, 5000), 'truncated: it has 5000 of its'],
+  ['cut inside its header', (path) => truncateSync(path, 40), 'truncated'],
+  ['in the binary format', (path) => writeFileSync(path, 'CoreData\0\0\0\x01'), 'binary format'],
+  ['in the XML format', (path) => writeFileSync(path, '<?xml version="1.0"?><database/>'), 'XML format'],
   [
-    'with a damaged model',
-    (path) => alterStore(path, "UPDATE Z_MODELCACHE SET Z_CONTENT = x'ffff'"),
-    'cannot be decoded',
+    'encrypted',
+    (path) =>
+      writeFileSync(
+        path,
+        readFileSync(path).map((byte, at) => byte ^ (at * 31 + 7)),
+      ),
+    'probably encrypted',
   ],
+  ['text', (path) => writeFileSync(path, 'hello'), 'not a SQLite file'],
+  ['plain SQLite', (path) => alterStore(path, 'DROP TABLE Z_METADATA'), 'not a Core Data store'],
 ])('a file that is %s fails with one line that names the cause', (_, spoil, cause) => {
   const path = scratchStore();
   spoil(path);
@@ -102,7 +116,10 @@ test.each([
 test.each([
   [[], 'Name a command'],
   [['open'], 'Unknown command: open'],
-  [['serve'], 'takes one path'],
+  [['serve'], 'takes a path, or else --app'],
+  [['serve', 'a', '--app', 'b'], 'takes a path, or else --app'],
+  [['serve', 'a', '--device', 'b'], 'does not take --device'],
+  [['simulators', 'a'], 'takes no path'],
   [['serve', 'a', '--port', '70000'], '--port takes a number'],
   [['serve', 'a', '--json'], 'does not take --json'],
   [['serve', 'a', '--write'], '--write'],

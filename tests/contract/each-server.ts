@@ -6,6 +6,7 @@ export function describeEachServer(title, declare) {
   for (const { name, isAvailable, start } of SERVERS) {
     describe.skipIf(!isAvailable)(`${title} (${name})`, () => {
       const server = {
+        name,
         /** Keys differ between servers, so objects are found by their summary. */
         async row(entity, summary) {
           const { rows } = await server.client.records(entity, { limit: 500 });

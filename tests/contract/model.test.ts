@@ -32,11 +32,12 @@ function describedEntity({ name, abstract = false, parent = null }) {
 
 describeEachServer('model', (server) => {
   test('health names the app and what it can do', async () => {
+    const shared = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links', 'events'];
     expect(await server.client.health()).toMatchObject({
       ok: true,
       readOnly: true,
       protocol: 1,
-      capabilities: ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links'],
+      capabilities: [...shared, ...(server.name === 'serve' ? [] : ['pending'])],
       app: { id: expect.stringMatching(/./), name: expect.stringMatching(/./) },
     });
   });

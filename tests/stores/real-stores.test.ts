@@ -1,18 +1,12 @@
-import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseJson } from '../../lib/protocol/json.ts';
 import { parseObjectId } from '../../lib/protocol/object-id.ts';
 import { REAL_STORES_FOLDER } from '../../scripts/paths.ts';
-import { REAL_STORES } from '../support/real-stores.ts';
-import { forThisTest, scratchFolder, startServe } from '../support/servers.ts';
-
-function copyOf({ name, store }) {
-  const folder = scratchFolder();
-  for (const file of readdirSync(join(REAL_STORES_FOLDER, name)))
-    copyFileSync(join(REAL_STORES_FOLDER, name, file), join(folder, file));
-  return { folder, path: join(folder, store) };
-}
+import { copyOf, REAL_STORES } from '../support/real-stores.ts';
+import { forThisTest, startServe } from '../support/servers.ts';
+import { alterStore, clientForStore } from '../support/store-client.ts';
 
 /** `expected.json` gives a Transformable as its stored size, and a Composite as its bare elements. */
 function asExpected(value) {
@@ -86,23 +80,58 @@ describe.skipIf(REAL_STORES.length === 0)('stores written by Apple’s framework
     },
   );
 
-  test.each(withModelCache)('$name keeps its bytes, and gains no side file', async (entry) => {
+  test.each(REAL_STORES)('$name keeps its bytes, and gains no side file', async (entry) => {
     const { folder, path } = copyOf(entry);
     const server = await forThisTest(startServe(path));
     await server.client.entities();
     await server.stop();
     const original = join(REAL_STORES_FOLDER, entry.name);
     expect(readdirSync(folder)).toEqual(readdirSync(original));
-    // The -shm is SQLite's shared memory, which every reader rebuilds.
-    for (const file of readdirSync(folder).filter((name) => !name.endsWith('-shm'))) {
+    for (const file of readdirSync(folder)) {
       expect(readFileSync(join(folder, file)).equals(readFileSync(join(original, file))), file).toBe(true);
     }
   });
 
-  test.each(REAL_STORES.filter(({ hasModelCache }) => !hasModelCache))(
-    '$name is refused for lack of a model',
-    async (entry) => {
-      await expect(startServe(copyOf(entry).path)).rejects.toThrow('has no model cache');
-    },
-  );
+  test.each(REAL_STORES)('$name shows its counts and relationships with no model cache', async (entry) => {
+    const { folder, path } = copyOf(entry);
+    const expected = parseJson(readFileSync(join(folder, 'expected.json'), 'utf8'));
+    const client = clientForStore(alterStore(path, 'DROP TABLE IF EXISTS Z_MODELCACHE'));
+    const entities = await client.entities({ abstract: true });
+    const counts = (list) => list.map(({ count }) => count).sort();
+    expect(counts(entities)).toEqual(counts(Object.values(expected.entities)));
+    expect(entities.filter(({ inferred }) => !inferred)).toEqual([]);
+
+    const named = expected.facts.filter(({ entity }) => entities.some(({ name }) => name === entity));
+    for (const { entity, pk, attribute, type, value, relationship, pks } of named) {
+      const record = await client.object(`x-coredata://${expected.storeUUID}/${entity}/p${pk}`);
+      if (['String', 'Date', 'Decimal', 'Int32', 'Int64'].includes(type))
+        expect(record.attrs[attribute.toLowerCase()], attribute).toEqual(value);
+      const items = record.relationships.find(({ name }) => name === relationship?.toLowerCase())?.items;
+      if (items && pks)
+        expect(
+          items.map(({ id }) => Number(parseObjectId(id).key)),
+          relationship,
+        ).toEqual(pks.slice(0, 20));
+    }
+  });
+
+  test('bookmigration, which never had a model cache, gets its to-one and a warning', async () => {
+    const server = await forThisTest(startServe(copyOf(REAL_STORES.find(({ name }) => name === 'bookmigration')).path));
+    const { rows } = await server.client.records('Book', { search: 'trial', links: ['user'] });
+    expect(rows).toMatchObject([
+      { summary: 'The Trial', attrs: { authorname: 'Franz Kafka' }, links: { user: { summary: 'User p3' } } },
+    ]);
+    expect(server.errorOutput()).toContain('Model1.sqlite has no model cache');
+  });
+
+  test('books has one transaction of 126 inserts, each of a record that exists', async () => {
+    const { client } = await forThisTest(startServe(copyOf(REAL_STORES.find(({ name }) => name === 'books')).path));
+    expect((await client.health()).capabilities).toContain('history');
+    const { transactions } = await client.history();
+    expect(transactions).toMatchObject([
+      { id: 1, total: 126, timestamp: '2024-05-10T18:14:11.682Z', author: null, bundleId: 'com.apple.dt.xctest.tool' },
+    ]);
+    expect(transactions[0].changes.map(({ kind }) => kind)).toEqual(Array(126).fill('insert'));
+    for (const { id, entity } of transactions[0].changes) expect((await client.object(id)).entity).toBe(entity);
+  });
 });

@@ -40,3 +40,17 @@ export function largeModel() {
   for (let index = 52; index < 62; index++) entities[index].parent = nameOf(index - 40);
   return { entities, objects: [] };
 }
+
+/** 600 items, inserted by the first of 30 transactions. The last updates one, and deletes two that are gone. */
+export function storeWithHistory() {
+  return alterStore(
+    storeWithItems(600),
+    `CREATE TABLE ATRANSACTIONSTRING (Z_PK INTEGER PRIMARY KEY, ZNAME VARCHAR);
+     CREATE TABLE ATRANSACTION (Z_PK INTEGER PRIMARY KEY, ZTIMESTAMP FLOAT, ZAUTHORTS INTEGER, ZCONTEXTNAME VARCHAR);
+     CREATE TABLE ACHANGE (Z_PK INTEGER PRIMARY KEY, ZCHANGETYPE INTEGER, ZENTITY INTEGER, ZENTITYPK INTEGER, ZTRANSACTIONID INTEGER);
+     INSERT INTO ATRANSACTIONSTRING VALUES (1, 'importer');
+     INSERT INTO ATRANSACTION SELECT Z_PK, Z_PK + 0.5, 1, 'inline name' FROM ZITEM WHERE Z_PK <= 30;
+     INSERT INTO ACHANGE SELECT Z_PK, 0, 2, Z_PK, 1 FROM ZITEM;
+     INSERT INTO ACHANGE VALUES (601, 1, 2, 1, 30), (602, 2, 2, 900, 30), (603, 2, 9, 1, 30)`,
+  );
+}

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -54,3 +55,6 @@ export function scratchStore(dataset?, name = 'Test.sqlite') {
   writeStore(path, dataset);
   return path;
 }
+
+/** Runs the command line to its end. */
+export const runCli = (...args) => spawnSync(process.execPath, [CLI, ...args], { encoding: 'utf8', timeout: 20_000 });

@@ -1,15 +1,29 @@
 import { DatabaseSync } from '@photostructure/sqlite';
 import { onTestFinished } from 'vitest';
-import { StoreOnDisk } from '../../lib/cli/store-on-disk.ts';
+import { createScratch } from '../../lib/cli/disk/scratch.ts';
+import { StoreOnDisk } from '../../lib/cli/disk/store-on-disk.ts';
 import { createClient } from '../../lib/client/client.ts';
 import { createStoreRoutes } from '../../lib/store-file/http/routes.ts';
 
+const scratch = createScratch();
+
 /** The store-file server in this process, behind the typed client. */
 export function clientForStore(path) {
-  const store = new StoreOnDisk(path);
+  const store = new StoreOnDisk({ name: 'Test', path, location: path }, scratch);
   onTestFinished(() => store.close());
-  return createClient({ url: 'http://127.0.0.1', fetch: createStoreRoutes([store]).fetch });
+  const routes = createStoreRoutes([store], { app: { id: 'test', name: 'Test', device: 'Store file' } });
+  return createClient({ url: 'http://127.0.0.1', fetch: routes.fetch });
 }
+
+/** Holds a store open as an app does, with its commits still in the -wal. */
+export function openAsApp(path) {
+  const database = new DatabaseSync(path);
+  database.exec('PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0');
+  onTestFinished(() => database.close());
+  return database;
+}
+
+export const ADD_TAG = "INSERT INTO ZTAG (Z_ENT, ZNAME) SELECT Z_ENT, 'new' FROM ZTAG LIMIT 1";
 
 export function alterStore(path, sql) {
   const database = new DatabaseSync(path);

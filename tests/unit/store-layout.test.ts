@@ -137,6 +137,19 @@ test('a reflexive pair counts once, whichever way round it is stored', async () 
   expect(await memberKeys(path, 'Pal', 'friends')).toEqual(['p2', 'p3', 'p4']);
 });
 
+test('an ordered reflexive relationship takes its members and their order from the REFLEXIVE columns', async () => {
+  const relationships = [{ name: 'friends', destination: 'Pal', inverse: 'friends', toMany: true, ordered: true }];
+  const path = storeWith([entity('Pal', {}, { relationships })], {
+    ZPAL: [SYSTEM, '1, 1', '2, 1', '3, 1'],
+    Z_1FRIENDS: [
+      'Z_1FRIENDS INTEGER, REFLEXIVE INTEGER, Z_FOK_1FRIENDS INTEGER, FOK_REFLEXIVE INTEGER',
+      '1, 2, NULL, 9',
+      '1, 3, NULL, 8',
+    ],
+  });
+  expect(await memberKeys(path, 'Pal', 'friends')).toEqual(['p3', 'p2']);
+});
+
 test('a to-one whose target is gone is empty', async () => {
   const path = storeWith([entity('Pal', {}, { relationships: [{ name: 'next', destination: 'Pal' }] })], {
     ZPAL: [`${SYSTEM}, ZNEXT INTEGER`, '1, 1, 9'],

@@ -29,10 +29,7 @@ export async function planDeletion(
 export async function selectedRecords(tab: Tab, signal: AbortSignal): Promise<Deletion['targets']> {
   if (tab.selection.count.value > MAX_DELETED_AT_ONCE)
     throw new Error('At most 10,000 records can be deleted at once.');
-  const positions = tab.selection.ranges.value.flatMap(([first, last]) =>
-    Array.from({ length: last - first + 1 }, (_, step) => first + step),
-  );
-  const shown = positions.map(tab.rows.at);
+  const shown = tab.selection.positions().map(tab.rows.at);
   if (shown.every((row) => row !== undefined)) return shown;
   const targets: Deletion['targets'] = [];
   for await (const { rows } of readSelection(tab, signal, { preview: 1, links: undefined })) targets.push(...rows);

@@ -35,6 +35,7 @@ function withEntry<Entry>(map: ReadonlyMap<string, Entry>, name: string, entry: 
 /** What the user has typed for one record, until it is saved or cancelled. Nothing else ever clears it. */
 export function createDraft(subject: DraftSubject) {
   const { entity, zone } = subject;
+  const id = signal(subject.id);
   const base = signal(subject.values);
   const typed = signal<ReadonlyMap<string, Input>>(new Map());
   const links = signal<ReadonlyMap<string, RecordLink[]>>(new Map());
@@ -50,6 +51,13 @@ export function createDraft(subject: DraftSubject) {
 
   return {
     ...subject,
+    get id() {
+      return id.value;
+    },
+    /** It changes when the app saves the object that it had only inserted. */
+    set id(permanent: string) {
+      id.value = permanent;
+    },
     isNew: isNewId(subject.id),
     base: computed(() => base.value),
     touched,

@@ -1,12 +1,14 @@
 import { type Filter, FilterError, readFilter } from '../../protocol/filter/tree.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../../protocol/records.ts';
+import type { HistoryQuery } from '../replies/history.ts';
 import type { PageQuery } from '../replies/pages.ts';
 import type { RecordsQuery } from '../replies/records.ts';
 import { RequestError } from '../request-error.ts';
 
 // No string in SQLite is longer.
 const MAX_PREVIEW = 2 ** 28;
+const DEFAULT_TRANSACTION_COUNT = 50;
 
 /** A request's query. An empty parameter counts as absent, and the first of a repeated one wins. */
 export class Parameters {
@@ -31,6 +33,21 @@ export class Parameters {
     if (text === undefined) return undefined;
     if (!/^-?\d+$/.test(text)) throw new RequestError('invalid_parameter', `${name} must be an integer, not ${text}`);
     return Math.min(max, Math.max(min, Number(text)));
+  }
+
+  /** The one that `ctx` names, or else the first. */
+  context<Named extends { name: string }>(contexts: Named[]): Named {
+    const name = this.optional('ctx');
+    const context = contexts.find((candidate) => name === undefined || candidate.name === name);
+    if (!context) throw new RequestError('unknown_context', `Unknown context: ${name}`);
+    return context;
+  }
+
+  get history(): HistoryQuery {
+    return {
+      limit: this.#clamped('limit', 1, MAX_PAGE_SIZE) ?? DEFAULT_TRANSACTION_COUNT,
+      before: this.#clamped('before', 0, Number.MAX_SAFE_INTEGER),
+    };
   }
 
   get preview(): number | undefined {

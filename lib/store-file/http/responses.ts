@@ -27,7 +27,7 @@ export function bytesResponse(bytes: Uint8Array, name: string): Response {
   });
 }
 
-function asRequestError(error: Error): RequestError {
+export function asRequestError(error: Error): RequestError {
   if (error instanceof RequestError) return error;
   if (error instanceof FilterError) return new RequestError('invalid_filter', error.message);
   return new RequestError(error instanceof StoreError ? 'unreadable' : 'internal', error.message);

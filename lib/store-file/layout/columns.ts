@@ -50,7 +50,7 @@ export const DECLARED_TYPES: Partial<Record<AttributeType, string>> = {
   Transformable: 'BLOB',
 };
 
-const SYSTEM_COLUMNS = ['Z_PK', 'Z_ENT', 'Z_OPT'];
+export const SYSTEM_COLUMNS = ['Z_PK', 'Z_ENT', 'Z_OPT'];
 
 /** In the order in which Core Data hands out names: by entity number, then alphabetically, composites depth first. */
 function claimsOf(model: Model, tables: Map<ModelEntity, EntityTable>, { values, positions }: Columns): Claim[] {
@@ -92,10 +92,13 @@ function shareRows(a: ModelEntity, b: ModelEntity): boolean {
 /** Replays Core Data's naming, in which a repeated name gets the next free number. */
 function expectedNames(claims: Claim[]): Map<Claim, string> {
   const taken = new Set(SYSTEM_COLUMNS);
+  const nextSuffixes = new Map<string, number>();
   return new Map(
     claims.map((claim) => {
       let name = claim.base;
-      for (let suffix = 1; taken.has(name); suffix++) name = claim.base + suffix;
+      let suffix = nextSuffixes.get(claim.base) ?? 1;
+      while (taken.has(name)) name = claim.base + suffix++;
+      nextSuffixes.set(claim.base, suffix);
       taken.add(name);
       return [claim, name];
     }),
@@ -114,7 +117,9 @@ function assign(claims: Claim[], columns: Map<string, string>): void {
     owners.set(name, [...(owners.get(name) ?? []), claim]);
   };
 
-  const namesakesOf = (claim: Claim) => claims.filter(({ base }) => base === claim.base);
+  const claimsByBase = new Map(claims.map(({ base }): [string, Claim[]] => [base, []]));
+  for (const claim of claims) claimsByBase.get(claim.base)?.push(claim);
+  const namesakesOf = (claim: Claim) => claimsByBase.get(claim.base) ?? [];
   for (const [claim, expected] of expectedNames(claims)) {
     const namesakes = namesakesOf(claim);
     // A position column may borrow its number from the key column beside it, and so skip numbers.

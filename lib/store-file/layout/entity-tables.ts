@@ -1,6 +1,6 @@
-import type { Database } from '../database.ts';
 import { alphabetically, familyOf, type Model, type ModelEntity, rootOf } from '../model/model.ts';
-import type { Schema } from './schema.ts';
+import type { Registration } from './registry.ts';
+import { hasColumns, type Schema } from './schema.ts';
 
 export interface EntityTable {
   /** The entity's `Z_ENT`. */
@@ -9,19 +9,15 @@ export interface EntityTable {
   table: string;
 }
 
-interface Registration {
-  number: number;
-  name: string;
+/** Undefined unless the file has a table of objects under that entity's name. */
+export function tableNamedAfter(schema: Schema, rootName: string): string | undefined {
+  const table = `Z${rootName.toUpperCase()}`;
+  return hasColumns(schema, table, 'Z_PK', 'Z_ENT') ? table : undefined;
 }
 
 /** Pairs entities with the rows of `Z_PRIMARYKEY`, whose names go stale when an entity is renamed. */
-function register(database: Database, model: Model): Map<ModelEntity, Registration> {
-  const unclaimed = new Set(
-    database
-      .all('SELECT Z_ENT, Z_NAME FROM Z_PRIMARYKEY')
-      .map(([number, name]) => ({ number: Number(number), name: String(name) }))
-      .filter(({ number }) => Number.isSafeInteger(number)),
-  );
+function register(registry: Registration[], model: Model): Map<ModelEntity, Registration> {
+  const unclaimed = new Set(registry);
   const roots = [...model.values()].filter(({ parent }) => !parent);
   const inNumberingOrder = roots.sort(alphabetically).flatMap(familyOf);
   const clues: ((entity: ModelEntity, row: Registration, position: number) => boolean)[] = [
@@ -42,14 +38,13 @@ function register(database: Database, model: Model): Map<ModelEntity, Registrati
 }
 
 /** In the order of the entities' numbers. An entity that the file has no table for is left out. */
-export function mapEntityTables(database: Database, schema: Schema, model: Model): Map<ModelEntity, EntityTable> {
-  const registered = register(database, model);
+export function mapEntityTables(registry: Registration[], schema: Schema, model: Model): Map<ModelEntity, EntityTable> {
+  const registered = register(registry, model);
   const tables = new Map<ModelEntity, EntityTable>();
   for (const [entity, { number }] of [...registered].sort(([, a], [, b]) => a.number - b.number)) {
     const root = rootOf(entity);
-    const table = [root.name, registered.get(root)?.name ?? root.name]
-      .map((name) => `Z${name.toUpperCase()}`)
-      .find((name) => schema.get(name)?.has('Z_PK') && schema.get(name)?.has('Z_ENT'));
+    const table =
+      tableNamedAfter(schema, root.name) ?? tableNamedAfter(schema, registered.get(root)?.name ?? root.name);
     if (table) tables.set(entity, { number, table });
   }
   return tables;

@@ -28,7 +28,9 @@ export type Link =
   | { kind: 'on-member'; column: string; positionColumn: string | undefined }
   | JoinLink;
 
-const REFLEXIVE = 'REFLEXIVE';
+// A relationship that is its own inverse needs other names for the second column of each kind.
+export const REFLEXIVE = 'REFLEXIVE';
+export const REFLEXIVE_POSITION = 'FOK_REFLEXIVE';
 
 /** One side of a many-to-many. Names in the file join the relationship's name to an entity's number. */
 interface Side {
@@ -51,6 +53,10 @@ function joinLink(schema: Schema, side: Side, inverse: Side, symmetric: boolean,
     );
     const ownerColumn = owners.find((name) => name !== memberColumn);
     if (!memberColumn || !ownerColumn) continue;
+    if (symmetric && ordered && columns.includes(REFLEXIVE_POSITION)) {
+      const ends = { ownerColumn: memberColumn, memberColumn: ownerColumn };
+      return { kind: 'join', table, ...ends, positionColumn: REFLEXIVE_POSITION, symmetric: false };
+    }
     const positionBases = namesOf(inverse.numbers, side.name).map((name) => name.replace('Z_', 'Z_FOK_'));
     const positionColumn = ordered ? matching(positionBases)[0] : undefined;
     return { kind: 'join', table, ownerColumn, memberColumn, positionColumn, symmetric: symmetric && !ordered };

@@ -1,18 +1,22 @@
-import type { Database } from '../database.ts';
+import { type Database, quote } from '../database.ts';
 
 /** Each table's columns with their declared types, all in upper case. */
 export type Schema = Map<string, Map<string, string>>;
 
-/** Views and virtual tables are left out: reading one would run whatever the file defines. */
+/** Views, virtual tables and generated columns are left out: reading one would run whatever the file defines. */
 export function readSchema(database: Database): Schema {
   const schema: Schema = new Map();
-  const tables = database.all("SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table'");
+  const tables = database.all("SELECT name FROM sqlite_schema WHERE type = 'table' AND sql LIKE 'CREATE TABLE %'");
   for (const table of tables.map(([name]) => String(name))) {
-    const columns = database.all('SELECT name, type FROM pragma_table_info(?)', [table]);
-    const types = columns.map(([name, type]) => [String(name).toUpperCase(), String(type).toUpperCase()] as const);
+    const columns = database.all(`PRAGMA table_info(${quote(table)})`);
+    const types = columns.map(([, name, type]) => [String(name).toUpperCase(), String(type).toUpperCase()] as const);
     schema.set(table.toUpperCase(), new Map(types));
   }
   return schema;
+}
+
+export function hasColumns(schema: Schema, table: string, ...columns: string[]): boolean {
+  return columns.every((column) => schema.get(table)?.has(column));
 }
 
 /** The names that are `base`, or `base` with a number appended to keep it unique, lowest first. */

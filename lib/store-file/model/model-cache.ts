@@ -3,13 +3,21 @@ import { isBinaryPlist, parseBinaryPlist } from '../../content/binary-plist.ts';
 import { Archived } from '../../content/keyed-archive.ts';
 import { ATTRIBUTE_TYPE_CODES, type AttributeType, DELETE_RULES } from '../../protocol/model.ts';
 import { byName } from '../../protocol/text.ts';
-import { alphabetically, type Model, type ModelAttribute, type ModelEntity, type ModelRelationship } from './model.ts';
+import {
+  alphabetically,
+  ancestorsOf,
+  MAX_ENTITIES,
+  MAX_NESTING,
+  type Model,
+  type ModelAttribute,
+  type ModelEntity,
+  type ModelRelationship,
+} from './model.ts';
 
 const MAX_MODEL_BYTES = 64 * 1024 * 1024;
 const INFLATE_STEP = 16 * 1024;
-const MAX_NESTING = 64;
-// SQLite allows no table more columns than this, so no real attribute has more elements.
-const MAX_ELEMENTS = 32_767;
+// Counting inherited ones. An archive can share one object among many owners, so its size bounds nothing.
+const MAX_PROPERTIES = 100_000;
 const EXTERNAL_STORAGE_FLAG = 4;
 
 const TYPES_BY_CODE = new Map(
@@ -56,8 +64,13 @@ function nameIn(object: Archived, key: string): string {
   return name;
 }
 
-function decodeAttribute(archived: Archived, depth = 0, budget = { elements: MAX_ELEMENTS }): ModelAttribute {
-  if (depth > MAX_NESTING || --budget.elements < 0) throw new Error('a composite attribute contains itself');
+/** Counts properties against the model's limit, and throws past it. */
+type Spend = (count: number) => void;
+
+function decodeAttribute(archived: Archived, spend: Spend, depth = 0): ModelAttribute {
+  if (depth > MAX_NESTING) throw new Error('a composite attribute contains itself');
+  const elements = archived.field('NSCompositeElements').items;
+  spend(elements.length);
   return {
     name: nameIn(archived, 'NSPropertyName'),
     type: TYPES_BY_CODE.get(archived.field('NSAttributeType').number ?? 0) ?? 'Undefined',
@@ -65,9 +78,7 @@ function decodeAttribute(archived: Archived, depth = 0, budget = { elements: MAX
     transient: archived.field('NSIsTransient').flag,
     derived: archived.has('NSDerivationExpression'),
     externalStorage: ((archived.field('NSFlagsKey').number ?? 0) & EXTERNAL_STORAGE_FLAG) !== 0,
-    elements: archived
-      .field('NSCompositeElements')
-      .items.map((element) => decodeAttribute(withoutProxy(element), depth + 1, budget)),
+    elements: elements.map((element) => decodeAttribute(withoutProxy(element), spend, depth + 1)),
   };
 }
 
@@ -89,15 +100,17 @@ function decodeRelationship(archived: Archived): ModelRelationship {
   };
 }
 
-function decodeEntity(archived: Archived, parent: ModelEntity | undefined): ModelEntity {
+function decodeEntity(archived: Archived, parent: ModelEntity | undefined, spend: Spend): ModelEntity {
   const attributes = [...(parent?.attributes ?? [])];
   const relationships = [...(parent?.relationships ?? [])];
   const inherited = new Set([...attributes, ...relationships].map(({ name }) => name));
+  const properties = valuesOf(archived.field('NSProperties'));
+  spend(Math.max(inherited.size, properties.length));
   // Fetched properties are neither kind: they store nothing.
-  for (const property of valuesOf(archived.field('NSProperties')).map(withoutProxy)) {
+  for (const property of properties.map(withoutProxy)) {
     if (inherited.has(nameIn(property, 'NSPropertyName'))) continue;
     if (property.has('NSAttributeType') || property.className === 'NSAttributeDescription')
-      attributes.push(decodeAttribute(property));
+      attributes.push(decodeAttribute(property, spend));
     else if (property.has('NSDestinationEntity')) relationships.push(decodeRelationship(property));
   }
   return {
@@ -116,19 +129,25 @@ export function decodeModelCache(content: Uint8Array): Model {
   const root = Archived.root(parseBinaryPlist(isBinaryPlist(content) ? content : inflate(content)));
   if (!root?.has('NSEntities')) throw new Error('it holds no managed object model');
   const model: Model = new Map();
+  let budget = MAX_PROPERTIES;
+  const spend: Spend = (count) => {
+    budget -= count;
+    if (budget < 0 || model.size >= MAX_ENTITIES) throw new Error('it is implausibly large');
+  };
 
   function add(archived: Archived, depth: number): ModelEntity {
     if (depth > MAX_NESTING) throw new Error('an entity inherits from itself');
     const known = model.get(nameIn(archived, 'NSEntityName'));
     if (known) return known;
     const superentity = archived.field('NSSuperentity');
-    const entity = decodeEntity(archived, superentity.value === null ? undefined : add(superentity, depth + 1));
+    const entity = decodeEntity(archived, superentity.value === null ? undefined : add(superentity, depth + 1), spend);
+    if (ancestorsOf(entity).length > MAX_NESTING) throw new Error('its entities are nested too deeply');
     entity.parent?.children.push(entity);
-    entity.parent?.children.sort(alphabetically);
     model.set(entity.name, entity);
     return entity;
   }
 
   for (const archived of valuesOf(root.field('NSEntities'))) add(archived, 0);
+  for (const { children } of model.values()) children.sort(alphabetically);
   return model;
 }

@@ -1,5 +1,9 @@
 import type { AttributeType, DeleteRule } from '../../protocol/model.ts';
 
+/** Far beyond any real model, and low enough that a made-up one cannot stall the reader. */
+export const MAX_ENTITIES = 4000;
+export const MAX_NESTING = 64;
+
 export interface ModelAttribute {
   name: string;
   type: AttributeType;
@@ -19,7 +23,8 @@ export interface ModelRelationship {
   ordered: boolean;
   optional: boolean;
   transient: boolean;
-  deleteRule: DeleteRule;
+  /** Unknown in an inferred model. */
+  deleteRule: DeleteRule | undefined;
 }
 
 /** Properties include inherited ones, as the very same objects that the ancestor holds. */

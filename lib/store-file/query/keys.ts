@@ -3,8 +3,9 @@ import type { SortOrder } from '../../protocol/records.ts';
 import { quote } from '../database.ts';
 import { destinationOf, familyOf, type ModelEntity, type ModelRelationship } from '../model/model.ts';
 import type { Store } from '../store.ts';
-import { allOf, type Condition } from './condition.ts';
+import type { Condition } from './condition.ts';
 import { entitySql, membersSql, type RowsSql } from './membership.ts';
+import { type Range, selectKeys } from './selection.ts';
 
 /** One saved object: its primary key and its concrete entity. */
 export interface ObjectKey {
@@ -12,12 +13,7 @@ export interface ObjectKey {
   key: bigint;
 }
 
-export interface Range {
-  offset: number;
-  limit: number;
-}
-
-/** An ordered set of objects. Only keys are sorted and skipped, so wide rows do not slow paging. */
+/** An ordered set of objects. */
 export interface Selection {
   count(): number;
   keys(range: Range): ObjectKey[];
@@ -29,39 +25,31 @@ export interface EntityQuery {
   sort?: { column: string; order: SortOrder } | undefined;
 }
 
-export const ONLY_ONE: Range = { offset: 0, limit: 1 };
 const NOTHING: Selection = { count: () => 0, keys: () => [] };
 
-function select(
-  store: Store,
-  entity: ModelEntity,
-  { from, orderBy }: RowsSql,
-  conditions: Condition[] = [],
-): Selection {
-  if (!store.tables.has(entity)) return NOTHING;
+/** Those of the keys that belong to the entity or one below it, in the order given. */
+export function objectsWithKeys(store: Store, entity: ModelEntity, keys: bigint[]): ObjectKey[] {
+  if (!store.tables.has(entity) || keys.length === 0) return [];
   const entitiesByNumber = new Map(familyOf(entity).map((member) => [store.tables.get(member)?.number, member]));
-  const { sql, parameters } = allOf(conditions);
-  const rows = `${from} AND (${sql})`;
-  return {
-    count: () => Number(store.database.all(`SELECT count(*) FROM ${rows}`, parameters)[0]?.[0]),
-    keys: ({ offset, limit }) =>
-      store.database
-        .all(`SELECT t.Z_PK, t.Z_ENT FROM ${rows} ORDER BY ${orderBy} LIMIT ${limit} OFFSET ${offset}`, parameters)
-        .flatMap(([key, number]) =>
-          typeof key === 'bigint' ? [{ key, entity: entitiesByNumber.get(Number(number)) ?? entity }] : [],
-        ),
-  };
+  const { from } = entitySql(store, entity, 't');
+  const found = store.database.all(`SELECT t.Z_PK, t.Z_ENT FROM ${from} AND t.Z_PK IN (${keys.join(', ')})`);
+  const numbers = new Map(found.map(([key, number]) => [key, Number(number)]));
+  return keys
+    .filter((key) => numbers.has(key))
+    .map((key) => ({ key, entity: entitiesByNumber.get(numbers.get(key)) ?? entity }));
+}
+
+function select(store: Store, entity: ModelEntity, rows: RowsSql, conditions: Condition[] = []): Selection {
+  if (!store.tables.has(entity)) return NOTHING;
+  const { count, keys } = selectKeys(store, rows, conditions);
+  return { count, keys: (range) => objectsWithKeys(store, entity, keys(range)) };
 }
 
 export function selectEntity(store: Store, entity: ModelEntity, { conditions, sort }: EntityQuery = {}): Selection {
-  const { from, orderBy } = entitySql(store, entity, 't');
+  const { from, order } = entitySql(store, entity, 't');
   // The key breaks ties, so that pages neither repeat nor skip a row.
-  return select(
-    store,
-    entity,
-    { from, orderBy: sort ? `t.${quote(sort.column)} ${sort.order}, ${orderBy}` : orderBy },
-    conditions,
-  );
+  const sorted = sort ? [{ column: `t.${quote(sort.column)}`, descending: sort.order === 'desc' }, ...order] : order;
+  return select(store, entity, { from, order: sorted }, conditions);
 }
 
 export function selectMembers(store: Store, owner: ObjectKey, relationship: ModelRelationship): Selection {
@@ -75,7 +63,5 @@ export function selectMembers(store: Store, owner: ObjectKey, relationship: Mode
 /** An id may name the object's entity or one that it inherits from. */
 export function findObject(store: Store, { storeUuid, entity: name, key }: ObjectId): ObjectKey | undefined {
   const entity = storeUuid.toUpperCase() === store.uuid.toUpperCase() ? store.model.get(name) : undefined;
-  return (
-    entity && selectEntity(store, entity, { conditions: [{ sql: 't.Z_PK = ?', parameters: [key] }] }).keys(ONLY_ONE)[0]
-  );
+  return entity && objectsWithKeys(store, entity, [key])[0];
 }

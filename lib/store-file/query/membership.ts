@@ -6,7 +6,8 @@ import type { Store } from '../store.ts';
 /** A set of rows in SQL. `from` follows FROM and ends in a WHERE clause, so more tests can be appended with AND. */
 export interface RowsSql {
   from: string;
-  orderBy: string;
+  /** Ends with the key, so that no two rows tie. */
+  order: { column: string; descending?: boolean }[];
 }
 
 /** The rows of an entity and its sub-entities. */
@@ -17,7 +18,7 @@ export function entitySql(store: Store, entity: ModelEntity, alias: string, join
   const test = isAlone ? '1' : `${alias}.Z_ENT IN (${numbers.join(', ')})`;
   return {
     from: `${quote(store.tables.get(entity)?.table ?? '')} AS ${alias} ${join} WHERE ${test}`,
-    orderBy: `${alias}.Z_PK`,
+    order: [{ column: `${alias}.Z_PK` }],
   };
 }
 
@@ -27,7 +28,7 @@ export function membersSql(store: Store, link: Link, destination: ModelEntity, o
   const key = `${alias}.Z_PK`;
   const where = (test: string, { join = '', position = '' } = {}): RowsSql => ({
     from: `${entitySql(store, destination, alias, join).from} AND ${test}`,
-    orderBy: position ? `${position}, ${key}` : key,
+    order: (position ? [position, key] : [key]).map((column) => ({ column })),
   });
   if (link.kind === 'on-member') {
     return where(`${alias}.${quote(link.column)} = ${owner}`, {

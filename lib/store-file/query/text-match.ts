@@ -12,6 +12,8 @@ const MATCHERS = {
   like: matchesLike,
 };
 
+// Well within SQLite's limit on a pattern.
+const MAX_PATTERN_LENGTH = 1000;
 const FOLDINGS = ['', 'c', 'd', 'cd'];
 
 const functionName = (matcher: string, options: string) => `cdb_${matcher}_${[...options].sort().join('')}`;
@@ -31,15 +33,38 @@ export function defineTextFunctions(database: Database): void {
   }
 }
 
-/** False for NULL. `options` holds `c` to ignore case and `d` to ignore diacritics. */
+/** The pattern with which LIKE gives the right answer for ASCII text, if there is one. */
+function likePattern(matcher: keyof typeof MATCHERS, needle: string, options: string): string | undefined {
+  if (matcher === 'like' || !options.includes('c') || needle.length > MAX_PATTERN_LENGTH || needle.includes('\0')) {
+    return undefined;
+  }
+  const [start, end] = [
+    ['contains', 'endsWith'],
+    ['contains', 'beginsWith'],
+  ].map((open) => (open.includes(matcher) ? '%' : ''));
+  return start + needle.replace(/[\\%_]/g, '\\$&') + end;
+}
+
+/** Never true for NULL. `options` holds `c` to ignore case and `d` to ignore diacritics. */
 export function textMatch(
   expression: string,
   matcher: keyof typeof MATCHERS,
   needle: string,
   options: string,
 ): Condition {
-  return {
+  const folded = foldText(needle, options);
+  const exact = {
     sql: `${functionName(matcher, options)}(${asBytes(expression)}, ?)`,
-    parameters: [encodeText(foldText(needle, options))],
+    parameters: [encodeText(folded)],
+  };
+  const pattern = likePattern(matcher, folded, options);
+  // A subquery would run once for each mention, which costs more than it saves.
+  if (pattern === undefined || expression.startsWith('(')) return exact;
+  // A call into JavaScript costs twenty times a LIKE, so only text with a NUL or more than ASCII makes one.
+  const text = `CAST(${expression} AS TEXT)`;
+  const like = `${text} LIKE ?${pattern.includes('\\') ? " ESCAPE '\\'" : ''}`;
+  return {
+    sql: `CASE WHEN length(${text}) < octet_length(${expression}) THEN ${exact.sql} ELSE ${like} END`,
+    parameters: [...exact.parameters, pattern],
   };
 }

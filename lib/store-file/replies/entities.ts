@@ -4,6 +4,7 @@ import { byName } from '../../protocol/text.ts';
 import type { ModelAttribute, ModelEntity, ModelRelationship } from '../model/model.ts';
 import { selectEntity } from '../query/keys.ts';
 import type { Store } from '../store.ts';
+import { StoreError } from '../store-error.ts';
 
 function describeAttribute(store: Store, attribute: ModelAttribute, transient = attribute.transient): Attribute {
   const { name, type, optional, derived, elements } = attribute;
@@ -53,15 +54,26 @@ export function describeShape(store: Store, { name, attributes, relationships }:
   };
 }
 
+/** One damaged table must not hide the others. */
+function countOf(store: Store, entity: ModelEntity): Pick<Entity, 'count' | 'problem'> {
+  if (!store.tables.has(entity)) return { count: 0, problem: 'The file has no table for this entity.' };
+  try {
+    return { count: selectEntity(store, entity).count() };
+  } catch (error) {
+    if (error instanceof StoreError) return { count: 0, problem: error.message };
+    throw error;
+  }
+}
+
 export function listEntities(store: Store, includeAbstract: boolean): Entity[] {
   return [...store.model.values()]
     .filter((entity) => includeAbstract || !entity.abstract)
     .sort(byName)
     .map((entity) => ({
       ...describeShape(store, entity),
-      count: selectEntity(store, entity).count(),
+      ...countOf(store, entity),
       abstract: entity.abstract,
       parent: entity.parent?.name ?? null,
-      ...(!store.tables.has(entity) && { problem: 'The file has no table for this entity.' }),
+      ...(store.inferredBecause !== undefined && { inferred: true }),
     }));
 }

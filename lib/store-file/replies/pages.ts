@@ -1,6 +1,7 @@
 import type { Page, Row } from '../../protocol/records.ts';
-import type { ObjectKey, Range, Selection } from '../query/keys.ts';
+import type { Selection } from '../query/keys.ts';
 import { readRows } from '../query/rows.ts';
+import type { Range } from '../query/selection.ts';
 import type { Store } from '../store.ts';
 
 export interface PageQuery extends Range {
@@ -12,12 +13,10 @@ export function pageOf(
   entity: string,
   selection: Selection,
   { offset, limit, preview }: PageQuery,
-  moreFields?: (object: ObjectKey) => Partial<Row> | undefined,
+  linksOf?: (keys: bigint[]) => Row['links'][],
 ): Page {
   const objects = selection.keys({ offset, limit });
-  const extras = objects.map((object) => moreFields?.(object));
-  const rows = readRows(store, objects, preview).map((row, at) => ({ ...row, ...extras[at] }));
-  // A short page already tells the total, which spares a search its second pass.
-  const isLastPage = rows.length < limit && (rows.length > 0 || offset === 0);
-  return { entity, total: isLastPage ? offset + rows.length : selection.count(), offset, limit, rows };
+  const links = linksOf?.(objects.map(({ key }) => key));
+  const rows = readRows(store, objects, preview).map((row, at) => (links ? { ...row, links: links[at] } : row));
+  return { entity, total: selection.count(), offset, limit, rows };
 }

@@ -1,13 +1,13 @@
 import type { Scope } from '../../protocol/filter/key-path.ts';
 import type { Filter } from '../../protocol/filter/tree.ts';
 import { isSortable } from '../../protocol/model.ts';
-import type { Page, Row, SortOrder } from '../../protocol/records.ts';
+import type { Page, SortOrder } from '../../protocol/records.ts';
 import { quote } from '../database.ts';
-import type { ModelEntity, ModelRelationship } from '../model/model.ts';
+import type { ModelEntity } from '../model/model.ts';
 import { anyOf, type Condition } from '../query/condition.ts';
 import { filterCondition } from '../query/filter.ts';
-import { type ObjectKey, ONLY_ONE, selectEntity, selectMembers } from '../query/keys.ts';
-import { readLinks } from '../query/rows.ts';
+import { selectEntity } from '../query/keys.ts';
+import { readRowLinks } from '../query/row-links.ts';
 import { textMatch } from '../query/text-match.ts';
 import { RequestError } from '../request-error.ts';
 import type { Store } from '../store.ts';
@@ -56,20 +56,6 @@ function scopeOf(store: Store, entity: ModelEntity): Scope {
   };
 }
 
-/** A relationship that the file does not hold is left out, so that it cannot read as empty. */
-function linksOf(store: Store, object: ObjectKey, relationships: ModelRelationship[]): NonNullable<Row['links']> {
-  const entries = relationships
-    .filter((relationship) => store.links.has(relationship))
-    .map((relationship) => {
-      const members = selectMembers(store, object, relationship);
-      return [
-        relationship.name,
-        relationship.toMany ? members.count() : (readLinks(store, members.keys(ONLY_ONE))[0] ?? null),
-      ] as const;
-    });
-  return Object.fromEntries(entries);
-}
-
 export function listRecords(store: Store, entityName: string, query: RecordsQuery): Page {
   const entity = entityNamed(store, entityName);
   const sort =
@@ -78,5 +64,5 @@ export function listRecords(store: Store, entityName: string, query: RecordsQuer
   const conditions = searchConditions(store, entity, query);
   if (query.filter) conditions.push(filterCondition(store, entity, scopeOf(store, entity), query.filter));
   const selection = selectEntity(store, entity, { conditions, sort });
-  return pageOf(store, entity.name, selection, query, (object) => linked && { links: linksOf(store, object, linked) });
+  return pageOf(store, entity.name, selection, query, linked && ((keys) => readRowLinks(store, entity, keys, linked)));
 }

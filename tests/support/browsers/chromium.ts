@@ -50,6 +50,19 @@ function surfaceOf(frame, page) {
         page.keyboard.press(keys.at(-1), keys.join() === 'Control,v' ? { commands: ['Paste'] } : {}),
       ),
     upload: async (selector, path) => (await frame.$(selector)).uploadFile(path),
+    /** As from Finder: the browser itself makes the files of the paths. */
+    async drop(files) {
+      const { x, y } = await (await inView('main')).clickablePoint();
+      const session = await page.createCDPSession();
+      for (const type of ['dragEnter', 'dragOver', 'drop'])
+        await session.send('Input.dispatchDragEvent', {
+          type,
+          x,
+          y,
+          data: { items: [], files, dragOperationsMask: 1 },
+        });
+      await session.detach();
+    },
     async drag(selector, dx, dy) {
       const { x, y } = await (await inView(selector)).clickablePoint();
       await page.mouse.move(x, y);

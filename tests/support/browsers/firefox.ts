@@ -48,6 +48,21 @@ const OPEN_POPUP = `
   await ExtensionParent.apiManager.global.browserActionFor(extension).openPopup(window, true);`;
 const POPUP = `[...document.querySelectorAll('browser.webextension-popup-browser')].at(-1)`;
 
+// No driver can drag from the desktop, so a drop event is made in the panel's process, with files from the disk.
+// It cannot carry a folder.
+const dropScript = (browserElement) => `
+  const files = await Promise.all(arguments[0].map((path) => File.createFromFileName(path)));
+  const { messageManager } = ${browserElement};
+  const name = 'test-drop-' + Math.random();
+  const receive = (name) => addMessageListener(name, ({ data }) => {
+    const transfer = new content.DataTransfer();
+    for (const file of data) transfer.items.add(new content.File([file], file.name));
+    const init = { dataTransfer: transfer.mozCloneForEvent('ondrop'), bubbles: true, cancelable: true };
+    content.document.querySelector('main').dispatchEvent(new content.DragEvent('drop', init));
+  });
+  messageManager.loadFrameScript('data:,' + encodeURIComponent('(' + receive + ')(' + JSON.stringify(name) + ')'), false);
+  messageManager.sendAsyncMessage(name, files);`;
+
 export async function launchFirefox(profile, { theme = 'default' } = {}) {
   const downloads = join(profile, 'downloads');
   mkdirSync(downloads, { recursive: true });
@@ -100,6 +115,8 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
         ),
       click: (selector) => withActor('await actor.clickElement(await find(arguments[0]), capabilities)', selector),
       type,
+      upload: type,
+      drop: (paths) => inWindow(dropScript(browserElement), paths),
       press: (...keys) =>
         withActor(
           'await actor.sendKeysToElement(await actor.getActiveElement(), arguments[0], capabilities)',

@@ -1,6 +1,6 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, parse } from 'node:path';
-import type { ExternalFiles } from '../store-file/store.ts';
+import type { ExternalFiles } from '../../store-file/store.ts';
 
 /** The files in `.<store name>_SUPPORT/_EXTERNAL_DATA`. `storePath` has its links resolved. */
 export function externalFilesOf(storePath: string): ExternalFiles {

@@ -1,0 +1,42 @@
+import { Ban, Download, X } from 'lucide-preact';
+import { parseObjectId, shortId } from '../../lib/protocol/object-id.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { IconButton } from '../controls/IconButton.tsx';
+import { saveFile } from '../controls/save-file.ts';
+
+export function ChangesBar({ workspace: { changes, catalog } }: { workspace: Workspace }) {
+  const recordId = changes.recordId.value;
+  const isEmpty = changes.entries.value.length === 0;
+  return (
+    <div class="bar">
+      <IconButton icon={Ban} label="Clear changes" disabled={isEmpty} onClick={changes.clear} />
+      <select
+        aria-label="Changes to entity"
+        value={changes.entity.value ?? ''}
+        onChange={({ currentTarget }) => changes.narrowTo({ entity: currentTarget.value || undefined })}
+      >
+        <option value="">All entities</option>
+        {catalog.entities.value?.map(({ name }) => (
+          <option key={name} value={name}>
+            {name}
+          </option>
+        ))}
+      </select>
+      {recordId && (
+        <>
+          <span class="one-line" title={recordId}>
+            Only {parseObjectId(recordId)?.entity} <code>{shortId(recordId)}</code>
+          </span>
+          <IconButton icon={X} label="Show changes to all records" onClick={() => changes.narrowTo({})} />
+        </>
+      )}
+      <span class="spacer" />
+      <IconButton
+        icon={Download}
+        label="Export changes as JSON"
+        disabled={isEmpty && !changes.unsaved.value}
+        onClick={() => saveFile('changes.json', [changes.exported()])}
+      />
+    </div>
+  );
+}

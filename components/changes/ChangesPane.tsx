@@ -1,0 +1,71 @@
+import { useSignal } from '@preact/signals';
+import type { Changes } from '../../lib/state/live/changes.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { ChangeGroup } from './ChangeGroup.tsx';
+import { ChangesBar } from './ChangesBar.tsx';
+import './changes.css';
+
+const SHOWN_AT_ONCE = 50;
+
+function emptyMessage({ changes, live }: Workspace): string {
+  if (changes.entity.value ?? changes.recordId.value) return 'No change matches.';
+  if (live.isPaused.value) return 'Live updating is paused. Changes are still recorded, and appear when you resume.';
+  return live.state.value === 'none'
+    ? 'No changes to show.'
+    : 'No changes yet. Use the app, and they appear here as they happen.';
+}
+
+function Footer({ changes: { history, timeline } }: { changes: Changes }) {
+  const step = (isOffered: boolean, title: string, go: () => unknown) =>
+    isOffered && (
+      <button type="button" class="link" onClick={go}>
+        {title}
+      </button>
+    );
+  return (
+    <footer>
+      {timeline.hasDropped.value && <span class="muted">Older live changes are no longer kept.</span>}
+      {step(history.hasNewer.value, 'Newer history', history.newer)}
+      {step(history.hasOlder.value, 'Older history', history.older)}
+      {step(history.isHidingSome.value, 'Show cleared history', history.showAll)}
+    </footer>
+  );
+}
+
+/** What is unsaved now, then what has changed, newest first. */
+export function ChangesPane({ workspace }: { workspace: Workspace }) {
+  const { changes } = workspace;
+  const shown = useSignal(SHOWN_AT_ONCE);
+  const [entries, unsaved] = [changes.entries.value, changes.unsaved.value];
+  return (
+    <section class="changes" aria-label="Changes">
+      <ChangesBar workspace={workspace} />
+      {changes.error.value && !workspace.error.value && <Notice>{changes.error.value.message}</Notice>}
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
+      <section class="timeline" aria-label="Timeline" tabIndex={0}>
+        <ul>
+          {[...(unsaved ? [unsaved] : []), ...entries.slice(0, shown.value)].map((entry) => (
+            <ChangeGroup key={entry.key} workspace={workspace} entry={entry} />
+          ))}
+        </ul>
+        {entries.length === 0 && <p class="placeholder">{emptyMessage(workspace)}</p>}
+        {entries.length > shown.value ? (
+          <footer>
+            <button
+              type="button"
+              class="link"
+              onClick={() => {
+                shown.value += SHOWN_AT_ONCE;
+              }}
+            >
+              Show earlier changes
+            </button>
+          </footer>
+        ) : (
+          <Footer changes={changes} />
+        )}
+      </section>
+    </section>
+  );
+}

@@ -1,0 +1,55 @@
+import { useSignal } from '@preact/signals';
+import { useEffect } from 'preact/hooks';
+import type { Opening } from '../../lib/state/opening.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { droppedFiles } from './dropped-files.ts';
+import './opening.css';
+
+/** A file dropped on an attribute's file field is meant for that field. */
+const isOurs = ({ dataTransfer, target }: DragEvent) =>
+  dataTransfer?.types.includes('Files') && !(target instanceof HTMLInputElement && target.type === 'file');
+
+/** Takes files dropped anywhere on the page, and shows how opening them goes. */
+export function DropTarget({ opening }: { opening: Opening }) {
+  const isHovering = useSignal(false);
+  useEffect(() => {
+    function handle(event: DragEvent) {
+      isHovering.value = event.type === 'dragover' && Boolean(isOurs(event));
+      if (!isOurs(event)) return;
+      event.preventDefault();
+      if (event.type === 'drop' && event.dataTransfer) void opening.open(droppedFiles(event.dataTransfer));
+    }
+    const listening = new AbortController();
+    for (const type of ['dragover', 'dragleave', 'drop'] as const)
+      addEventListener(type, handle, { signal: listening.signal });
+    return () => listening.abort();
+  }, [opening]);
+
+  const [progress, error] = [opening.progress.value, opening.error.value];
+  const dismiss = (title: string) => (
+    <button type="button" class="link" onClick={opening.cancel}>
+      {title}
+    </button>
+  );
+  return (
+    <>
+      {isHovering.value && <div class="drop-hint">Drop to open</div>}
+      {progress && (
+        <div class="opening bar" role="status">
+          <progress aria-label="Opening" {...(progress.fraction !== undefined && { value: progress.fraction })} />
+          <span class="one-line">{progress.step}…</span>
+          {dismiss('Cancel')}
+        </div>
+      )}
+      {error && (
+        <div class="opening">
+          <Notice>
+            <p>
+              <strong>Nothing was opened.</strong> {error.message} {dismiss('Dismiss')}
+            </p>
+          </Notice>
+        </div>
+      )}
+    </>
+  );
+}

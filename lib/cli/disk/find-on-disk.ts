@@ -1,0 +1,55 @@
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { isZip } from '../../store-file/inputs/file-header.ts';
+import { type Candidate, findStores } from '../../store-file/inputs/find-stores.ts';
+import type { ZippedFile } from '../../store-file/inputs/zip.ts';
+import { StoreError } from '../../store-file/store-error.ts';
+import { type DiskFile, diskFile, filesBelow, onDisk, readStart } from './disk-file.ts';
+import type { Scratch } from './scratch.ts';
+import { checkStore, realPathOf, type StoreAddress } from './store-on-disk.ts';
+import { openZip, unpackStore } from './unzip.ts';
+
+export interface FoundStores {
+  stores: StoreAddress[];
+  warnings: string[];
+}
+
+/** A side file stands for the store beside it. */
+function meantPath(given: string): string {
+  const store = given.replace(/-(wal|shm)$/, '');
+  return realPathOf(resolve(existsSync(store) ? store : given));
+}
+
+/** The stores in some files, folders and zips. @throws StoreError if none opens */
+export async function findOnDisk(paths: string[], scratch: Scratch): Promise<FoundStores> {
+  const files: (DiskFile | ZippedFile)[][] = [];
+  const zips: { close(): Promise<void> }[] = [];
+
+  async function open(candidate: Candidate<DiskFile | ZippedFile>) {
+    const { file } = candidate;
+    // The files that belong to a store in a zip are in that zip too.
+    const path =
+      'nativePath' in file ? file.nativePath : await unpackStore(candidate as Candidate<ZippedFile>, scratch);
+    checkStore(path, scratch);
+    return { path, location: pathToFileURL(file.path).href };
+  }
+
+  try {
+    for (const path of new Set(paths.map(meantPath))) {
+      const stats = onDisk(() => statSync(path));
+      if (stats.isDirectory()) files.push(await filesBelow(path));
+      else if (!stats.isFile()) throw new StoreError('It is neither a file nor a folder.');
+      else if (!isZip(readStart(path))) files.push([diskFile(path, stats)]);
+      else {
+        const zip = await openZip(diskFile(path, stats), scratch);
+        zips.push(zip);
+        files.push(zip.files);
+      }
+    }
+    const { stores, warnings } = await findStores(files.flat(), open);
+    return { stores: stores.map(({ name, opened }) => ({ name, ...opened })), warnings };
+  } finally {
+    for (const zip of zips) await zip.close();
+  }
+}

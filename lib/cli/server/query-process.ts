@@ -1,0 +1,72 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { createRelay, type RelayedReply, type RelayedRequest } from '../../store-file/http/relay.ts';
+import { RequestError } from '../../store-file/request-error.ts';
+import type { Scratch } from '../disk/scratch.ts';
+import type { Query } from './query-main.ts';
+import type { FindServed } from './served.ts';
+
+/** Starting again costs about this long, and loses the cache, so a query that ends sooner is left to. */
+const ABANDONED_GRACE_MS = 250;
+
+/**
+ * Runs queries in a process of their own. The server then answers while one is slow, and can end one that nobody
+ * waits for, which the SQLite module offers no other way to do. `entry` is the built form of query-main.ts.
+ */
+export function createQueryProcess(entry: string, findServed: FindServed, scratch: Scratch) {
+  let child: ChildProcess | undefined;
+
+  function start(): ChildProcess {
+    const started = fork(entry, [scratch.folder()], {
+      serialization: 'advanced',
+      execArgv: [],
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
+    const forget = () => {
+      if (child === started) child = undefined;
+    };
+    return started.on('exit', forget).on('error', forget);
+  }
+
+  function stop(): void {
+    child?.kill('SIGKILL');
+    child = undefined;
+  }
+
+  async function send(request: RelayedRequest, abandoned: AbortSignal): Promise<RelayedReply> {
+    const served = await findServed({ thorough: new URL(request.url).pathname === '/api/contexts' });
+    abandoned.throwIfAborted();
+    child ??= start();
+    const running = child;
+    let timer: NodeJS.Timeout | undefined;
+    const stopSoon = () => {
+      timer = setTimeout(stop, ABANDONED_GRACE_MS);
+    };
+    abandoned.addEventListener('abort', stopSoon);
+    let [answer, fail]: [(reply: RelayedReply) => void, () => void] = [() => {}, () => {}];
+    try {
+      return await new Promise<RelayedReply>((resolve, reject) => {
+        answer = resolve;
+        fail = () =>
+          reject(
+            new RequestError(
+              'unreadable',
+              'The reader stopped in the middle of this request. The store may be damaged.',
+            ),
+          );
+        running
+          .on('message', answer)
+          .on('exit', fail)
+          .on('error', fail)
+          .send({ request, served } satisfies Query);
+      });
+    } finally {
+      running.off('message', answer).off('exit', fail).off('error', fail);
+      abandoned.removeEventListener('abort', stopSoon);
+      clearTimeout(timer);
+    }
+  }
+
+  return { ...createRelay(send), stop };
+}
+
+export type QueryProcess = ReturnType<typeof createQueryProcess>;

@@ -1,0 +1,32 @@
+import { createHash } from 'node:crypto';
+import { parse, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { ServerFacts } from '../../store-file/replies/health.ts';
+import { StoreError } from '../../store-file/store-error.ts';
+import { CommandError } from '../command-error.ts';
+import { type FoundStores, findOnDisk } from '../disk/find-on-disk.ts';
+import type { Scratch } from '../disk/scratch.ts';
+import { realPathOf } from '../disk/store-on-disk.ts';
+
+export interface Served extends FoundStores {
+  app: ServerFacts['app'];
+}
+
+/** What is being served now. With `thorough`, it is looked for anew even if nothing seems to have moved. */
+export type FindServed = (options?: { thorough: boolean }) => Promise<Served>;
+
+export async function servedAtPaths(paths: string[], scratch: Scratch): Promise<FindServed> {
+  const found = await findOnDisk(paths, scratch).catch((error: unknown) => {
+    throw error instanceof StoreError ? new CommandError(`Cannot open ${paths.join(', ')}. ${error.message}`) : error;
+  });
+  const [first, second] = found.stores;
+  const given = realPathOf(resolve(paths[0] ?? ''));
+  // Not the store's UUID, which copies share and a reinstall changes.
+  const origin = first && !second ? fileURLToPath(first.location) : given;
+  const id = `file-${createHash('sha256').update(origin).digest('hex').slice(0, 16)}`;
+  const served = {
+    ...found,
+    app: { id, name: second ? parse(given).name : (first?.name ?? ''), device: 'Store file' },
+  };
+  return async () => served;
+}

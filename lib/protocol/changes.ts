@@ -1,0 +1,85 @@
+import * as v from 'valibot';
+import { dictionaryOf } from './dictionary.ts';
+import { CountSchema, ValueSchema } from './values.ts';
+
+export const EVENTS_PATH = '/api/events';
+export const EVENTS_PROTOCOL = 'cdb';
+/** Asks for a `pong`. A browser cannot send or see the WebSocket's own pings. */
+export const PING = '{"type":"ping"}';
+export const isPing = (message: string) => message.replace(/\s/g, '') === PING;
+
+export const CHANGE_KINDS = ['insert', 'update', 'delete'] as const;
+
+const KindSchema = v.picklist(CHANGE_KINDS);
+const NameSchema = v.nullish(v.string());
+
+/** An attribute's value, or one side of a changed relationship. */
+export const PropertyValueSchema = v.union([
+  ValueSchema,
+  v.object({ type: v.literal('toOne'), id: v.string(), summary: v.optional(v.string()) }),
+  v.object({ type: v.literal('toMany'), count: v.optional(CountSchema), only: v.optional(v.array(v.string())) }),
+]);
+export const PropertyValuesSchema = dictionaryOf(() => PropertyValueSchema);
+
+export const ChangeSchema = v.object({
+  kind: KindSchema,
+  id: v.string(),
+  entity: v.string(),
+  summary: v.optional(v.string()),
+  before: v.optional(PropertyValuesSchema),
+  after: v.optional(PropertyValuesSchema),
+  /** The id that the object had until it got a permanent one. */
+  temporaryId: v.optional(v.string()),
+  truncated: v.optional(v.array(v.string())),
+});
+
+export const TallySchema = v.object({
+  insert: v.optional(CountSchema),
+  update: v.optional(CountSchema),
+  delete: v.optional(CountSchema),
+});
+export const TalliesSchema = dictionaryOf(() => TallySchema);
+export const RenamedSchema = dictionaryOf(v.string);
+
+/** A list that may be cut. `total` and the counts by entity cover all of it. */
+export const ChangeListSchema = v.object({
+  total: v.optional(CountSchema),
+  changes: v.array(ChangeSchema),
+  counts: v.optional(TalliesSchema),
+});
+
+export const EventSchema = v.variant('type', [
+  v.object({ type: v.literal('hello'), seq: CountSchema, launchId: v.string() }),
+  v.object({ type: v.literal('pong'), seq: CountSchema }),
+  v.object({ type: v.literal('stale'), seq: CountSchema, reason: v.optional(v.string()) }),
+  v.object({
+    type: v.literal('changes'),
+    seq: CountSchema,
+    saved: v.boolean(),
+    author: NameSchema,
+    context: NameSchema,
+    timestamp: v.string(),
+    cause: v.optional(v.string()),
+    /** Permanent ids by temporary ones, for the objects that a cut list leaves out. */
+    renamed: v.optional(RenamedSchema),
+    ...ChangeListSchema.entries,
+  }),
+]);
+
+export const TransactionSchema = v.object({
+  id: CountSchema,
+  timestamp: NameSchema,
+  author: NameSchema,
+  bundleId: NameSchema,
+  contextName: NameSchema,
+  ...ChangeListSchema.entries,
+});
+
+export const HistorySchema = v.object({ transactions: v.array(TransactionSchema) });
+
+export type PropertyValue = v.InferOutput<typeof PropertyValueSchema>;
+export type Change = v.InferOutput<typeof ChangeSchema>;
+export type ChangeList = v.InferOutput<typeof ChangeListSchema>;
+export type ServerEvent = v.InferOutput<typeof EventSchema>;
+export type Transaction = v.InferOutput<typeof TransactionSchema>;
+export type History = v.InferOutput<typeof HistorySchema>;

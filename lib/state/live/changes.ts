@@ -1,0 +1,93 @@
+import { batch, computed, signal } from '@preact/signals';
+import { type Entry, type EntryFilter, entryOfPending, narrowed } from '../../changes/entry.ts';
+import type { ChangeList } from '../../protocol/changes.ts';
+import { stringifyJson } from '../../protocol/json.ts';
+import { MAX_PAGE_SIZE } from '../../protocol/records.ts';
+import type { Catalog } from '../catalog.ts';
+import { createResource } from '../resource.ts';
+import { createHistory } from './history.ts';
+import type { Identities } from './identities.ts';
+import { NOTICES_IN_HISTORY } from './notices.ts';
+import { createTimeline } from './timeline.ts';
+
+export type Changes = ReturnType<typeof createChanges>;
+
+/** What the Changes view shows: unsaved work, the timeline and the store's history, through one filter. */
+export function createChanges(catalog: Catalog, identities: Identities) {
+  const timeline = createTimeline();
+  const history = createHistory(catalog);
+  const pending = createResource<ChangeList>();
+  const entity = signal<string | undefined>(undefined);
+  const recordId = signal<string | undefined>(undefined);
+
+  const filter = computed((): EntryFilter => {
+    const [name, id] = [entity.value, recordId.value];
+    if (id !== undefined) void identities.version.value;
+    return {
+      entities:
+        name === undefined ? undefined : new Set([name, ...catalog.descendantsOf(name).map((each) => each.name)]),
+      isWantedId: id === undefined ? undefined : (other) => identities.current(other) === identities.current(id),
+    };
+  });
+  const entries = computed(() => {
+    const isCovered = ({ kind, label }: Entry) =>
+      history.exists.value && kind === 'notice' && NOTICES_IN_HISTORY.includes(label);
+    const all = [...timeline.entries.value.filter((entry) => !isCovered(entry)), ...history.entries.value];
+    // A notice stays under any filter, since what it stands for may have matched.
+    return all.flatMap((entry) => (entry.kind === 'notice' ? entry : (narrowed(entry, filter.value) ?? [])));
+  });
+  const unsaved = computed(() => {
+    const entry = pending.data.value && entryOfPending(pending.data.value);
+    return entry && narrowed(entry, filter.value);
+  });
+
+  function narrowTo(wanted: { entity?: string | undefined; recordId?: string }): void {
+    batch(() => {
+      entity.value = wanted.entity;
+      recordId.value = wanted.recordId;
+    });
+  }
+
+  return {
+    isOffered: computed(() => catalog.offers('events') || catalog.offers('history')),
+    timeline,
+    history,
+    entity: computed(() => entity.value),
+    recordId: computed(() => {
+      void identities.version.value;
+      return recordId.value && identities.current(recordId.value);
+    }),
+    narrowTo,
+    entries,
+    unsaved,
+    error: computed(() => pending.error.value ?? history.error.value),
+    loading: computed(() => pending.loading.value || history.loading.value),
+
+    async load(): Promise<void> {
+      const read = (signal: AbortSignal) =>
+        catalog.client().pending({ ctx: catalog.ctx.peek(), limit: MAX_PAGE_SIZE, signal });
+      await Promise.all([catalog.offers('pending') ? pending.load(read) : pending.clear(), history.load()]);
+    },
+
+    clear(): void {
+      timeline.clear();
+      void history.clear();
+    },
+
+    /** For another context. */
+    reset(): void {
+      timeline.clear();
+      history.reset();
+      pending.clear();
+      narrowTo({});
+    },
+
+    /** What is on show, as JSON with exact numbers. */
+    exported: () =>
+      stringifyJson({
+        context: catalog.ctx.value,
+        unsaved: unsaved.value,
+        entries: entries.value.map(({ key: _, ...entry }) => entry),
+      }),
+  };
+}

@@ -1,0 +1,73 @@
+import { computed, signal } from '@preact/signals';
+import { type Entry, entryOfTransaction } from '../../changes/entry.ts';
+import type { Catalog } from '../catalog.ts';
+import { createResource } from '../resource.ts';
+
+const PAGE_SIZE = 25;
+
+/** A store's persistent history, a page at a time. */
+export function createHistory({ client, ctx, offers }: Catalog) {
+  const page = createResource<{ ids: number[]; entries: Entry[]; hasOlder: boolean }>();
+  /** The `before` of each page that was stepped back to. */
+  const steps = signal<number[]>([]);
+  const clearedThrough = signal(-1);
+
+  async function load(): Promise<void> {
+    if (!offers('history')) return page.clear();
+    await page.load(async (signal) => {
+      const { transactions } = await client().history({
+        ctx: ctx.peek(),
+        limit: PAGE_SIZE + 1,
+        before: steps.peek().at(-1),
+        signal,
+      });
+      const listed = transactions.slice(0, PAGE_SIZE);
+      return {
+        ids: listed.map(({ id }) => id),
+        entries: listed.map(entryOfTransaction),
+        hasOlder: transactions.length > PAGE_SIZE,
+      };
+    });
+  }
+
+  function goTo(next: number[]): Promise<void> {
+    steps.value = next;
+    return load();
+  }
+
+  const entries = computed(() => {
+    const { ids = [], entries: all = [] } = page.data.value ?? {};
+    return all.filter((_, at) => (ids[at] ?? 0) > clearedThrough.value);
+  });
+  const isHidingSome = computed(() => entries.value.length < (page.data.value?.ids.length ?? 0));
+
+  return {
+    entries,
+    isHidingSome,
+    error: page.error,
+    loading: page.loading,
+    exists: computed(() => Boolean(page.data.value?.ids.length)),
+    hasOlder: computed(() => Boolean(page.data.value?.hasOlder) && !isHidingSome.value),
+    hasNewer: computed(() => steps.value.length > 0),
+    load,
+    older: () => goTo([...steps.value, page.data.value?.ids.at(-1) ?? 0]),
+    newer: () => goTo(steps.value.slice(0, -1)),
+
+    /** Hides what is there now. The store is never written. */
+    async clear(): Promise<void> {
+      if (steps.value.length > 0) await goTo([]);
+      clearedThrough.value = page.data.value?.ids[0] ?? -1;
+    },
+
+    showAll(): void {
+      clearedThrough.value = -1;
+    },
+
+    /** For another store. */
+    reset(): void {
+      page.clear();
+      steps.value = [];
+      clearedThrough.value = -1;
+    },
+  };
+}

@@ -1,0 +1,89 @@
+import { computed, signal } from '@preact/signals';
+import type { ServerEvent } from '../../protocol/changes.ts';
+import type { Catalog } from '../catalog.ts';
+import type { Identities } from './identities.ts';
+import { GAP_NOTICE, noticeFor, RESTART_NOTICE } from './notices.ts';
+import { createPacer } from './pacer.ts';
+import { createStream } from './stream.ts';
+import type { Timeline } from './timeline.ts';
+
+const RETRY_MS = 2000;
+
+export interface LiveInput {
+  catalog: Catalog;
+  timeline: Timeline;
+  identities: Identities;
+  /** Reads what is on show again, and resolves to whether that is worth trying once more. */
+  reread(): Promise<boolean>;
+  /** Some temporary ids have become permanent. */
+  onRenamed(): void;
+  /** The server may now have other contexts, warnings or abilities. */
+  onReplaced(): void;
+}
+
+export type Live = ReturnType<typeof createLive>;
+
+/**
+ * Keeps the workspace in step with the app. An event is never applied to the rows: it only causes them to be read
+ * again, so what is shown is always what the server would answer.
+ */
+export function createLive({ catalog, timeline, identities, reread, onRenamed, onReplaced }: LiveInput) {
+  const isPaused = signal(false);
+  const isBehind = signal(false);
+  let heard: { ctx: string | undefined; launchId: string } | undefined;
+  let [isClosed, wasReplaced] = [false, false];
+
+  const catchUp = createPacer(async () => {
+    isBehind.value = isPaused.value;
+    if (isPaused.value || isClosed) return;
+    timeline.publish();
+    if (wasReplaced) onReplaced();
+    wasReplaced = false;
+    if (await reread()) setTimeout(catchUp, RETRY_MS);
+  });
+
+  function hear(event: ServerEvent): void {
+    if (event.type === 'pong') return;
+    let notice: string | undefined;
+    if (event.type === 'hello') {
+      if (heard && heard.ctx === catalog.ctx.value)
+        notice = heard.launchId === event.launchId ? GAP_NOTICE : RESTART_NOTICE;
+      heard = { ctx: catalog.ctx.value, launchId: event.launchId };
+    } else if (event.type === 'stale') {
+      notice = noticeFor(event.reason);
+      wasReplaced ||= event.reason === 'replaced' || event.reason === 'opened';
+    } else {
+      timeline.record(event);
+      if (identities.learn(event)) onRenamed();
+    }
+    if (notice) timeline.note(notice);
+    // After a hello too: the first rows may have been read before the server began to listen for changes.
+    catchUp();
+  }
+
+  const stream = createStream(catalog, hear);
+
+  return {
+    state: stream.state,
+    error: stream.error,
+    isPaused: computed(() => isPaused.value),
+    /** Paused, and the data has changed since. */
+    isBehind: computed(() => isBehind.value),
+
+    togglePause(): void {
+      isPaused.value = !isPaused.value;
+      if (!isPaused.value) catchUp();
+    },
+
+    /** The user has had everything read again, paused or not. */
+    markFresh(): void {
+      isBehind.value = false;
+      timeline.publish();
+    },
+
+    close(): void {
+      isClosed = true;
+      stream.close();
+    },
+  };
+}

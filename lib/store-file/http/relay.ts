@@ -1,0 +1,51 @@
+import type { Hono } from 'hono';
+
+/** A request on its way to the worker or process that holds the stores. None that they answer has a body. */
+export interface RelayedRequest {
+  url: string;
+  method: string;
+}
+
+export interface RelayedReply {
+  status: number;
+  headers: [string, string][];
+  body: Uint8Array<ArrayBuffer>;
+}
+
+export async function answerRelayed(
+  routes: Pick<Hono, 'fetch'>,
+  { url, method }: RelayedRequest,
+): Promise<RelayedReply> {
+  const response = await routes.fetch(new Request(url, { method }));
+  return {
+    status: response.status,
+    headers: [...response.headers],
+    body: new Uint8Array(await response.arrayBuffer()),
+  };
+}
+
+export const responseOf = ({ status, headers, body }: RelayedReply) => new Response(body, { status, headers });
+
+/** Sends requests on one at a time, so that one abandoned while it waits is never run. */
+export function createRelay(send: (request: RelayedRequest, abandoned: AbortSignal) => Promise<RelayedReply>) {
+  let last: Promise<unknown> = Promise.resolve();
+  let waiting = 0;
+  return {
+    isIdle: () => waiting === 0,
+
+    relay({ url, method, signal }: Request): Promise<RelayedReply> {
+      waiting++;
+      const turn = last
+        .then(() => {
+          signal.throwIfAborted();
+          return send({ url, method }, signal);
+        })
+        .finally(() => waiting--);
+      last = turn.catch(() => {});
+      return new Promise((resolve, reject) => {
+        signal.addEventListener('abort', () => reject(signal.reason), { once: true });
+        turn.then(resolve, reject);
+      });
+    },
+  };
+}

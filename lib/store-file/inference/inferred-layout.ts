@@ -1,0 +1,100 @@
+import type { AttributeType } from '../../protocol/model.ts';
+import { byName } from '../../protocol/text.ts';
+import { tableNamedAfter } from '../layout/entity-tables.ts';
+import type { Layout } from '../layout/layout.ts';
+import type { Link } from '../layout/links.ts';
+import type { Registration } from '../layout/registry.ts';
+import type { Schema } from '../layout/schema.ts';
+import { ancestorsOf, familyOf, MAX_NESTING, type ModelEntity, rootOf } from '../model/model.ts';
+
+/** One end of a relationship: the entity that has it, and where its members are recorded. */
+export interface End {
+  entity: ModelEntity;
+  name: string;
+  link: Link;
+}
+
+/** A layout under construction. It starts with the entities, which `Z_PRIMARYKEY` gives for certain. */
+export class InferredLayout implements Layout {
+  readonly model: Layout['model'] = new Map();
+  readonly tables: Layout['tables'] = new Map();
+  readonly columns: Layout['columns'] = new Map();
+  readonly links: Layout['links'] = new Map();
+  readonly #byNumber = new Map<number, ModelEntity>();
+
+  /** A parent has a lower number than its children, so one pass in that order cannot make a cycle. */
+  constructor(schema: Schema, registry: Registration[]) {
+    for (const { number, name, parentNumber } of registry) {
+      const parent = this.#byNumber.get(parentNumber);
+      if (this.model.has(name) || (parent && ancestorsOf(parent).length >= MAX_NESTING)) continue;
+      const entity: ModelEntity = {
+        name,
+        renamingIdentifier: undefined,
+        abstract: false,
+        parent,
+        children: [],
+        attributes: [],
+        relationships: [],
+      };
+      parent?.children.push(entity);
+      this.model.set(name, entity);
+      this.#byNumber.set(number, entity);
+      const table = tableNamedAfter(schema, rootOf(entity).name);
+      if (table) this.tables.set(entity, { number, table });
+    }
+  }
+
+  /** Undefined too for an entity that has no table. */
+  numbered(digits: string | undefined): ModelEntity | undefined {
+    const entity = this.#byNumber.get(Number(digits));
+    return entity && this.tables.has(entity) ? entity : undefined;
+  }
+
+  addAttribute(entity: ModelEntity, name: string, type: AttributeType, column: string): void {
+    const flags = { optional: true, transient: false, derived: false, externalStorage: false };
+    const attribute = { name: this.#freeName(entity, name), type, ...flags, elements: [] };
+    for (const { attributes } of familyOf(entity)) attributes.push(attribute);
+    this.columns.set(attribute, column);
+  }
+
+  addRelationship(end: End, destination: ModelEntity, inverse?: End): void {
+    const near = this.#addEnd(end, destination);
+    const far = inverse && (inverse === end ? near : this.#addEnd(inverse, end.entity));
+    near.inverse = far?.name;
+    if (far) far.inverse = near.name;
+  }
+
+  sorted(): Layout {
+    for (const { attributes, relationships } of this.model.values()) {
+      attributes.sort(byName);
+      relationships.sort(byName);
+    }
+    return { model: this.model, tables: this.tables, columns: this.columns, links: this.links };
+  }
+
+  #addEnd({ entity, name, link }: End, destination: ModelEntity) {
+    const relationship: ModelEntity['relationships'][number] = {
+      name: this.#freeName(entity, name),
+      destination: destination.name,
+      inverse: undefined,
+      toMany: link.kind !== 'on-owner',
+      ordered: link.kind !== 'on-owner' && link.positionColumn !== undefined,
+      optional: true,
+      transient: false,
+      deleteRule: undefined,
+    };
+    for (const { relationships } of familyOf(entity)) relationships.push(relationship);
+    this.links.set(relationship, link);
+    return relationship;
+  }
+
+  #freeName(entity: ModelEntity, wanted: string): string {
+    const isTaken = (name: string) =>
+      familyOf(entity).some(({ attributes, relationships }) =>
+        [attributes, relationships].some((properties) => properties.some((property) => property.name === name)),
+      );
+    let name = wanted.toLowerCase();
+    for (let suffix = 2; isTaken(name); suffix++) name = `${wanted.toLowerCase()}_${suffix}`;
+    return name;
+  }
+}

@@ -1,0 +1,86 @@
+import { ERR_ENCRYPTED, type FileEntry, type Reader, ZipReader } from '@zip.js/zip.js/lib/zip-core-native.js';
+import { reasonOf, StoreError } from '../store-error.ts';
+import { HEADER_BYTES } from './file-header.ts';
+import type { InputFile } from './find-stores.ts';
+
+export interface ZipLimits {
+  maxEntries: number;
+  maxUnpackedBytes: number;
+  /** What to do about a zip that is past them. */
+  advice: string;
+}
+
+export interface ZippedFile extends InputFile {
+  /** Fails if the content is damaged, or is longer than `size`. */
+  unpackTo(sink: WritableStream<Uint8Array>): Promise<void>;
+}
+
+export const formatGibibytes = (bytes: number) => `${Number((bytes / 2 ** 30).toFixed(1))} GiB`;
+
+function failure(cause: unknown): StoreError {
+  if (cause instanceof StoreError) return cause;
+  return reasonOf(cause) === ERR_ENCRYPTED
+    ? new StoreError('The zip has a password. Unpack it, and open the folder.', { cause })
+    : new StoreError(`The zip is damaged or cannot be unpacked: ${reasonOf(cause)}.`, { cause });
+}
+
+/** Finder writes names in UTF-8 without setting the flag that says so. */
+function decodeText(bytes: Uint8Array): string | undefined {
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+async function readStart(entry: FileEntry): Promise<Uint8Array> {
+  const start: number[] = [];
+  const sink = new WritableStream<Uint8Array>({
+    write(chunk) {
+      start.push(...chunk.subarray(0, HEADER_BYTES - start.length));
+      if (start.length === HEADER_BYTES) throw new Error('The rest is not needed');
+    },
+  });
+  await entry.getData(sink).catch((cause: unknown) => {
+    if (start.length < HEADER_BYTES) throw failure(cause);
+  });
+  return Uint8Array.from(start);
+}
+
+function zippedFile(entry: FileEntry, prefix: string): ZippedFile {
+  return {
+    path: `${prefix}/${entry.filename.replaceAll('\\', '/')}`,
+    size: entry.uncompressedSize,
+    readStart: () => readStart(entry),
+    async unpackTo(sink) {
+      await entry.getData(sink, { checkSignature: true }).catch((cause: unknown) => {
+        throw failure(cause);
+      });
+    },
+  };
+}
+
+/** Reads only the zip's directory. Paths begin with `prefix`, and are labels: never write to one. @throws StoreError */
+export async function listZip<Source>(
+  reader: Reader<Source>,
+  prefix: string,
+  limits: ZipLimits,
+): Promise<ZippedFile[]> {
+  const zip = new ZipReader(reader, { useWebWorkers: false, decodeText, filenameValidation: 'tolerant' });
+  const files: ZippedFile[] = [];
+  let [entries, bytes] = [0, 0];
+  const tooLarge = (excess: string) => new StoreError(`The zip ${excess}. ${limits.advice}`);
+  try {
+    for await (const entry of zip.getEntriesGenerator()) {
+      bytes += entry.uncompressedSize;
+      if (++entries > limits.maxEntries)
+        throw tooLarge(`has more than ${limits.maxEntries.toLocaleString('en-US')} entries`);
+      if (bytes > limits.maxUnpackedBytes)
+        throw tooLarge(`unpacks to more than ${formatGibibytes(limits.maxUnpackedBytes)}`);
+      if (!entry.directory && !entry.symlink) files.push(zippedFile(entry, prefix));
+    }
+  } catch (cause) {
+    throw failure(cause);
+  }
+  return files;
+}

@@ -1,0 +1,54 @@
+import { type Capability, type Health, PROTOCOL_VERSION } from '../../protocol/server.ts';
+import { StoreError } from '../store-error.ts';
+import type { StoreSource } from '../store-source.ts';
+import { hasHistory } from './history.ts';
+
+const CAPABILITIES: Capability[] = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links'];
+
+/** What a server says of itself beyond its stores. */
+export interface ServerFacts {
+  /** Its `id` stays the same for as long as users would call these the same stores. */
+  app: NonNullable<Health['app']>;
+  /** Default: none. */
+  capabilities?: Capability[];
+  /** Default: none. */
+  warnings?: string[];
+}
+
+function inspect(source: StoreSource): { hasHistory: boolean; warnings: string[] } {
+  try {
+    return source.read((store) => {
+      const file = decodeFileName(source.location);
+      const warnings = [
+        source.lacksWal &&
+          `${file} has no ${file}-wal beside it. If there was one where it came from, rows may be missing.`,
+        store.inferredBecause &&
+          `${file} ${store.inferredBecause}, so its model is inferred from its tables. Names are in lower case, ` +
+            'a Bool shows as a number, and some relationships show only as keys.',
+      ];
+      return { hasHistory: hasHistory(store), warnings: warnings.filter((warning) => typeof warning === 'string') };
+    });
+  } catch (error) {
+    // The data routes say what is wrong. The server itself is well.
+    if (error instanceof StoreError) return { hasHistory: false, warnings: [] };
+    throw error;
+  }
+}
+
+function decodeFileName(location: string): string {
+  const name = location.slice(location.lastIndexOf('/') + 1);
+  return location.startsWith('file://') ? decodeURIComponent(name) : name;
+}
+
+export function describeHealth(sources: StoreSource[], { app, capabilities = [], warnings = [] }: ServerFacts): Health {
+  const inspected = sources.map(inspect);
+  return {
+    ok: true,
+    store: sources[0]?.location,
+    readOnly: true,
+    capabilities: [...CAPABILITIES, ...capabilities, ...(inspected.some((each) => each.hasHistory) ? ['history'] : [])],
+    protocol: PROTOCOL_VERSION,
+    app,
+    warnings: [...warnings, ...inspected.flatMap((each) => each.warnings)],
+  };
+}

@@ -1,0 +1,76 @@
+import { CHANGE_KINDS, type Change, type History, type Transaction } from '../../protocol/changes.ts';
+import { formatObjectId } from '../../protocol/object-id.ts';
+import { encodeDate } from '../../protocol/scalar-encoding.ts';
+import type { SqlValue } from '../database.ts';
+import { hasColumns } from '../layout/schema.ts';
+import type { Store } from '../store.ts';
+
+const MAX_LISTED_CHANGES = 500;
+
+export interface HistoryQuery {
+  limit: number;
+  /** A transaction's id; only older ones are listed. */
+  before: number | undefined;
+}
+
+export function hasHistory({ schema }: Store): boolean {
+  return (
+    hasColumns(schema, 'ATRANSACTION', 'Z_PK', 'ZTIMESTAMP') &&
+    hasColumns(schema, 'ACHANGE', 'Z_PK', 'ZCHANGETYPE', 'ZENTITY', 'ZENTITYPK', 'ZTRANSACTIONID')
+  );
+}
+
+/** Newer stores keep each text once, in a table of its own; older ones keep it in the transaction's row. */
+function textSql({ schema }: Store, column: string): string {
+  const isShared =
+    hasColumns(schema, 'ATRANSACTION', `${column}TS`) && hasColumns(schema, 'ATRANSACTIONSTRING', 'Z_PK', 'ZNAME');
+  const shared = isShared ? `(SELECT s.ZNAME FROM ATRANSACTIONSTRING AS s WHERE s.Z_PK = t.${column}TS)` : 'NULL';
+  return `coalesce(${shared}, ${hasColumns(schema, 'ATRANSACTION', column) ? `t.${column}` : 'NULL'})`;
+}
+
+function readChanges(store: Store, transaction: bigint): Pick<Transaction, 'total' | 'changes' | 'counts'> {
+  const names = new Map([...store.tables].map(([{ name }, { number }]) => [number, name]));
+  // A migration can remove an entity and leave its history.
+  const entityOf = (number: SqlValue | undefined) => names.get(Number(number)) ?? `Entity${number}`;
+  const rows = "FROM ACHANGE WHERE ZTRANSACTIONID = ? AND ZCHANGETYPE IN (0, 1, 2) AND typeof(ZENTITYPK) = 'integer'";
+  const select = (columns: string, rest: string) =>
+    store.database.all(`SELECT ${columns} ${rows} ${rest}`, [transaction]);
+
+  const changes = select('ZENTITY, ZCHANGETYPE, ZENTITYPK', `ORDER BY Z_PK LIMIT ${MAX_LISTED_CHANGES}`).map(
+    ([number, type, key]): Change => {
+      const entity = entityOf(number);
+      const id = formatObjectId({ storeUuid: store.uuid, entity, key: BigInt(String(key)) });
+      return { kind: CHANGE_KINDS[Number(type)] ?? 'update', id, entity };
+    },
+  );
+  if (changes.length < MAX_LISTED_CHANGES) return { total: changes.length, changes };
+
+  const counts = new Map<string, Record<string, number>>();
+  let total = 0;
+  for (const [number, type, count] of select('ZENTITY, ZCHANGETYPE, count(*)', 'GROUP BY 1, 2')) {
+    const entity = entityOf(number);
+    counts.set(entity, { ...counts.get(entity), [CHANGE_KINDS[Number(type)] ?? 'update']: Number(count) });
+    total += Number(count);
+  }
+  return { total, changes, counts: Object.fromEntries(counts) };
+}
+
+/** Core Data's persistent history, newest first. */
+export function listHistory(store: Store, { limit, before = Number.MAX_SAFE_INTEGER }: HistoryQuery): History {
+  if (!hasHistory(store)) return { transactions: [] };
+  const texts = ['ZAUTHOR', 'ZBUNDLEID', 'ZCONTEXTNAME'].map((column) => textSql(store, column));
+  const rows = store.database.all(
+    `SELECT t.Z_PK, t.ZTIMESTAMP, ${texts.join(', ')} FROM ATRANSACTION AS t
+     WHERE typeof(t.Z_PK) = 'integer' AND t.Z_PK >= 0 AND t.Z_PK < ${before} ORDER BY t.Z_PK DESC LIMIT ${limit}`,
+  );
+  const text = (value: SqlValue | undefined) => (typeof value === 'string' ? value : null);
+  const transactions = rows.map(([id, seconds, author, bundleId, contextName]) => ({
+    id: Number(id),
+    timestamp: typeof seconds === 'number' || typeof seconds === 'bigint' ? encodeDate(Number(seconds)) : null,
+    author: text(author),
+    bundleId: text(bundleId),
+    contextName: text(contextName),
+    ...readChanges(store, BigInt(String(id))),
+  }));
+  return { transactions };
+}

@@ -1,0 +1,113 @@
+import { BlobReader } from '@zip.js/zip.js/lib/zip-core-native.js';
+import type { Hono } from 'hono';
+import { createStoreRoutes } from '../http/routes.ts';
+import { HEADER_BYTES, isZip } from '../inputs/file-header.ts';
+import { type Candidate, fileNameOf, findStores, type InputFile } from '../inputs/find-stores.ts';
+import { formatGibibytes, listZip, type ZippedFile } from '../inputs/zip.ts';
+import { openStore, type Store } from '../store.ts';
+import { StoreError } from '../store-error.ts';
+import { bytesOf, readBlob } from './block-reader.ts';
+import {
+  type GivenFile,
+  MAX_ENTRIES,
+  MAX_STORE_BYTES,
+  MAX_UNPACKED_BYTES,
+  type Progress,
+  USE_SERVE,
+} from './messages.ts';
+import { loadSqlite, type OpenDatabase } from './wasm-database.ts';
+
+const ZIP_LIMITS = { maxEntries: MAX_ENTRIES, maxUnpackedBytes: MAX_UNPACKED_BYTES, advice: USE_SERVE };
+
+interface BlobFile extends InputFile {
+  /** `onBytes` hears of each part that is unpacked. */
+  blob(onBytes: (count: number) => void): Promise<Blob>;
+}
+
+function plainFile({ path, blob }: GivenFile): BlobFile {
+  const readStart = async () => readBlob(blob.slice(0, HEADER_BYTES));
+  return { path, size: blob.size, readStart, blob: async () => blob };
+}
+
+/** Into a blob, which the browser keeps outside the heap, and on disk if it is large. */
+function unpackedFile(file: ZippedFile): BlobFile {
+  return {
+    ...file,
+    async blob(onBytes) {
+      const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>({
+        transform(chunk, controller) {
+          onBytes(chunk.length);
+          controller.enqueue(chunk);
+        },
+      });
+      const collecting = new Response(readable).blob().catch((cause: unknown) => ({ cause }));
+      await file.unpackTo(writable);
+      const blob = await collecting;
+      if (blob instanceof Blob) return blob;
+      throw new StoreError(`The browser has no room to unpack it. ${USE_SERVE}`, blob);
+    },
+  };
+}
+
+/** Only a zip that was itself given is looked into, not every one that an app keeps in its folders. */
+async function expand(given: GivenFile): Promise<BlobFile[]> {
+  const file = plainFile(given);
+  if (given.path.includes('/') || !isZip(await file.readStart())) return [file];
+  return (await listZip(new BlobReader(given.blob), given.path, ZIP_LIMITS)).map(unpackedFile);
+}
+
+/** The store-file server for the stores among `given`. @throws StoreError */
+export async function openFiles(given: GivenFile[], report: (progress: Progress) => void): Promise<Hono> {
+  let sqlite: Promise<OpenDatabase> | undefined;
+
+  async function open({ file, header, wal, externalFiles }: Candidate<BlobFile>) {
+    if (file.size + (wal?.size ?? 0) > MAX_STORE_BYTES) {
+      throw new StoreError(
+        `It is larger than the ${formatGibibytes(MAX_STORE_BYTES)} that opens in the browser. ${USE_SERVE}`,
+      );
+    }
+    if (header.truncation && !wal?.size) throw header.truncation;
+    sqlite ??= loadSqlite();
+    const name = fileNameOf(file.path);
+    const total = [file, wal, ...externalFiles.values()].reduce((sum, each) => sum + (each?.size ?? 0), 0);
+    let done = 0;
+    const onBytes = (count: number) => {
+      done += count;
+      report({ step: `Unpacking ${name}`, fraction: done / total });
+    };
+    const [storeBlob, walBlob] = [await file.blob(onBytes), await wal?.blob(onBytes)];
+    const external = new Map<string, Blob>();
+    for (const [fileName, each] of externalFiles) external.set(fileName, await each.blob(onBytes));
+
+    report({ step: `Reading ${name}` });
+    const database = (await sqlite)(bytesOf(storeBlob), walBlob && bytesOf(walBlob));
+    try {
+      const store = openStore(database, {
+        size: (fileName) => external.get(fileName)?.size,
+        read(fileName) {
+          const blob = external.get(fileName);
+          return blob && readBlob(blob);
+        },
+      });
+      return { store, location: file.path, lacksWal: header.isWalMode && !wal };
+    } catch (error) {
+      database.close();
+      throw header.truncation ?? error;
+    }
+  }
+
+  report({ step: 'Looking for stores' });
+  const files: BlobFile[][] = [];
+  for (const each of given) files.push(await expand(each));
+  const { stores, warnings } = await findStores(files.flat(), open);
+  const sources = stores.map(({ name, opened: { store, ...facts } }) => ({
+    name,
+    ...facts,
+    read: <Result>(work: (store: Store) => Result) => work(store),
+  }));
+  const [first] = stores;
+  const name = (stores.length === 1 ? first?.name : undefined) ?? first?.opened.location.split('/')[0] ?? '';
+  // A tester's next copy of the same store gets the tabs and columns of the last.
+  const id = `dropped-${first?.opened.store.uuid}-${first?.name}`;
+  return createStoreRoutes(sources, { app: { id, name, device: 'Store file' }, warnings });
+}

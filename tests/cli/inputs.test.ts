@@ -1,0 +1,131 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { zipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { CLI, SAMPLE_STORE } from '../../scripts/paths.ts';
+import {
+  appFiles,
+  finderZip,
+  PHOTO_TEXT,
+  patchHeaders,
+  storeWithWal,
+  writeFiles,
+  writeScratchFile,
+} from '../support/containers.ts';
+import { forThisTest, runCli, scratchFolder, start, startServe } from '../support/servers.ts';
+
+const sample = () => readFileSync(SAMPLE_STORE);
+const contextNames = async ({ client }) => (await client.contexts()).map(({ name }) => name);
+const withWal = (name) =>
+  Object.fromEntries(Object.entries(storeWithWal()).map(([suffix, bytes]) => [name + suffix, bytes]));
+
+test.each([
+  ['an .xcappdata', () => writeFiles(join(scratchFolder(), 'My App.xcappdata'), appFiles())],
+  ['a zip by Finder', () => writeScratchFile('My App.zip', finderZip('My App.xcappdata', appFiles()))],
+  ['a zip with another name', () => writeScratchFile('attachment', zipSync(appFiles()))],
+])('%s gives a context for each store, with its -wal and its external files', async (_, make) => {
+  const server = await forThisTest(startServe(make()));
+  expect(await contextNames(server)).toEqual(['Café #1', 'photos']);
+  expect((await server.client.records('Tag')).total).toBe(8);
+  const [{ id }] = (await server.client.records('Photo', { ctx: 'photos' })).rows;
+  expect(Buffer.from(await server.client.value(id, 'image', { ctx: 'photos' })).toString()).toBe(PHOTO_TEXT);
+  expect((await server.client.health()).warnings).toEqual([]);
+});
+
+test.each([[['-wal']], [['-shm']], [['', '-shm', '-wal']]])(
+  'the paths ending in %j mean the one store',
+  async (suffixes) => {
+    const path = join(writeFiles(scratchFolder(), withWal('App.sqlite')), 'App.sqlite');
+    const server = await forThisTest(
+      start([process.execPath, CLI, 'serve', ...suffixes.map((suffix) => path + suffix), '--port', '0']),
+    );
+    expect(await contextNames(server)).toEqual(['App']);
+    expect((await server.client.records('Tag')).total).toBe(8);
+  },
+);
+
+// Root may write anywhere, so the folder is mounted read-only in a namespace of the server's own.
+const canMount = spawnSync('unshare', ['-m', 'true']).status === 0;
+test.skipIf(!canMount).each([[['', '-wal', '-shm']], [['', '-wal']]])(
+  'a read-only folder with %j opens',
+  async (suffixes) => {
+    const files = storeWithWal();
+    const folder = writeFiles(
+      scratchFolder(),
+      Object.fromEntries(suffixes.map((suffix) => [`App.sqlite${suffix}`, files[suffix]])),
+    );
+    const script = 'mount --bind -o ro "$0" "$0" && ! touch "$0/x" 2>/dev/null && exec "$@" "$0"';
+    const { client } = await forThisTest(
+      start(['unshare', '-m', 'sh', '-c', script, folder, process.execPath, CLI, 'serve', '--port', '0']),
+    );
+    expect((await client.records('Tag')).total).toBe(8);
+  },
+);
+
+test('stores of one name are told apart by their folders, and a damaged one is named but stops nothing', async () => {
+  const folder = writeFiles(scratchFolder(), {
+    'a/Model.sqlite': sample(),
+    'b/Model.sqlite': sample(),
+    'Cut.sqlite': sample().subarray(0, 9000),
+  });
+  symlinkSync(folder, join(folder, 'loop'));
+  const server = await forThisTest(startServe(folder));
+  expect(await contextNames(server)).toEqual(['a/Model.sqlite', 'b/Model.sqlite']);
+  expect((await server.client.health()).warnings).toEqual([
+    expect.stringMatching(/^Cut.sqlite was left out.*truncated/),
+  ]);
+});
+
+test('a zip is unpacked only into a temporary folder, which goes when the server stops', async () => {
+  const [outside, temporary] = [scratchFolder(), scratchFolder()];
+  const zip = writeScratchFile('a.zip', zipSync({ [`../../../../..${outside}/Escaped.sqlite`]: sample() }));
+  const server = await forThisTest(start([process.execPath, CLI, 'serve', zip, '--port', '0'], { TMPDIR: temporary }));
+  expect(await contextNames(server)).toEqual(['Escaped']);
+  expect([existsSync(join(outside, 'Escaped.sqlite')), readdirSync(temporary).length]).toEqual([false, 1]);
+  await server.stop();
+  expect([server.child.exitCode, readdirSync(temporary)]).toEqual([0, []]);
+});
+
+const zipped = () => Buffer.from(zipSync({ 'App.sqlite': sample() }));
+const inDirectory = (change) => {
+  const zip = zipped();
+  return patchHeaders(zip, 'PK\x01\x02', (at) => change(zip, at));
+};
+
+test.each([
+  ['an empty folder', () => scratchFolder(), 'no Core Data or SwiftData store'],
+  [
+    'a -wal alone',
+    () => writeScratchFile('App.sqlite-wal', storeWithWal()['-wal']),
+    'Its store, App.sqlite, is needed too',
+  ],
+  [
+    'a zip of other things',
+    () => writeScratchFile('a.zip', zipSync({ 'a.txt': sample().subarray(9), b: Buffer.of(1) })),
+    'no Core Data',
+  ],
+  ['half a zip', () => writeScratchFile('a.zip', zipped().subarray(0, 3000)), 'zip is damaged'],
+  [
+    'a zip with a wrong checksum',
+    () =>
+      writeScratchFile(
+        'a.zip',
+        inDirectory((zip, at) => zip.writeUInt32LE(1, at + 16)),
+      ),
+    'zip is damaged',
+  ],
+  [
+    'a zip that understates a size',
+    () =>
+      writeScratchFile(
+        'a.zip',
+        inDirectory((zip, at) => zip.writeUInt32LE(512, at + 24)),
+      ),
+    'zip is damaged',
+  ],
+])('%s fails with one line that names the cause', (_, make, cause) => {
+  const { status, stdout, stderr } = runCli('serve', make(), '--port', '0');
+  expect([status, stdout]).toEqual([1, '']);
+  expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(cause)]);
+});

@@ -1,0 +1,165 @@
+import { readFileSync, realpathSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { CLI, SAMPLE_STORE } from '../../scripts/paths.ts';
+import { writePlist } from '../../scripts/sample/write-plist.ts';
+import { writeFiles } from '../support/containers.ts';
+import { listenTo } from '../support/listener.ts';
+import { forThisTest, runCli, scratchFolder, scratchStore, start } from '../support/servers.ts';
+import { ADD_TAG, alterStore } from '../support/store-client.ts';
+
+const METADATA = '.com.apple.mobile_container_manager.metadata.plist';
+const DATA = 'data/Containers/Data/Application';
+const STORE = 'Library/Application Support/Model.sqlite';
+const sample = () => readFileSync(SAMPLE_STORE);
+
+const device = (udid, name, state) => ({
+  [`${udid}/device.plist`]: `<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "http://www.apple.com/DTDs/PropertyList-1.0.dtd">
+<plist version="1.0"><dict>
+  <key>UDID</key><string>${udid}</string><key>name</key><string>${name}</string>
+  <key>runtime</key><string>com.apple.CoreSimulator.SimRuntime.iOS-18-2</string><key>state</key><integer>${state}</integer>
+</dict></plist>`,
+});
+
+const container = (folder, id, store = STORE, bytes = sample()) => ({
+  [`${folder}/${METADATA}`]: writePlist({ MCMMetadataIdentifier: id }),
+  [`${folder}/${store}`]: bytes,
+});
+
+function bundle(udid, id, name, groups = []) {
+  const folder = `${udid}/data/Containers/Bundle/Application/B-${id}/App.app`;
+  const list = groups.map((group) => `\n\t\t<string>${group}</string>`).join('');
+  return {
+    [`${folder}/Info.plist`]: writePlist({
+      CFBundleIdentifier: id,
+      CFBundleDisplayName: name,
+      CFBundleExecutable: 'App',
+    }),
+    [`${folder}/App`]: `\0\x01code<key>com.apple.security.application-groups</key>\n\t<array>${list}\n\t</array>\0code`,
+  };
+}
+
+/** A home folder with two simulators, shaped as Xcode makes them. */
+function simulators() {
+  const home = realpathSync(scratchFolder());
+  const set = writeFiles(join(home, 'Library/Developer/CoreSimulator/Devices'), {
+    'device_set.plist': 'not a device',
+    ...device('PAD', 'iPad', 1),
+    ...bundle('PAD', 'org.example.notes', 'Notes'),
+    ...container(`PAD/${DATA}/D1`, 'org.example.notes'),
+    ...device('PHONE', 'Tom &amp; Jo’s iPhone', 3),
+    ...bundle('PHONE', 'org.example.notes', 'Notes', ['group.team.shared']),
+    ...container(`PHONE/${DATA}/D2`, 'org.example.notes'),
+    ...container('PHONE/data/Containers/Shared/AppGroup/G1', 'group.team.shared', 'Shared.store'),
+    ...bundle('PHONE', 'org.example.timer', 'Timer'),
+    ...container(`PHONE/${DATA}/D3`, 'org.example.timer', 'Documents/log.txt', 'no store'),
+    ...container('PHONE/data/Containers/Shared/AppGroup/G2', 'group.org.example.timer', 'default.store'),
+    ...container('PHONE/data/Containers/Shared/AppGroup/G3', 'group.left.behind', 'Old.sqlite'),
+    ...bundle('PHONE', 'org.example.fresh', 'Fresh'),
+    ...container(`PHONE/${DATA}/D4`, 'org.example.fresh', 'tmp/x', ''),
+    ...container(`PHONE/${DATA}/D5`, 'com.apple.reminders'),
+    [`PHONE/${DATA}/D6/${METADATA}`]: 'bplist00 damaged beyond reading, and long enough',
+  });
+  return { home, set };
+}
+
+const serveApp = (home, ...flags) =>
+  forThisTest(
+    start([process.execPath, CLI, 'serve', '--port', '0', '--app', 'org.example.notes', ...flags], { HOME: home }),
+  );
+
+test('simulators lists stores by device and app, with App Groups', () => {
+  const { set } = simulators();
+  const groups = `${set}/PHONE/data/Containers/Shared/AppGroup`;
+  expect(runCli('simulators', '--set', set).stdout.split('\n')).toEqual([
+    'Tom & Jo’s iPhone (iOS 18.2, booted)  PHONE',
+    '  Notes  org.example.notes',
+    `    ${set}/PHONE/${DATA}/D2/${STORE}`,
+    `    ${groups}/G1/Shared.store  (App Group group.team.shared)`,
+    '  Timer  org.example.timer',
+    `    ${groups}/G2/default.store  (App Group group.org.example.timer)`,
+    '  group.left.behind',
+    `    ${groups}/G3/Old.sqlite  (App Group group.left.behind)`,
+    'iPad (iOS 18.2)  PAD',
+    '  Notes  org.example.notes',
+    `    ${set}/PAD/${DATA}/D1/${STORE}`,
+    '',
+  ]);
+  expect(runCli('simulators', '--set', set, '--all').stdout).toContain('com.apple.reminders');
+  expect(JSON.parse(runCli('simulators', '--set', set, '--device', 'ipad', '--json').stdout)).toEqual([
+    {
+      name: 'iPad',
+      udid: 'PAD',
+      runtime: 'iOS 18.2',
+      booted: false,
+      apps: [
+        {
+          name: 'Notes',
+          bundleId: 'org.example.notes',
+          stores: [{ name: 'Model', path: `${set}/PAD/${DATA}/D1/${STORE}`, appGroup: null }],
+        },
+      ],
+    },
+  ]);
+});
+
+test('with no simulators the listing is empty, and is no error', () => {
+  expect(runCli('simulators', '--set', scratchFolder(), '--json')).toMatchObject({ status: 0, stdout: '[]\n' });
+  expect(runCli('simulators', '--set', scratchFolder())).toMatchObject({
+    status: 0,
+    stdout: '',
+    stderr: expect.stringContaining('No app'),
+  });
+});
+
+test('--app takes the running simulator, unless --device names another', async () => {
+  const { home } = simulators();
+  const [phone, pad] = await Promise.all([serveApp(home), serveApp(home, '--device', 'PAD')]);
+  expect((await phone.client.health()).app).toMatchObject({ name: 'Notes', device: 'Tom & Jo’s iPhone (iOS 18.2)' });
+  expect((await phone.client.contexts()).map(({ name }) => name)).toEqual(['Model', 'Shared']);
+  expect((await pad.client.health()).app.device).toBe('iPad (iOS 18.2)');
+});
+
+test('--app follows an update that moves the data, and a reinstall that replaces it', async () => {
+  const { home, set } = simulators();
+  const { client } = await serveApp(home, '--device', 'iPad');
+  const [{ app }, listener] = [await client.health(), await listenTo(client)];
+  const tagCount = () =>
+    client.records('Tag').then(
+      ({ total }) => total,
+      ({ code }) => code,
+    );
+  const folder = (name) => join(set, 'PAD', DATA, name);
+
+  renameSync(folder('D1'), folder('D7'));
+  expect(await listener.next()).toMatchObject({ type: 'stale', reason: 'replaced' });
+  await expect.poll(tagCount).toBe(7);
+  expect((await client.contexts())[0].store).toContain('/D7/');
+
+  rmSync(folder('D7'), { recursive: true });
+  await expect.poll(tagCount).toBe('unreadable');
+  writeFiles(
+    set,
+    container(`PAD/${DATA}/D8`, 'org.example.notes', STORE, readFileSync(alterStore(scratchStore(), ADD_TAG))),
+  );
+  await expect.poll(tagCount).toBe(8);
+  expect((await client.health()).app).toEqual(app);
+});
+
+test('of two containers that a reinstall has left, the newer is served', async () => {
+  const { home, set } = simulators();
+  writeFiles(set, container(`PAD/${DATA}/D9`, 'org.example.notes'));
+  utimesSync(join(set, 'PAD', DATA, 'D9', METADATA), 1, 1);
+  const { client } = await serveApp(home, '--device', 'iPad');
+  expect((await client.contexts())[0].store).toContain('/D1/');
+});
+
+test.each([
+  [['--app', 'org.example.absent'], 'No simulator has the app org.example.absent'],
+  [['--app', 'org.example.fresh'], 'Run the app once'],
+  [['--app', 'org.example.notes', '--device', 'Watch'], 'No simulator has the name or UDID “Watch”'],
+])('serve %j fails with one line', (flags, cause) => {
+  const { status, stderr } = runCli('serve', '--set', simulators().set, ...flags);
+  expect([status, stderr.trim().split('\n')]).toEqual([1, [expect.stringContaining(cause)]]);
+});

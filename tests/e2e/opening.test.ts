@@ -1,0 +1,178 @@
+import { readdirSync, readFileSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
+import { zipSync } from 'fflate';
+import { expect } from 'vitest';
+import { createClient } from '../../lib/client/client.ts';
+import { SAMPLE_STORE } from '../../scripts/paths.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import {
+  appFiles,
+  finderZip,
+  PHOTO_TEXT,
+  patchHeaders,
+  storeWithWal,
+  writeFiles,
+  writeScratchFile,
+} from '../support/containers.ts';
+import { storeWithItems } from '../support/datasets.ts';
+import { copyOf, REAL_STORES } from '../support/real-stores.ts';
+import { forThisTest, scratchFolder, startServe } from '../support/servers.ts';
+import { alterStore } from '../support/store-client.ts';
+import { cellAt, cells, labelled, openEntity, SETTLED_GRID } from './steps.ts';
+
+const SEARCH = labelled('Search records');
+
+const filesOf = ({ folder }, { store }) =>
+  readdirSync(folder)
+    .filter((name) => name.startsWith(store))
+    .map((name) => join(folder, name));
+
+/** A typed client for the worker that the panel starts next. */
+async function clientForWorker(panel) {
+  await panel.evaluate(() => {
+    const script = document.defaultView;
+    const { postMessage } = script.Worker.prototype;
+    script.Worker.prototype.postMessage = function (message) {
+      script.testWorker = this;
+      postMessage.call(this, message);
+    };
+  });
+  const ask = (url) =>
+    new Promise((resolve) => {
+      const { testWorker } = document.defaultView;
+      testWorker.onmessage = ({ data: { reply } }) => resolve([reply.status, new TextDecoder().decode(reply.body)]);
+      testWorker.postMessage({ request: { url, method: 'GET' } });
+    });
+  return createClient({
+    url: 'http://127.0.0.1',
+    async fetch({ url }) {
+      const [status, body] = await panel.evaluate(ask, url);
+      return new Response(body, { status });
+    },
+  });
+}
+
+async function everythingIn(client) {
+  const entities = await client.entities({ abstract: true });
+  const answers = [entities, await client.history(), (await client.health()).warnings];
+  for (const { name, count, attributes, relationships } of entities.filter((entity) => entity.count > 0)) {
+    const sort = attributes.find(({ searchable }) => searchable)?.name;
+    const page = await client.records(name, { limit: 500, links: relationships.map((each) => each.name) });
+    answers.push(page, await client.object(page.rows[Math.min(count, 500) >> 1].id));
+    answers.push(await client.records(name, { sort, order: 'desc', search: 'E' }));
+  }
+  return answers;
+}
+
+async function expectAppStores(panel) {
+  await panel.waitFor('[data-entity="Tag"] .count', '8');
+  await panel.choose(labelled('Context'), 'photos');
+  await panel.click(`${labelled('Photo records')} .grid-body .cell`, 'bytes');
+  await panel.click(labelled('View image'));
+  await panel.waitFor('.viewer', PHOTO_TEXT);
+}
+
+describeInBrowsers('a store file', (launch) => {
+  test('opens from the sample button', async () => {
+    const panel = await (await launch()).openPanel();
+    await panel.click('.open-files button', 'sample');
+    await openEntity(panel, 'Specimen');
+    expect(await panel.texts(cells('int64'))).toContain('9007199254740993');
+    await panel.fill(SEARCH, 'zurich\n');
+    await expect.poll(async () => (await panel.text(cells('string'))).normalize()).toMatch(/^Zürich.*\nZürich.*$/);
+    await panel.click(labelled('Close store'));
+    await panel.waitFor('.open-files');
+  });
+
+  test.skipIf(REAL_STORES.length === 0)(
+    'bookmarks shows its ten rows when dropped, and warns without its -wal',
+    async () => {
+      const entry = REAL_STORES.find(({ name }) => name === 'bookmarks');
+      const [copy, panel] = [copyOf(entry), await (await launch()).openPanel()];
+      await panel.drop(filesOf(copy, entry));
+      await panel.waitFor('.total', '10 records');
+      expect([(await panel.texts(cells('uuid'))).length, await panel.texts('.notice')]).toEqual([10, []]);
+      await panel.drop([copy.path]);
+      await panel.waitFor('.notice.warning', 'rows may be missing');
+      await panel.waitFor('.total', '0 records');
+    },
+  );
+
+  test.each([
+    [
+      'a dropped zip by Finder',
+      (panel) => panel.drop([writeScratchFile('App.zip', finderZip('App.xcappdata', appFiles()))]),
+    ],
+    ['a picked zip', (panel) => panel.upload('input[name="files"]', writeScratchFile('App.zip', zipSync(appFiles())))],
+  ])('in %s opens beside the others, with its -wal and its external files', async (_, give) => {
+    const panel = await (await launch()).openPanel();
+    await give(panel);
+    await expectAppStores(panel);
+  });
+
+  test('too large to read whole is read in place, to its last row', async () => {
+    const path = alterStore(storeWithItems(1_000_000), "UPDATE ZITEM SET ZTITLE = ZTITLE || printf('%50s', '.')");
+    const panel = await (await launch()).openPanel();
+    await panel.drop([path]);
+    await openEntity(panel, 'Item');
+    await panel.fill(labelled('Go to row'), '1000000\n');
+    await panel.waitFor(cellAt(1_000_000, 'title'), 'Item 1000000');
+    await panel.fill(SEARCH, 'item 77777\n');
+    await panel.waitFor('.total', '11 of 1,000,000');
+  });
+});
+
+describeInChromium('a store file', (launch) => {
+  test.skipIf(REAL_STORES.length === 0)(
+    'gives the same answers in the browser as from serve, for every real store',
+    async () => {
+      const panel = await (await launch()).openPanel();
+      const inBrowser = await clientForWorker(panel);
+      for (const entry of REAL_STORES) {
+        const copy = copyOf(entry);
+        const server = await forThisTest(startServe(copy.path));
+        await panel.drop(filesOf(copy, entry));
+        await panel.waitFor(SETTLED_GRID);
+        expect(await everythingIn(inBrowser), entry.name).toEqual(await everythingIn(server.client));
+        await Promise.all([panel.click(labelled('Close store')), server.stop()]);
+      }
+    },
+  );
+
+  test.each([
+    ['dropped', (panel, folder) => panel.drop([folder])],
+    ['picked', (panel, folder) => panel.upload('input[name="folder"]', folder)],
+  ])('in a %s .xcappdata opens beside the others', async (_, give) => {
+    const panel = await (await launch()).openPanel();
+    await give(panel, writeFiles(join(scratchFolder(), 'App.xcappdata'), appFiles()));
+    await expectAppStores(panel);
+  });
+
+  test('that cannot be opened says why, and leaves the open store alone', async () => {
+    const sample = readFileSync(SAMPLE_STORE);
+    const huge = writeScratchFile('Huge.sqlite', sample);
+    truncateSync(huge, 3 * 2 ** 30);
+    const bomb = Buffer.from(zipSync({ a: sample, b: sample }));
+    patchHeaders(bomb, 'PK\x01\x02', (at) => bomb.writeUInt32LE(3 * 2 ** 30, at + 24));
+    const crowd = Object.fromEntries(Array.from({ length: 50_001 }, (_, at) => [`f${at}`, new Uint8Array()]));
+    const causes = [
+      [writeScratchFile('Empty.sqlite', ''), 'is empty'],
+      [writeScratchFile('Cut.sqlite', sample.subarray(0, 9000)), 'truncated'],
+      [writeScratchFile('Locked.sqlite', sample.toReversed()), 'probably encrypted'],
+      [alterStore(join(scratchFolder(), 'plain.db'), 'CREATE TABLE t (a)'), 'not a Core Data store'],
+      [writeScratchFile('App.sqlite-wal', storeWithWal()['-wal']), 'App.sqlite, is needed too'],
+      [huge, 'larger than the 2 GiB that opens in the browser. Open it with “coredata-browser serve”'],
+      [writeScratchFile('bomb.zip', bomb), 'unpacks to more than 4 GiB. Open it with'],
+      [writeScratchFile('crowd.zip', zipSync(crowd, { level: 0 })), 'more than 50,000 entries. Open it with'],
+    ];
+    const panel = await (await launch()).openPanel();
+    await panel.drop([SAMPLE_STORE]);
+    await panel.waitFor(SETTLED_GRID);
+    for (const [path, cause] of causes) {
+      await panel.drop([path]);
+      await panel.waitFor('.opening .notice', cause);
+    }
+    await openEntity(panel, 'Tag');
+    expect(await panel.text('.total')).toBe('7 records');
+  });
+});

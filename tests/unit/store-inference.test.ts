@@ -1,0 +1,88 @@
+import { expect, test } from 'vitest';
+import { SAMPLE_STORE } from '../../scripts/paths.ts';
+import { scratchStore } from '../support/servers.ts';
+import { alterStore, clientForStore, entity } from '../support/store-client.ts';
+
+const NO_MODEL = 'DROP TABLE Z_MODELCACHE;';
+const inferredFrom = (sql) => clientForStore(alterStore(scratchStore(), sql));
+const namesOf = (list) => list.map(({ name }) => name);
+
+test.each([
+  ['missing', NO_MODEL, 'has no model cache'],
+  ['damaged', "UPDATE Z_MODELCACHE SET Z_CONTENT = x'ffff'", 'cannot be decoded'],
+  [
+    'a view',
+    `${NO_MODEL} CREATE VIEW Z_MODELCACHE AS WITH RECURSIVE n(Z_CONTENT) AS (SELECT 1 UNION ALL SELECT 1 FROM n) SELECT max(Z_CONTENT) AS Z_CONTENT FROM n`,
+    'has no model cache',
+  ],
+])(
+  'a store whose model cache is %s opens, marked as inferred, with the same entities and counts',
+  async (_, sql, warning) => {
+    const client = inferredFrom(sql);
+    const outline = async (of) =>
+      (await of.entities({ abstract: true })).map(({ name, parent, count }) => [name, parent, count]);
+    expect(await outline(client)).toEqual(await outline(clientForStore(SAMPLE_STORE)));
+    expect((await client.entities())[0].inferred).toBe(true);
+    expect((await client.health()).warnings).toEqual([expect.stringContaining(warning)]);
+  },
+);
+
+test('values keep the type that their column declares', async () => {
+  const [inferred, real] = [inferredFrom(NO_MODEL), clientForStore(SAMPLE_STORE)];
+  const pick = async (client) =>
+    (await client.records('Specimen')).rows.map(({ attrs: { string, int64, double, decimal, date, binary } }) => ({
+      string,
+      int64,
+      double,
+      decimal,
+      date,
+      binary,
+    }));
+  expect(await pick(inferred)).toEqual(await pick(real));
+});
+
+test.each([
+  ['Book', 'author', 'author'],
+  ['Author', 'books', 'book_by_author'],
+  ['Book', 'chapters', 'chapter_by_book'],
+  ['Bookmark', 'chapter', 'chapter'],
+  ['Book', 'tags', 'tags'],
+  ['Tag', 'books', 'books'],
+  ['Book', 'similar', 'similar'],
+  ['ReadingList', 'books', 'books'],
+  ['ReadingList', 'topics', 'topics'],
+])('%s.%s is found as %s, with the same members in the same order', async (owner, realName, inferredName) => {
+  const members = async (client, name) => {
+    const { rows } = await client.records(owner);
+    return Promise.all(rows.map(async ({ id }) => (await client.related(id, name)).rows.map((row) => row.id)));
+  };
+  const expected = await members(clientForStore(SAMPLE_STORE), realName);
+  expect(expected.flat()).not.toEqual([]);
+  expect(await members(inferredFrom(NO_MODEL), inferredName)).toEqual(expected);
+});
+
+test('an indexed number named like an entity stays a number if it is not always that entity’s key', async () => {
+  const client = inferredFrom(`${NO_MODEL} UPDATE ZBOOKMARK SET ZCHAPTER = 999 WHERE Z_PK = 1`);
+  expect((await client.records('Bookmark')).rows[0].attrs).toEqual({ chapter: 999 });
+});
+
+test.each([
+  ['with', ''],
+  ['without', NO_MODEL],
+])('history, CloudKit and R-tree tables are not entities, %s a model cache', async (_, sql) => {
+  const path = alterStore(
+    scratchStore({ entities: [entity('Place', { name: 'String' })], objects: [] }),
+    `${sql} INSERT INTO Z_PRIMARYKEY VALUES (16001, 'CHANGE', 0, 0), (17012, 'NSCKRecordMetadata', 0, 0);
+     CREATE TABLE ANSCKRECORDMETADATA (Z_PK INTEGER PRIMARY KEY, Z_ENT INTEGER);
+     CREATE VIRTUAL TABLE Z_RT_Place_byLocation USING rtree (Z_PK, ZLAT_MIN, ZLAT_MAX)`,
+  );
+  const entities = await clientForStore(path).entities();
+  expect([namesOf(entities), namesOf(entities[0].attributes)]).toEqual([['Place'], ['name']]);
+});
+
+test('entities that claim each other as parents still open', async () => {
+  const entities = await inferredFrom(
+    `${NO_MODEL} UPDATE Z_PRIMARYKEY SET Z_SUPER = 3 - Z_ENT WHERE Z_ENT < 3`,
+  ).entities();
+  expect(entities.find(({ name }) => name === 'Book')).toMatchObject({ parent: null, count: 20 });
+});
