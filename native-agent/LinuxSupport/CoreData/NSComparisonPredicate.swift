@@ -33,12 +33,19 @@ open class NSComparisonPredicate: NSPredicate {
   let modifier: Modifier
   let type: Operator
   let options: Options
+  /// The right side, if it is an ID or a list of them. Casting it again for each row would be slow.
+  private let wantedID: NSManagedObjectID?
+  private let wantedIDs: Set<NSManagedObjectID>?
 
   public init(
     leftExpression lhs: NSExpression, rightExpression rhs: NSExpression, modifier: Modifier, type: Operator,
     options: Options = []
   ) {
     (left, right, self.modifier, self.type, self.options) = (lhs, rhs, modifier, type, options)
+    var constant: Any?
+    if case .constant(let value) = rhs.form { constant = value }
+    wantedID = type == .equalTo ? constant as? NSManagedObjectID : nil
+    wantedIDs = type == .in ? (constant as? [NSManagedObjectID]).map(Set.init) : nil
   }
 
   open var leftExpression: NSExpression { left }
@@ -48,6 +55,13 @@ open class NSComparisonPredicate: NSPredicate {
   override var comparisons: [NSComparisonPredicate] { [self] }
 
   override func truth(for subject: Subject) -> Bool? {
+    if case .object(let id, let row, _) = subject {
+      if let wantedIDs { return wantedIDs.contains(id) }
+      // A store compares keys alone.
+      if let wantedID, case .keyPath(let path) = left.form, modifier == .direct {
+        return (path == "objectID" ? id : row.members[path]?.first).map { $0.key == wantedID.key }
+      }
+    }
     let operand = right.values(for: subject)[0]
     let truths = left.values(for: subject).map { value -> Bool? in
       guard let operand else { return (value == nil) == (type == .equalTo) }
@@ -58,9 +72,6 @@ open class NSComparisonPredicate: NSPredicate {
 
   private func holds(_ value: Any, _ operand: Any) -> Bool {
     switch (type, value, operand) {
-    // A store compares keys alone.
-    case (.equalTo, let id as NSManagedObjectID, let other as NSManagedObjectID): return id.key == other.key
-    case (.in, let id as NSManagedObjectID, let ids as [NSManagedObjectID]): return ids.contains(id)
     case (.equalTo, let uuid as UUID, let other as UUID): return uuid == other
     case (.equalTo, let text as String, let other as String): return folded(text).utf8.elementsEqual(folded(other).utf8)
     case (.contains, let text as String, let needle as String): return finds(needle, in: text, [])

@@ -15,9 +15,7 @@ extension NSManagedObjectContext {
     try matches(of: request).count
   }
 
-  private typealias Match = (key: NSManagedObjectID, value: Row)
-
-  private func matches<T>(of request: NSFetchRequest<T>) throws -> [Match] {
+  private func matches<T>(of request: NSFetchRequest<T>) throws -> [StoredRow] {
     requireQueue()
     guard let model = persistentStoreCoordinator?.managedObjectModel else { trap("the context has no coordinator") }
     guard let entity = request.entity, model.entities.contains(entity) else { trap("the entity is not in the model") }
@@ -31,16 +29,17 @@ extension NSManagedObjectContext {
     }
     if request.includesPendingChanges { processPendingChanges() }
     let rows = request.includesPendingChanges ? visibleRows(of: isWanted) : savedRows(of: isWanted)
-    return rows.filter { request.predicate?.selects(subject($0)) ?? true }
+    guard let predicate = request.predicate else { return rows }
+    let lookUp = underlyingRow
+    return rows.filter { predicate.selects(.object($0.key, $0.value, lookUp)) }
   }
 
-  private func ordered<T>(_ matches: [Match], for request: NSFetchRequest<T>) -> [Match] {
+  private func ordered<T>(_ matches: [StoredRow], for request: NSFetchRequest<T>) -> [StoredRow] {
     // NSFetchRequest.h demotes the order of an ID fetch without property values to a hint.
     let isHint = request.resultType == .managedObjectIDResultType && !request.includesPropertyValues
     let descriptors = isHint ? [] : request.sortDescriptors ?? []
     // The order of unsorted rows and of ties is unspecified, so it varies from call to call.
-    var rows = matches.shuffled()
-    if !descriptors.isEmpty { rows.sort { NSSortDescriptor.order(subject($0), before: subject($1), by: descriptors) } }
+    let rows = NSSortDescriptor.sort(matches.shuffled(), by: descriptors)
     let limit = request.fetchLimit == 0 ? .max : request.fetchLimit
     guard runsInMemory(request) else { return Array(rows.dropFirst(request.fetchOffset).prefix(limit)) }
     // Core Data is reported to ignore the offset here. The store applies the limit first, so deletions shorten the list.
@@ -53,19 +52,15 @@ extension NSManagedObjectContext {
     request.includesPendingChanges && (hasChanges || parent != nil)
   }
 
-  private func subject(_ row: Match) -> Subject {
-    .object(row.key, row.value, underlyingRow)
-  }
-
-  private func savedRows(of isWanted: (NSEntityDescription) -> Bool) -> [Match] {
+  private func savedRows(of isWanted: (NSEntityDescription) -> Bool) -> [StoredRow] {
     (persistentStoreCoordinator?.persistentStores ?? []).flatMap { $0.rows(of: isWanted) }
   }
 
-  private func visibleRows(of isWanted: (NSEntityDescription) -> Bool) -> [Match] {
+  private func visibleRows(of isWanted: (NSEntityDescription) -> Bool) -> [StoredRow] {
     let below = parent.map { parent in parent.performAndWait { parent.visibleRows(of: isWanted) } }
     let own = inserted.union(updated).subtracting(deleted).filter { isWanted($0.entity) }
     let hidden = Set(own.union(deleted).map(\.objectID))
-    let rest = (below ?? savedRows(of: isWanted)).filter { hidden.isEmpty || !hidden.contains($0.key) }
-    return rest + own.map { ($0.objectID, $0.firedRow()) }
+    let rest = below ?? savedRows(of: isWanted)
+    return (hidden.isEmpty ? rest : rest.filter { !hidden.contains($0.key) }) + own.map { ($0.objectID, $0.firedRow()) }
   }
 }

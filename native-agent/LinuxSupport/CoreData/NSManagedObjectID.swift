@@ -3,32 +3,39 @@ open class NSManagedObjectID: NSObject, @unchecked Sendable {
   /// The row's primary key, or nil while the ID is temporary.
   let key: Int64?
   open private(set) weak var persistentStore: NSPersistentStore?
-  private let uri: String
+  /// The store's identifier, or what tells a temporary ID from all others.
+  private let token: String
 
   init(temporaryFor entity: NSEntityDescription) {
     self.entity = entity
     key = nil
-    uri = "x-coredata:///\(entity.requiredName)/t\(UUID().uuidString)2"
+    token = UUID().uuidString
   }
 
   init(entity: NSEntityDescription, store: NSPersistentStore, key: Int64) {
     self.entity = entity
     self.key = key
     persistentStore = store
-    uri = "x-coredata://\(store.identifier ?? "")/\(entity.requiredName)/p\(key)"
+    token = store.identifier ?? ""
   }
 
   open var isTemporaryID: Bool { key == nil }
 
   open func uriRepresentation() -> URL {
+    let name = entity.requiredName
+    let uri = key.map { "x-coredata://\(token)/\(name)/p\($0)" } ?? "x-coredata:///\(name)/t\(token)2"
     guard let url = URL(string: uri) else { trap("\(uri) is no URL") }
     return url
   }
 
-  open override var hash: Int { key?.hashValue ?? uri.hashValue }
-  open override func isEqual(_ object: Any?) -> Bool { (object as? NSManagedObjectID)?.uri == uri }
+  open override var hash: Int { key.map { Int(truncatingIfNeeded: $0) } ?? token.hashValue }
+
+  open override func isEqual(_ object: Any?) -> Bool {
+    guard let other = object as? NSManagedObjectID else { return false }
+    return key == other.key && entity === other.entity && token == other.token
+  }
 
   func precedes(_ other: NSManagedObjectID) -> Bool {
-    (key ?? .max, uri) < (other.key ?? .max, other.uri)
+    key == other.key ? token < other.token : key ?? .max < other.key ?? .max
   }
 }

@@ -11,6 +11,8 @@ struct Row {
   var version = 0
 }
 
+typealias StoredRow = (key: NSManagedObjectID, value: Row)
+
 /// Keeps its rows in memory whatever its type, and never touches the file at its URL.
 open class NSPersistentStore: NSObject {
   public let type: String
@@ -31,7 +33,7 @@ open class NSPersistentStore: NSObject {
     lock.withLock { tables[id.entity]?[id] }
   }
 
-  func rows(of isWanted: (NSEntityDescription) -> Bool) -> [(key: NSManagedObjectID, value: Row)] {
+  func rows(of isWanted: (NSEntityDescription) -> Bool) -> [StoredRow] {
     lock.withLock { tables.filter { isWanted($0.key) }.flatMap(\.value) }
   }
 

@@ -4,6 +4,8 @@ open class NSPredicate: NSObject {
 
   var comparisons: [NSComparisonPredicate] { trap("NSPredicate is abstract") }
 
+  private lazy var joins = comparisons.map(\.left).filter { $0.expressionType == .keyPath && $0.keyPath.contains(".") }
+
   /// Nil is SQL's unknown.
   func truth(for subject: Subject) -> Bool? { trap("NSPredicate is abstract") }
 
@@ -14,7 +16,7 @@ open class NSPredicate: NSObject {
 
   /// A row with nothing to join is dropped, wherever in the predicate the join stands.
   func selects(_ subject: Subject) -> Bool {
-    truth(for: subject) == true && comparisons.allSatisfy { !$0.left.values(for: subject).isEmpty }
+    truth(for: subject) == true && joins.allSatisfy { !$0.values(for: subject).isEmpty }
   }
 
   /// Traps on what Core Data is not known to accept, whether or not there are rows.

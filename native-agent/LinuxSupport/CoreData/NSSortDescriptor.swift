@@ -15,13 +15,17 @@ open class NSSortDescriptor: NSObject {
     else { trap("a store cannot sort by \(key)") }
   }
 
-  static func order(_ first: Subject, before second: Subject, by descriptors: [NSSortDescriptor]) -> Bool {
-    for descriptor in descriptors {
-      let (left, right) = (first.values(at: descriptor.key)[0], second.values(at: descriptor.key)[0])
-      if isOrdered(left, before: right) { return descriptor.ascending }
-      if isOrdered(right, before: left) { return !descriptor.ascending }
+  /// Rows that tie keep their order.
+  static func sort(_ rows: [StoredRow], by descriptors: [NSSortDescriptor]) -> [StoredRow] {
+    descriptors.reversed().reduce(rows) { rows, descriptor in
+      let isAscending = descriptor.ascending
+      guard let key = descriptor.key, key != "objectID" else {
+        return rows.sorted { isAscending ? $0.key.precedes($1.key) : $1.key.precedes($0.key) }
+      }
+      let values = rows.map { $0.value.attributes[key] }
+      return rows.indices.sorted { isOrdered(values[isAscending ? $0 : $1], before: values[isAscending ? $1 : $0]) }
+        .map { rows[$0] }
     }
-    return false
   }
 }
 
@@ -29,7 +33,6 @@ open class NSSortDescriptor: NSObject {
 func isOrdered(_ left: Any?, before right: Any?) -> Bool {
   guard let left, let right else { return right != nil }
   switch (left, right) {
-  case (let left as NSManagedObjectID, let right as NSManagedObjectID): return left.precedes(right)
   case (let left as String, let right as String): return left.utf8.lexicographicallyPrecedes(right.utf8)
   case (let left as Date, let right as Date): return left < right
   case (let left as NSDecimalNumber, let right as NSNumber):

@@ -9,7 +9,7 @@ enum Subject {
     switch (self, keyPath) {
     case (.object(let id, _, _), nil), (.object(let id, _, _), "objectID"): return [id]
     case (.object(let id, let row, let lookUp), let path?):
-      let names = path.split(separator: ".").map(String.init)
+      let names = path.utf8.contains(UInt8(ascii: ".")) ? path.split(separator: ".").map(String.init) : [path]
       guard id.entity.property(names[0]) is NSRelationshipDescription else { return [row.attributes[path]] }
       let members = row.members[names[0]] ?? []
       if names.count == 1 { return [members.first] }

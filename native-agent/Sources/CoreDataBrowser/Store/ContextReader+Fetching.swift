@@ -6,16 +6,15 @@ extension ContextReader {
   }
 
   /// Core Data ignores or misapplies `fetchOffset` when it has to merge unsaved changes or several stores.
-  var canPageInStore: Bool {
-    !context.hasChanges && context.parent == nil && coordinator.persistentStores.map { $0.type } == [NSSQLiteStoreType]
+  var canPageInStore: Bool { !context.hasChanges && readsOneSQLiteStore }
+
+  var readsOneSQLiteStore: Bool {
+    context.parent == nil && coordinator.persistentStores.map { $0.type } == [NSSQLiteStoreType]
   }
 
   /// Only where `canPageInStore`.
   func objects(in window: Window, of selection: Selection) throws -> [NSManagedObject] {
-    let request = selection.request(for: NSManagedObject.self)
-    request.sortDescriptors = selection.order
-    request.fetchOffset = window.offset
-    request.fetchLimit = window.limit
+    let request = selection.request(for: NSManagedObject.self, in: window)
     request.returnsObjectsAsFaults = false
     let fetched: [NSManagedObject] = try context.fetch(request)
     return existing(fetched.map { $0.objectID })
@@ -30,7 +29,7 @@ extension ContextReader {
     request.includesPropertyValues = isSorted
     request.sortDescriptors = isSorted ? selection.order : nil
     let ids: [NSManagedObjectID] = isEmpty(selection) ? [] : try context.fetch(request)
-    return IDList(entity: selection.entity.name ?? "", ids: ids, isInOrder: isSorted)
+    return IDList(entity: selection.entityName, ids: ids, isInOrder: isSorted)
   }
 
   /// The slice's objects, less any whose row is gone.

@@ -44,21 +44,26 @@ final class ContextReader {
         }
       }
     }
-    guard canPageInStore else { return try page(of: ids(of: selection), window: window, links: links) }
+    guard canPageInStore else {
+      return try page(of: ids(of: selection, covering: window), window: window, links: links)
+    }
     let total = try count(selection)
     let found = window.offset < total ? try objects(in: window, of: selection) : []
-    return .done(RecordPage(entity: name, total: total, records: found.map { record(of: $0, links: links) }))
+    return .done(RecordPage(entity: name, total: total, records: try found.map { try record(of: $0, links: links) }))
   }
 
   func page(ofRelationship name: String, of uri: ObjectURI, window: Window) throws -> ReadingStep<RecordPage> {
     let owner = try object(at: uri)
-    return try page(of: owner.members(of: schema(of: owner.entity).relationship(named: name)), window: window)
+    let relationship = try schema(of: owner.entity).relationship(named: name)
+    return try page(of: members(of: relationship, in: owner, covering: window), window: window)
   }
 
   func detail(of uri: ObjectURI) throws -> ReadingStep<RecordDetail> {
     let owner = try object(at: uri)
-    let (copy, relationships) = (record(of: owner), schema(of: owner.entity).relationships)
-    return try slice(relationships.map { (owner.members(of: $0), Self.listedMembers) }) { reader, slices in
+    let (copy, relationships) = (try record(of: owner), schema(of: owner.entity).relationships)
+    let window = Self.listedMembers
+    return try slice(relationships.map { (try members(of: $0, in: owner, covering: window), window) }) {
+      reader, slices in
       let members = try zip(relationships, slices).map { relationship, slice in
         RecordDetail.Members(
           relationship: relationship, total: slice.total, first: try reader.realise(slice).map(reader.link),
@@ -90,7 +95,7 @@ final class ContextReader {
 
   private func page(of list: IDList, window: Window, links: [Relationship]? = nil) throws -> ReadingStep<RecordPage> {
     try slice([(list, window)]) { reader, slices in
-      let records = try reader.realise(slices[0]).map { reader.record(of: $0, links: links) }
+      let records = try reader.realise(slices[0]).map { try reader.record(of: $0, links: links) }
       return RecordPage(entity: list.entity, total: slices[0].total, records: records)
     }
   }
@@ -115,13 +120,13 @@ final class ContextReader {
     modelEntityNames.contains(object.entity.name ?? "")
   }
 
-  private func record(of object: NSManagedObject, links: [Relationship]? = nil) -> Record {
+  private func record(of object: NSManagedObject, links: [Relationship]? = nil) throws -> Record {
     let fields = schema(of: object.entity).attributes.map {
       Field(name: $0.name, value: Value(object.heldValue(forKey: $0.name), of: $0))
     }
-    let related = links?.map { relationship -> Record.Related in
+    let related = try links?.map { relationship -> Record.Related in
       guard !relationship.isToMany else {
-        return .toMany(relationship.name, count: object.memberCount(of: relationship))
+        return .toMany(relationship.name, count: try memberCount(of: relationship, in: object))
       }
       return .toOne(relationship.name, existing(object.members(of: relationship).ids).first.map(link))
     }

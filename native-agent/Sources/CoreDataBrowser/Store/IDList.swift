@@ -17,12 +17,25 @@ struct IDList: @unchecked Sendable {
   let ids: [NSManagedObjectID]
   /// If not, the list's order is by key.
   let isInOrder: Bool
+  /// Where `ids` begin in the whole list, and how long that is.
+  let start: Int
+  let total: Int
+
+  /// If `ids` are only part of the list, it can be cut only within them.
+  init(entity: String, ids: [NSManagedObjectID], isInOrder: Bool, start: Int = 0, total: Int? = nil) {
+    self.entity = entity
+    self.ids = ids
+    self.isInOrder = isInOrder
+    self.start = start
+    self.total = total ?? ids.count
+  }
 
   var isSlowToOrder: Bool { !isInOrder && ids.count > Self.quickCount }
 
   func slice(_ window: Window) -> Slice {
     let ordered = isInOrder ? ids : idsByKey
-    return Slice(entity: entity, ids: Array(ordered[window.indices(within: ids.count)]), total: ids.count)
+    let indices = Window(offset: window.offset - start, limit: window.limit).indices(within: ids.count)
+    return Slice(entity: entity, ids: Array(ordered[indices]), total: total)
   }
 
   /// In ascending order of the number that ends each URI. Unsaved objects come last.

@@ -8,6 +8,8 @@ struct Selection {
   /// Only a root context may leave them out.
   var includesPendingChanges = true
 
+  var entityName: String { entity.name ?? "" }
+
   /// Ties have no order of their own, so without the second descriptor pages could repeat or miss rows.
   var order: [NSSortDescriptor] {
     (sort.map { [$0] } ?? []) + [NSSortDescriptor(key: "objectID", ascending: true)]
@@ -18,6 +20,14 @@ struct Selection {
     request.entity = entity
     request.predicate = condition.predicate
     request.includesPendingChanges = includesPendingChanges
+    return request
+  }
+
+  func request<Result: NSFetchRequestResult>(for type: Result.Type, in window: Window) -> NSFetchRequest<Result> {
+    let request = request(for: type)
+    request.sortDescriptors = order
+    request.fetchOffset = window.offset
+    request.fetchLimit = window.limit
     return request
   }
 }
