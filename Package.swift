@@ -8,7 +8,6 @@ let checked: [SwiftSetting] = [.enableExperimentalFeature("StrictConcurrency")]
 var linuxSupport: [Target] = []
 #if os(Linux)
   linuxSupport.append(.target(name: "CoreData", path: "native-agent/LinuxSupport/CoreData", swiftSettings: checked))
-  linuxSupport.append(.systemLibrary(name: "Epoll", path: "native-agent/LinuxSupport/Epoll"))
   if FileManager.default.fileExists(atPath: "/usr/include/dns_sd.h") {
     linuxSupport.append(.systemLibrary(name: "dnssd", path: "native-agent/LinuxSupport/dnssd"))
   }

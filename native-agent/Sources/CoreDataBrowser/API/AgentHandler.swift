@@ -43,7 +43,11 @@ struct AgentHandler: HTTPHandler {
 
   func finish(_ response: HTTPResponse, to head: RequestHead?, after duration: TimeInterval) -> HTTPResponse {
     if let head { log?(.init(method: head.method, path: head.path, status: response.status, duration: duration)) }
-    return response.adding(Self.standardFields).adding(sites.crossOriginFields(for: head))
+    var finished = response
+    finished.fields.reserveCapacity(8)
+    for (name, value) in Self.standardFields { finished.fields[name] = value }
+    for (name, value) in sites.crossOriginFields(for: head) { finished.fields[name] = value }
+    return finished
   }
 
   private func pageFile(for head: RequestHead) -> Page.File? {

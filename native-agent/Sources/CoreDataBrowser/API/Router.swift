@@ -7,6 +7,8 @@ struct Router: Sendable {
   private static let readingExtras = [
     "related", "value", "preview", "searchAll", "abstract", "filter", "links", "events", "pending",
   ]
+  /// How long a health reply is reused, so that a client that polls it does not keep taking the coordinator's lock.
+  private static let healthSeconds = 0.1
   private static let routesWithoutData = [["api", "health"], ["api", "contexts"], ["api", "events"]]
 
   /// The first is the default. Never empty.
@@ -19,6 +21,7 @@ struct Router: Sendable {
   private let storeQueue = DispatchQueue(label: "CoreDataBrowser.stores", autoreleaseFrequency: .workItem)
   /// By the context's name.
   private let feeds: [String: EventFeed]
+  private let recentHealth = Locked<[String: (response: HTTPResponse, expiry: DispatchTime)]>([:])
   private let launchID = UUID().uuidString
 
   init(contexts: [ServedContext], app: AppInfo, writes: WriteQueue?, deadline: Deadline) {
@@ -75,9 +78,16 @@ struct Router: Sendable {
     switch segments {
     case ["api", "health"]:
       let context = try context(for: query)
-      answerFromStores(reply) { health(of: context) }
+      if let recent = recentHealth.update({ $0[context.name] }), DispatchTime.now() < recent.expiry {
+        return reply(recent.response)
+      }
+      answerFromStores(reply) {
+        let response = HTTPResponse(json: health(of: context))
+        recentHealth.update { $0[context.name] = (response, .now() + Self.healthSeconds) }
+        return response
+      }
     case ["api", "contexts"]:
-      answerFromStores(reply) { contextList() }
+      answerFromStores(reply) { HTTPResponse(json: contextList()) }
     case ["api", "events"]:
       let context = try context(for: query)
       try context.requireQueue()
@@ -97,8 +107,8 @@ struct Router: Sendable {
     return context
   }
 
-  private func answerFromStores(_ reply: @escaping Reply, with body: @escaping @Sendable () -> JSON) {
-    let work = deadline.guarding({ HTTPResponse(json: body()) }, completion: { reply(HTTPResponse($0)) })
+  private func answerFromStores(_ reply: @escaping Reply, with response: @escaping @Sendable () -> HTTPResponse) {
+    let work = deadline.guarding(response) { reply(HTTPResponse($0)) }
     storeQueue.async(execute: work)
   }
 

@@ -31,7 +31,9 @@ struct SitePolicy: Sendable {
   private func allows(host: String) -> Bool {
     guard let name = Self.hostName(host) else { return false }
     if name.hasPrefix("["), name.hasSuffix("]") { return IPAddress(String(name.dropFirst().dropLast()))?.isV6 == true }
-    guard name.utf8.allSatisfy({ $0.isAlphanumeric || "-._".utf8.contains($0) }) else { return false }
+    guard name.utf8.allSatisfy({ $0.isAlphanumeric || $0 == UInt8(ascii: ".") || "-_".utf8.contains($0) }) else {
+      return false
+    }
     return name == "localhost" || name.hasSuffix(".local") || hosts.contains(name) || IPAddress(name) != nil
   }
 

@@ -20,6 +20,8 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
 
   /// How every response starts.
   private static let responseStart = Data("HTTP/1.1 ".utf8)
+  /// Up to this size, copying a body behind its head costs less than sending it by itself.
+  private static let joinedBodyBytes = 16 * 1024
   /// Time for a reset to come back over a local network.
   private static let resetDelay = 0.05
 
@@ -30,7 +32,6 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   private let peer: IPAddress
   private let handler: HTTPHandler
   private let limits: HTTPLimits
-  private let queue: DispatchQueue
   private let onEnd: (HTTPConnection, Upgrade?) -> Void
   private var parser: RequestParser
   private var state = State.receiving
@@ -40,14 +41,13 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
 
   init(
     channel: SocketChannel, peer: IPAddress, isSurplus: Bool, handler: HTTPHandler, limits: HTTPLimits,
-    queue: DispatchQueue, onEnd: @escaping (HTTPConnection, Upgrade?) -> Void
+    onEnd: @escaping (HTTPConnection, Upgrade?) -> Void
   ) {
     self.channel = channel
     self.peer = peer
     self.isSurplus = isSurplus
     self.handler = handler
     self.limits = limits
-    self.queue = queue
     self.onEnd = onEnd
     parser = RequestParser(limits: limits)
     channel.delegate = self
@@ -85,8 +85,9 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
       channel.setReading(true)
     } else {
       channel.setTimeout(limits.timeout)
+      guard parser.hasUnreadInput else { return awaitNextRequest() }
       // Through the queue, so that pipelined requests neither deepen the stack nor starve other clients.
-      queue.async { self.awaitNextRequest() }
+      channel.poller.queue.async { self.awaitNextRequest() }
     }
   }
 
@@ -115,7 +116,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   private func awaitNextRequest() {
     guard case .sending = state else { return }
     state = .receiving
-    parse()
+    if parser.hasUnreadInput { parse() }
     if case .receiving = state { channel.setReading(true) }
   }
 
@@ -151,10 +152,14 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
     channel.setReading(!parser.hasUnreadInput)
     channel.setTimeout(nil)
     handler.respond(to: request, progress: progress) { response in
-      self.queue.async {
-        if case .handling = self.state { self.send(response, to: head, thenClose: !head.keepsConnection) }
-      }
+      let poller = self.channel.poller
+      guard !poller.isOnQueue else { return self.answer(head, with: response) }
+      poller.queue.async { self.answer(head, with: response) }
     }
+  }
+
+  private func answer(_ head: RequestHead, with response: HTTPResponse) {
+    if case .handling = state { send(response, to: head, thenClose: !head.keepsConnection) }
   }
 
   private func fail(_ failure: HTTPFailure) {
@@ -165,7 +170,8 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   private func send(_ response: HTTPResponse, to head: RequestHead?, thenClose: Bool) {
     let duration = TimeInterval(DispatchTime.now().uptimeNanoseconds - headArrival.uptimeNanoseconds) / 1e9
     let finished = handler.finish(response, to: head, after: duration)
-    let start = finished.head(closing: thenClose).dropFirst(hasSentResponseStart ? Self.responseStart.count : 0)
+    var start = finished.head(closing: thenClose)
+    if hasSentResponseStart { start = start.subdata(in: Self.responseStart.count..<start.count) }
     hasSentResponseStart = false
     if let session = finished.session {
       state = .closed
@@ -173,6 +179,9 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
     }
     state = .sending(thenClose: thenClose)
     if parser.hasUnreadInput { channel.setReading(false) }
-    channel.send([start, head?.method == "HEAD" ? Data() : finished.body])
+    let body = head?.method == "HEAD" ? Data() : finished.body
+    guard body.count <= Self.joinedBodyBytes else { return channel.send([start, body]) }
+    start.append(body)
+    channel.send([start])
   }
 }

@@ -22,10 +22,23 @@ struct HTTPResponse: Sendable {
 
   /// The status line and header fields, ready to send.
   func head(closing: Bool) -> Data {
-    var text = "HTTP/1.1 \(status) \(Self.reasons[status] ?? "")\r\n"
-    for (name, value) in fields { text += "\(name): \(value)\r\n" }
-    if status != 101, status != 204 { text += "Content-Length: \(body.count)\r\n" }
-    if closing { text += "Connection: close\r\n" }
-    return Data((text + "\r\n").utf8)
+    var bytes: [UInt8] = []
+    bytes.reserveCapacity(512)
+    func add(_ text: String) {
+      var text = text
+      text.withUTF8 { bytes.append(contentsOf: $0) }
+    }
+    func addField(_ name: String, _ value: String) {
+      add(name)
+      add(": ")
+      add(value)
+      add("\r\n")
+    }
+    add("HTTP/1.1 \(status) \(Self.reasons[status] ?? "")\r\n")
+    for (name, value) in fields { addField(name, value) }
+    if status != 101, status != 204 { addField("Content-Length", String(body.count)) }
+    if closing { addField("Connection", "close") }
+    add("\r\n")
+    return Data(bytes)
   }
 }

@@ -22,6 +22,7 @@ extension String {
   init(percentDecoding text: some Sequence<UInt8>) {
     var rest = ArraySlice(text)
     var bytes: [UInt8] = []
+    bytes.reserveCapacity(rest.count)
     while let byte = rest.popFirst() {
       if byte == UInt8(ascii: "%"), let high = rest.first?.hexValue, let low = rest.dropFirst().first?.hexValue {
         bytes.append(high << 4 | low)

@@ -12,7 +12,7 @@ struct RequestHead: Equatable, Sendable {
   var expectsContinue: Bool { !isHTTP10 && fields["expect"]?.lowercased() == "100-continue" }
 
   func list(_ name: String) -> [String] {
-    (fields[name] ?? "").utf8.split(separator: .comma).map { String(decoding: $0.withoutPadding, as: UTF8.self) }
+    fields[name]?.utf8.split(separator: .comma).map { String(decoding: $0.withoutPadding, as: UTF8.self) } ?? []
   }
 }
 

@@ -2,23 +2,25 @@ import Foundation
 
 /// What a connection and the work on its request tell each other meanwhile. Any thread may use it.
 final class RequestProgress: Sendable {
-  private let abandoned = Locked(false)
-  private let held = Locked<UInt64?>(nil)
+  private let state = Locked<(isAbandoned: Bool, heldNanoseconds: UInt64?)>((false, nil))
 
   /// The client has hung up.
-  var isAbandoned: Bool { abandoned.current }
+  var isAbandoned: Bool { state.current.isAbandoned }
 
   /// How long the work has held the app's queues, or nil if it has not reached one.
-  var heldMilliseconds: Double? { held.current.map { Double($0 / 1000) / 1000 } }
+  var heldMilliseconds: Double? { state.current.heldNanoseconds.map { Double($0 / 1000) / 1000 } }
 
   func abandon() {
-    abandoned.update { $0 = true }
+    state.update { $0.isAbandoned = true }
   }
 
   /// Runs one turn on an app's queue, and counts its time.
   func holdingQueue<Output>(_ turn: () throws -> Output) rethrows -> Output {
     let start = DispatchTime.now().uptimeNanoseconds
-    defer { held.update { $0 = ($0 ?? 0) + DispatchTime.now().uptimeNanoseconds - start } }
+    defer {
+      let elapsed = DispatchTime.now().uptimeNanoseconds - start
+      state.update { $0.heldNanoseconds = ($0.heldNanoseconds ?? 0) + elapsed }
+    }
     return try turn()
   }
 }

@@ -17,7 +17,9 @@ extension UInt8 {
 
 extension BidirectionalCollection<UInt8> {
   /// RFC 9110 section 5.6.2.
-  var isToken: Bool { !isEmpty && allSatisfy { $0.isAlphanumeric || "!#$%&'*+-.^_`|~".utf8.contains($0) } }
+  var isToken: Bool {
+    !isEmpty && allSatisfy { $0.isAlphanumeric || $0 == UInt8(ascii: "-") || "!#$%&'*+.^_`|~".utf8.contains($0) }
+  }
 
   var isDigits: Bool { !isEmpty && allSatisfy(\.isDigit) }
 

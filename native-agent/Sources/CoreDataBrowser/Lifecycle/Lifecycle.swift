@@ -81,13 +81,12 @@ final class Lifecycle: @unchecked Sendable {
   @discardableResult
   private func bind(_ current: Run) throws -> RunningInfo {
     let port = try options.bindPort(preferring: current.lastPort)
-    run = current
-    run?.lastPort = port.number
     generation += 1
     let onFailure = whileCurrent { (error: Error) in self.recover(from: error, after: 0.1) }
-    binding = Binding(
-      port: port, server: HTTPServer(port: port, handler: current.handler, limits: options.limits, onFailure: onFailure)
-    )
+    let server = try HTTPServer(port: port, handler: current.handler, limits: options.limits, onFailure: onFailure)
+    run = current
+    run?.lastPort = port.number
+    binding = Binding(port: port, server: server)
     if options.advertisesWithBonjour { advertise(current.handler.router.app, port: port.number) }
     return publishURLs() ?? RunningInfo(port: port.number, urls: [])
   }

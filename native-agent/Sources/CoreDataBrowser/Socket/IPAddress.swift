@@ -27,7 +27,7 @@ struct IPAddress: Hashable, Sendable, CustomStringConvertible {
 
 extension IPAddress {
   init?(_ text: String) {
-    let isV6 = text.contains(":")
+    let isV6 = text.utf8.contains(UInt8(ascii: ":"))
     var bytes = [UInt8](repeating: 0, count: isV6 ? 16 : 4)
     guard inet_pton(isV6 ? AF_INET6 : AF_INET, text, &bytes) == 1 else { return nil }
     self.init(bytes: bytes)

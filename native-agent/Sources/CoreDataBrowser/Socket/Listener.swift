@@ -1,35 +1,32 @@
 import Foundation
 
-/// Accepts clients on one listening socket, which it owns. Confined to its queue.
+/// Accepts clients on one listening socket, which it owns. Confined to its poller's queue.
 final class Listener: @unchecked Sendable {
   /// One aborted connection is a client that gave up. A run of them is a socket that the system has reclaimed.
   private static let toleratedAborts = 16
 
   private let socket: Socket
-  private let source: DispatchSourceProtocol
+  private let poller: Poller
+  private let watch: Poller.Watch
   private let onClient: (Socket, IPAddress) -> Void
   private let onFailure: (Error) -> Void
   private var abortsInARow = 0
 
-  /// `openSockets` is held until the descriptor is closed.
   init(
-    _ socket: Socket, queue: DispatchQueue, openSockets: DispatchGroup,
-    onClient: @escaping (Socket, IPAddress) -> Void, onFailure: @escaping (Error) -> Void
+    _ socket: Socket, poller: Poller, onClient: @escaping (Socket, IPAddress) -> Void,
+    onFailure: @escaping (Error) -> Void
   ) {
     self.socket = socket
+    self.poller = poller
     self.onClient = onClient
     self.onFailure = onFailure
-    openSockets.enter()
-    source = socket.watch(for: .reading, on: queue) {
-      socket.closeDescriptor()
-      openSockets.leave()
-    }
-    source.setEventHandler { [weak self] in self?.acceptClient() }
-    source.resume()
+    watch = poller.watch(socket)
+    watch.onReadable = { [weak self] in self?.acceptClient() }
+    poller.wait(on: watch, reading: true, writing: false)
   }
 
   func close() {
-    source.cancel()
+    poller.close(watch)
   }
 
   private func acceptClient() {

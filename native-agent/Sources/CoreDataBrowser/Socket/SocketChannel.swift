@@ -8,60 +8,64 @@ protocol SocketChannelDelegate: AnyObject {
   func channelDidClose()
 }
 
-/// Moves bytes over a connected socket, which it owns, without ever blocking. Confined to its queue.
+/// Moves bytes over a connected socket, which it owns, without ever blocking. Confined to its poller's queue.
 final class SocketChannel: @unchecked Sendable {
   weak var delegate: SocketChannelDelegate?
+  let poller: Poller
   private(set) var unsentBytes = 0
 
   private let socket: Socket
-  private let queue: DispatchQueue
+  private let watch: Poller.Watch
   private let stallTimeout: TimeInterval
-  private let reader: DispatchSourceProtocol
   private let timer: DispatchSourceTimer
-  private var writer: DispatchSourceProtocol?
-  /// The descriptor may be closed only after every source on it has been cancelled.
-  private let activeSources = DispatchGroup()
   private var outgoing: [Data] = []
+  private var expiry = DispatchTime.distantFuture
+  private var timerDeadline = DispatchTime.distantFuture
   private var isReading = false
+  private var isWaitingToWrite = false
   private var isClosed = false
 
-  /// `openSockets` is held until the descriptor is closed. A peer that takes no byte for `stallTimeout` is dropped.
-  init(_ socket: Socket, queue: DispatchQueue, openSockets: DispatchGroup, stallTimeout: TimeInterval) {
+  /// A peer that takes no byte for `stallTimeout` is dropped.
+  init(_ socket: Socket, poller: Poller, stallTimeout: TimeInterval) {
     self.socket = socket
-    self.queue = queue
+    self.poller = poller
     self.stallTimeout = stallTimeout
-    activeSources.enter()
-    reader = socket.watch(for: .reading, on: queue) { [activeSources] in activeSources.leave() }
-    timer = DispatchSource.makeTimerSource(queue: queue)
+    watch = poller.watch(socket)
+    timer = DispatchSource.makeTimerSource(queue: poller.queue)
 
-    openSockets.enter()
-    activeSources.notify(queue: queue) {
-      socket.closeDescriptor()
-      openSockets.leave()
-    }
-    reader.setEventHandler { [weak self] in self?.receive() }
+    watch.onReadable = { [weak self] in self?.receive() }
+    watch.onWritable = { [weak self] in self?.flush() }
     timer.setEventHandler { [weak self] in self?.timeOut() }
-    setTimeout(nil)
+    armTimer()
     timer.resume()
   }
 
   /// While reading is off, the system's buffer fills and holds the peer back.
   func setReading(_ wanted: Bool) {
-    guard wanted != isReading, !isClosed else { return }
     isReading = wanted
-    if wanted { reader.resume() } else { reader.suspend() }
+    poller.wait(on: watch, reading: isReading, writing: isWaitingToWrite)
   }
 
   func setTimeout(_ seconds: TimeInterval?) {
-    timer.schedule(deadline: seconds.map { DispatchTime.now() + $0 } ?? DispatchTime.distantFuture)
+    expiry = seconds.map { DispatchTime.now() + $0 } ?? .distantFuture
+    // Moving the timer wakes another thread, so one that is early stays, and is moved when it fires.
+    if expiry < timerDeadline { armTimer() }
+  }
+
+  /// Unlike `setTimeout(nil)`, this leaves no timer to fire in vain.
+  func stopTimer() {
+    expiry = .distantFuture
+    if timerDeadline != expiry { armTimer() }
   }
 
   func send(_ pieces: [Data]) {
     guard !isClosed else { return }
-    outgoing += pieces.filter { !$0.isEmpty }
-    unsentBytes += pieces.reduce(0) { $0 + $1.count }
+    for piece in pieces where !piece.isEmpty {
+      outgoing.append(piece)
+      unsentBytes += piece.count
+    }
     // Trying again before the socket is writable would put off the stall timeout.
-    if writer == nil { flush() }
+    if !isWaitingToWrite { flush() }
   }
 
   func closeIfReset() {
@@ -74,12 +78,9 @@ final class SocketChannel: @unchecked Sendable {
 
   func close() {
     guard !isClosed else { return }
-    // A suspended source never runs its cancel handler, and traps when it is released.
-    setReading(true)
     isClosed = true
     outgoing = []
-    reader.cancel()
-    writer?.cancel()
+    poller.close(watch)
     timer.cancel()
     delegate?.channelDidClose()
   }
@@ -95,7 +96,14 @@ final class SocketChannel: @unchecked Sendable {
     }
   }
 
+  private func armTimer() {
+    timerDeadline = expiry
+    timer.schedule(deadline: expiry)
+  }
+
   private func timeOut() {
+    guard DispatchTime.now() >= expiry else { return armTimer() }
+    stopTimer()
     if outgoing.isEmpty { delegate?.channelDidTimeOut() } else { close() }
   }
 
@@ -106,23 +114,18 @@ final class SocketChannel: @unchecked Sendable {
         unsentBytes -= sent
         if sent == piece.count { outgoing.removeFirst() } else { outgoing[0] = piece.dropFirst(sent) }
       }
-      writer?.cancel()
-      writer = nil
+      setWaitingToWrite(false)
       delegate?.channelDidSendEverything()
     } catch let error as SystemCallError where error.isTemporary {
-      waitUntilWritable()
+      setTimeout(stallTimeout)
+      setWaitingToWrite(true)
     } catch {
       close()
     }
   }
 
-  private func waitUntilWritable() {
-    setTimeout(stallTimeout)
-    guard writer == nil else { return }
-    activeSources.enter()
-    let source = socket.watch(for: .writing, on: queue) { [activeSources] in activeSources.leave() }
-    source.setEventHandler { [weak self] in self?.flush() }
-    source.resume()
-    writer = source
+  private func setWaitingToWrite(_ wanted: Bool) {
+    isWaitingToWrite = wanted
+    poller.wait(on: watch, reading: isReading, writing: isWaitingToWrite)
   }
 }

@@ -12,7 +12,6 @@ protocol WebSocketSession: AnyObject, Sendable {
 
 /// A connection after its upgrade. It has no timeout while it is idle. Confined to its queue.
 final class WebSocket: SocketChannelDelegate, @unchecked Sendable {
-  let queue: DispatchQueue
   private(set) var lastHeard = DispatchTime.now()
 
   private let channel: SocketChannel
@@ -22,14 +21,15 @@ final class WebSocket: SocketChannelDelegate, @unchecked Sendable {
   /// Nil once the connection is closing.
   private var session: WebSocketSession?
 
-  init(channel: SocketChannel, limits: HTTPLimits, queue: DispatchQueue, onClose: @escaping (WebSocket) -> Void) {
+  init(channel: SocketChannel, limits: HTTPLimits, onClose: @escaping (WebSocket) -> Void) {
     self.channel = channel
     self.limits = limits
-    self.queue = queue
     self.onClose = onClose
     parser = FrameParser(messageBytes: limits.messageBytes)
     channel.delegate = self
   }
+
+  var queue: DispatchQueue { channel.poller.queue }
 
   /// Whether the peer is so far behind that nothing more should be sent.
   var isBackedUp: Bool { channel.unsentBytes >= limits.unsentBytes }
@@ -79,7 +79,7 @@ final class WebSocket: SocketChannelDelegate, @unchecked Sendable {
       channel.finishSending()
       return channel.setTimeout(limits.lingering)
     }
-    channel.setTimeout(nil)
+    channel.stopTimer()
     session.socketDidDrain()
   }
 
