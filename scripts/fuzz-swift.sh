@@ -1,5 +1,6 @@
 #!/bin/sh
-# Fuzzes the agent's HTTP and JSON parsers with libFuzzer and AddressSanitizer, on one core. Xcode's Swift lacks libFuzzer.
+# Fuzzes the agent's HTTP, WebSocket and JSON parsers with libFuzzer and AddressSanitizer, on one core.
+# Xcode's Swift lacks libFuzzer.
 #
 #   fuzz-swift.sh [SECONDS]    default 600
 set -eu
@@ -13,12 +14,13 @@ swiftc -O -wmo -g -parse-as-library -sanitize=fuzzer,address -o "$work/fuzzer" F
   $agent/HTTP/BodyParser.swift $agent/HTTP/HTTPFailure.swift $agent/HTTP/HTTPLimits.swift \
   $agent/HTTP/InputBuffer.swift $agent/HTTP/Query.swift $agent/HTTP/RequestHead.swift \
   $agent/HTTP/RequestParser.swift $agent/HTTP/UInt8+HTTP.swift $agent/Records/ObjectURI.swift \
-  $agent/API/JSON.swift $agent/API/JSONParser.swift
+  $agent/API/JSON.swift $agent/API/JSONParser.swift $agent/WebSocket/Frame.swift $agent/WebSocket/FrameParser.swift
 
 printf '1GET /a%%20b?id=x-coredata://S/Book/p1&b=+ HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n' >"$work/corpus/get"
 printf '2POST /?id=x-coredata:///B/t1 HTTP/1.0\r\nContent-Length: 2\r\n\r\n{}GET / HTTP/1.1\r\n\r\n' >"$work/corpus/sized"
 printf '3PUT / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n2;a\r\n{}\r\n0\r\nA: b\r\n\r\n' >"$work/corpus/chunked"
 printf '%s' '4{"a": [1.5e3, -0, true, null, "\u00e9\n"], "b": {}}' >"$work/corpus/json"
+printf '5\001\201maskA\211\200mask\200\201maskB\210\202mask\156\211' >"$work/corpus/frames"
 
 # On a finding this exits here, and the input stays in the folder that libFuzzer names.
 # The Swift runtime keeps its metadata for good, which the leak check would report.

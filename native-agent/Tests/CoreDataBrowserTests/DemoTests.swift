@@ -21,6 +21,45 @@ final class DemoTests: ServerTestCase {
     }
   }
 
+  func testCommandsChangeTheLibraryAndTheImportersSavesAreMerged() throws {
+    let library = try container().newBackgroundContext()
+    let (puppet, http) = try (
+      Puppet(library: library, importer: container().newBackgroundContext()), connect(to: library)
+    )
+    func names() throws -> [String] { try http.request("/api/entities/Tag?offset=6").rows.strings("summary") }
+
+    let answer = puppet.answer(#"{"do":"insert","entity":"Tag","attrs":{"name":"a"}}"#)
+    let id = try XCTUnwrap(http.request("/api/entities/Tag").rows.strings("id").last)
+    XCTAssertEqual(answer, #"{"id":"\#(id)","ok":true}"#)
+    XCTAssertTrue(puppet.answer(#"{"do":"save"}"#).hasPrefix(#"{"at":"#))
+    let steps = [
+      (#"{"do":"set","entity":"Tag","where":{"name":"a"},"attrs":{"name":"b"},"background":true}"#, ["unused", "a"]),
+      (#"{"do":"save","background":true}"#, ["unused", "b"]),
+      (#"{"do":"delete","entity":"Tag","where":{"name":"b"}}"#, ["unused"]), (#"{"do":"rollback"}"#, ["unused", "b"]),
+    ]
+    for (command, expected) in steps {
+      XCTAssertTrue(puppet.answer(command).contains(#""ok":true"#), command)
+      XCTAssertEqual(try names(), expected)
+    }
+  }
+
+  func testABadCommandIsAnswered() throws {
+    let puppet = try Puppet(library: container().newBackgroundContext(), importer: emptyContext())
+    let expected = [
+      "{}": "Not a command: {}", #"{"do":"insert","entity":"Contributor"}"#: "Contributor is abstract",
+      #"{"do":"insert","entity":"Tag","attrs":{"name":1}}"#: "The value does not suit name",
+      #"{"do":"delete","entity":"Review","where":{"stars":9}}"#: "No Review matches",
+    ]
+    for (command, error) in expected { XCTAssertEqual(puppet.answer(command), #"{"error":"\#(error)","ok":false}"#) }
+  }
+
+  func testABurstEndsWithUnsavedChanges() throws {
+    let library = try container().newBackgroundContext()
+    let answer = Puppet(library: library, importer: emptyContext()).answer(#"{"do":"burst","seed":1,"count":120}"#)
+    XCTAssertEqual(answer, #"{"ok":true}"#)
+    XCTAssertGreaterThan(try XCTUnwrap(connect(to: library).request("/api/pending").total), 0)
+  }
+
   func testChurnAddsEditsAndDeletesOneReviewAtATime() throws {
     let context = try container().newBackgroundContext()
     let (churn, live, saved) = try (Churn(context), connect(to: context), connectToLibrary())

@@ -28,8 +28,9 @@ final class LongListTests: ServerTestCase {
   }
 
   func testTheReadingLeavesTheQueueAndSurvivesTheStoresRemovalMeanwhile() throws {
-    let context = try contextWithLongList()
+    let context = try contextWithLongList().makeChild()
     let uri = try XCTUnwrap(ObjectURI(id("Book/p21")))
+    // A child cannot leave the order to the store.
     let step = try context.performAndWait {
       try ContextReader(context).page(ofRelationship: "reviews", of: uri, window: Window(offset: 0, limit: 5))
     }

@@ -22,7 +22,8 @@ struct Reply {
 
 extension Dictionary where Key == String, Value == Any {
   func list(_ key: String) -> [JSONObject] { self[key] as? [JSONObject] ?? [] }
-  var attrs: JSONObject { self["attrs"] as? JSONObject ?? [:] }
+  func object(_ key: String) -> JSONObject { self[key] as? JSONObject ?? [:] }
+  var attrs: JSONObject { object("attrs") }
 }
 
 extension Array where Element == JSONObject {

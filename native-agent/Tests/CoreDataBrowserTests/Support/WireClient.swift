@@ -63,9 +63,13 @@ final class WireClient {
       fields[name.lowercased()] = String(field.dropFirst(name.count + 2))
     }
     let length = hasBody ? Int(fields["content-length"] ?? "") ?? 0 : 0
-    while received.count < length { try receive() }
-    defer { received.removeFirst(length) }
-    return Reply(status: status, fields: fields, body: Data(received.prefix(length)))
+    return Reply(status: status, fields: fields, body: Data(try bytes(length)))
+  }
+
+  func bytes(_ count: Int) throws -> [UInt8] {
+    while received.count < count { try receive() }
+    defer { received.removeFirst(count) }
+    return Array(received.prefix(count))
   }
 
   /// Waits until the server closes the connection, and returns how many bytes came first.

@@ -1,0 +1,136 @@
+import CoreData
+import XCTest
+
+@testable import CoreDataBrowser
+@testable import Demo
+
+/// What a request costs the app, in counts. The stand-in's timings say nothing about Core Data's.
+final class CostTests: ListeningTestCase {
+  func testAPageRealisesOnlyItsRowsAndTheirLinks() throws {
+    let book = try addBook(withReviews: 600)
+    let filter = #"{"key":"stars","op":">=","value":2}"#.percentEncoded
+    let targets = [
+      "entities/Review?offset=300", "entities/Review?sort=stars&order=desc&offset=300", "entities/Review?links=book",
+      "entities/Review?search=much", "entities/Review?filter=\(filter)&offset=300",
+      "entities/Book?offset=11&links=reviews,tags,chapters", "object/related?id=\(book)&name=reviews&offset=300",
+    ]
+    for shape in ["clean", "dirty", "child"] {
+      for target in targets {
+        let root = try container().newBackgroundContext()
+        if shape != "clean" { try root.event { try $0.add("Review", ["text": "unsaved"]) } }
+        let (reply, realised) = try cost(of: "/api/\(target)&limit=10", in: shape == "child" ? root.makeChild() : root)
+        XCTAssertEqual(reply.rows.count, 10, "\(shape) \(target)")
+        XCTAssertTrue((10...20).contains(realised), "\(shape) \(target) realised \(realised)")
+      }
+    }
+    XCTAssertEqual(try cost(of: "/api/entities", in: container().newBackgroundContext()).realised, 0)
+  }
+
+  func testARecordWithAHundredThousandMembersRealisesTwentyAndLeavesThemAFault() throws {
+    // The stand-in scans its rows, and Thread Sanitizer slows that down.
+    options.contextTimeout = 600
+    let (book, app) = try (addBook(withReviews: 100_000), container().newBackgroundContext())
+    let (reply, realised) = try cost(of: "/api/object?id=\(book)", in: app)
+    XCTAssertEqual(try reply.json.list("relationships").named("reviews")["count"] as? Int, 100_000)
+    // The book, its author and twenty reviews.
+    XCTAssertEqual(realised, 22)
+    try app.event {
+      XCTAssertEqual($0.registeredObjects.count, 22)
+      XCTAssertTrue(
+        try $0.first("Book", where: "title", is: "Much discussed").hasFault(forRelationshipNamed: "reviews"))
+    }
+  }
+
+  func testADirtyContextIsPagedWithoutAllItsIDsAndAsIfWithThem() throws {
+    let app = try container().newBackgroundContext()
+    let shuffler = ReviewShuffler(app, seed: 5)
+    try app.event { context in
+      let reader = try ContextReader(context)
+      for (name, changes) in [("Chapter", 3), ("Review", 0), ("Review", 20)] {
+        for _ in 0..<changes { try shuffler.change() }
+        let entity = try context.entity(named: name)
+        let (sort, text) = (name == "Review" ? "stars" : "title", name == "Review" ? "text" : "title")
+        let selections = [
+          Selection(entity: entity), Selection(entity: entity, sort: NSSortDescriptor(key: sort, ascending: false)),
+          Selection(entity: entity, condition: .compare(text, .contains, "e")),
+          Selection(entity: entity, condition: .never),
+        ]
+        for selection in selections {
+          let all = try reader.ids(of: selection)
+          for offset in [0, 7, max(0, all.total - 8), max(0, all.total - 2), all.total, 1 << 50] {
+            let window = Window(offset: offset, limit: 5)
+            let part = try reader.ids(of: selection, covering: window)
+            XCTAssertEqual(part.slice(window).ids, all.slice(window).ids)
+            XCTAssertEqual(part.total, all.total)
+            if offset == 0 { XCTAssertLessThanOrEqual(part.ids.count, 5 + 23) }
+          }
+        }
+      }
+    }
+  }
+
+  func testAReplyIsEncodedOffTheContextsQueueAndSaysHowLongItHeldIt() throws {
+    let served = ServedContext(name: "App", context: try container().viewContext)
+    let deadline = Deadline(seconds: 30, completionQueue: .global())
+    let encodedOnMain = Locked<Bool?>(nil)
+    // The response arrives encoded, on the thread that encoded it.
+    try DataRoute.records(entity: "Book").respond(to: Query(""), from: served, within: deadline, for: RequestProgress())
+    {
+      response in encodedOnMain.update { $0 = response.body.isEmpty ? nil : Thread.isMainThread }
+    }
+    waitUntil("the reply comes") {
+      RunLoop.main.run(until: Date(timeIntervalSinceNow: 0.002))
+      return encodedOnMain.current != nil
+    }
+    XCTAssertEqual(encodedOnMain.current, false)
+
+    let http = try connectToLibrary()
+    for target in ["entities", "entities/Tag", "entities/Missing", "pending", "object?id=\(try id("Tag/p1"))"] {
+      let timing = try http.request("/api/\(target)").fields["server-timing"] ?? ""
+      XCTAssertNotNil(timing.range(of: #"^context;dur=\d+\.\d+$"#, options: .regularExpression), timing)
+    }
+    XCTAssertNil(try http.request("/api/health").fields["server-timing"])
+  }
+
+  func testWorkForAClientThatHasLeftNeverRuns() throws {
+    let (app, port) = try serve()
+    app.event { $0.retainsRegisteredObjects = true }
+    let idle = openSockets().count
+    try app.performAndWait {
+      try WireClient(port: port).send("GET /api/entities/Book HTTP/1.1\r\nHost: localhost\r\n\r\n")
+      XCTAssertEqual(try WireClient(port: port).request("/api/health").status, 200)
+      waitUntil("the server has noticed") { openSockets().count == idle }
+    }
+    XCTAssertEqual(app.event { $0.registeredObjects.count }, 0)
+  }
+
+  func testAClientThatHasOnlyFinishedSendingIsStillAnswered() throws {
+    let (app, port) = try serve()
+    let client = try WireClient(port: port)
+    let start = try app.performAndWait { () -> [UInt8] in
+      try client.send("GET /api/entities/Tag HTTP/1.1\r\nHost: localhost\r\n\r\n")
+      client.finishSending()
+      return try client.bytes(9)
+    }
+    XCTAssertEqual(String(decoding: start + (try client.bytes(8)), as: UTF8.self), "HTTP/1.1 200 OK\r\n")
+  }
+
+  /// Returns the book's ID.
+  private func addBook(withReviews count: Int) throws -> String {
+    try container().newBackgroundContext().event { context in
+      let author = try context.first("Author", where: "country", is: "Poland")
+      let reviews = try (0..<count).map { _ in try context.add("Review", count > 1000 ? [:] : ["text": "Much to say"]) }
+      let book = try context.add(
+        "Book", ["title": "Much discussed", "author": author, "reviews": NSSet(array: reviews)])
+      try context.save()
+      return book.objectID.text
+    }
+  }
+
+  private func cost(of target: String, in context: NSManagedObjectContext) throws -> (reply: Reply, realised: Int) {
+    func realised() -> Int { context.event { $0.registeredObjects.filter { !$0.isFault }.count } }
+    context.event { $0.retainsRegisteredObjects = true }
+    let before = realised()
+    return (try connect(to: context).request(target), realised() - before)
+  }
+}
