@@ -31,7 +31,7 @@ extension NSManagedObjectContext {
       row.members = row.members.mapValues { $0.map { replacements[$0] ?? $0 } }
       return row
     }
-    for object in inserted.union(updated) {
+    for object in replacements.isEmpty ? [] : inserted.union(updated) {
       (object.row, object.rowBeforeEvent) = (renamed(object.firedRow()), renamed(object.rowBeforeEvent))
     }
   }

@@ -29,15 +29,21 @@ final class CostTests: ListeningTestCase {
   func testARecordWithAHundredThousandMembersRealisesTwentyAndLeavesThemAFault() throws {
     // The stand-in scans its rows, and Thread Sanitizer slows that down.
     options.contextTimeout = 600
-    let (book, app) = try (addBook(withReviews: 100_000), container().newBackgroundContext())
-    let (reply, realised) = try cost(of: "/api/object?id=\(book)", in: app)
-    XCTAssertEqual(try reply.json.list("relationships").named("reviews")["count"] as? Int, 100_000)
-    // The book, its author and twenty reviews.
-    XCTAssertEqual(realised, 22)
+    let container = try makeShelves()
+    let shelf = try container.newBackgroundContext().event { context -> NSManagedObjectID in
+      let entity = try context.entity(named: "Item")
+      let items = (0..<100_000).map { _ in NSManagedObject(entity: entity, insertInto: context) }
+      let shelf = try context.add("Shelf", ["items": NSSet(array: items)])
+      try context.save()
+      return shelf.objectID
+    }
+    let app = container.newBackgroundContext()
+    let (reply, realised) = try cost(of: "/api/object?id=\(shelf.text)", in: app)
+    XCTAssertEqual(try reply.json.list("relationships").named("items")["count"] as? Int, 100_000)
+    XCTAssertEqual(realised, 1 + 20)
     try app.event {
-      XCTAssertEqual($0.registeredObjects.count, 22)
-      XCTAssertTrue(
-        try $0.first("Book", where: "title", is: "Much discussed").hasFault(forRelationshipNamed: "reviews"))
+      XCTAssertEqual($0.registeredObjects.count, 1 + 20)
+      XCTAssertTrue(try $0.existingObject(with: shelf).hasFault(forRelationshipNamed: "items"))
     }
   }
 
@@ -119,12 +125,27 @@ final class CostTests: ListeningTestCase {
   private func addBook(withReviews count: Int) throws -> String {
     try container().newBackgroundContext().event { context in
       let author = try context.first("Author", where: "country", is: "Poland")
-      let reviews = try (0..<count).map { _ in try context.add("Review", count > 1000 ? [:] : ["text": "Much to say"]) }
+      let reviews = try (0..<count).map { _ in try context.add("Review", ["text": "Much to say"]) }
       let book = try context.add(
         "Book", ["title": "Much discussed", "author": author, "reviews": NSSet(array: reviews)])
       try context.save()
       return book.objectID.text
     }
+  }
+
+  /// A model with one relationship and nothing else, so that many objects are quick to make.
+  private func makeShelves() throws -> NSPersistentContainer {
+    let (model, shelf, item) = (NSManagedObjectModel(), NSEntityDescription(), NSEntityDescription())
+    let (items, owner) = (NSRelationshipDescription(), NSRelationshipDescription())
+    (shelf.name, item.name, items.name, owner.name, owner.maxCount) = ("Shelf", "Item", "items", "shelf", 1)
+    (items.destinationEntity, items.inverseRelationship) = (item, owner)
+    (owner.destinationEntity, owner.inverseRelationship) = (shelf, items)
+    (shelf.properties, item.properties, model.entities) = ([items], [owner], [shelf, item])
+    let container = NSPersistentContainer(name: "Shelves", managedObjectModel: model)
+    try FileManager.default.createDirectory(at: folder, withIntermediateDirectories: true)
+    _ = try container.persistentStoreCoordinator.addPersistentStore(
+      ofType: NSSQLiteStoreType, configurationName: nil, at: folder.appendingPathComponent("Shelves.sqlite"))
+    return container
   }
 
   private func cost(of target: String, in context: NSManagedObjectContext) throws -> (reply: Reply, realised: Int) {

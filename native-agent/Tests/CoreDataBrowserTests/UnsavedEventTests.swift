@@ -115,6 +115,14 @@ final class UnsavedEventTests: ListeningTestCase {
       ["unsaved: insert Tag/t {} {name:a}", "rollback: delete Tag/t {name:a} {}", "unsaved: insert Tag/t {} {name:b}"])
   }
 
+  func testSettingAValueBackIsNoRollback() throws {
+    let (app, events, _) = try listen()
+    for (old, new) in [("sf", "a"), ("a", "sf"), ("sf", "b")] {
+      try app.event { try $0.tag(old).setValue(new, forKey: "name") }
+      XCTAssertEqual(try events.news().brief, "unsaved: update Tag/p1 {name:\(old)} {name:\(new)}")
+    }
+  }
+
   func testAResetIsReportedAndForgetsWhatWasUnsaved() throws {
     let (app, events, _) = try listen()
     try app.event { try $0.tag("sf").setValue("a", forKey: "name") }

@@ -9,14 +9,19 @@ final class Ledger {
     var list = ChangeList()
     /// Something changed that is no unsaved change, such as a transient or a merged value.
     var hasOtherNews = false
-    /// How many of the changes took an object back to its saved state, and the inserts among those.
-    var undoneCount = 0
-    var discarded: [NSManagedObject] = []
+    /// The objects that are back in their saved state, or gone if they had none.
+    var undone: [NSManagedObject] = []
+
+    /// A rollback makes the context forget its changes. Undoing one by hand does not.
+    var hasForgottenChange: Bool {
+      undone.contains { $0.managedObjectContext == nil || !($0.isInserted || $0.isUpdated || $0.isDeleted) }
+    }
   }
 
   private struct Entry {
     let kind: Change.Kind
-    var id: NSManagedObjectID
+    /// As listeners know it.
+    let id: NSManagedObjectID
     /// The properties that differ from the saved ones. Nil if the object's last change was only counted.
     var state: Snapshot?
     var summary: String?
@@ -26,7 +31,7 @@ final class Ledger {
   private static let mostListedObjects = 5000
 
   private var entries: [NSManagedObject: Entry] = [:]
-  /// If not, it only follows IDs.
+  /// If not, it only keeps the IDs that objects had at first.
   private let listsChanges: Bool
 
   init(listsChanges: Bool) {
@@ -66,7 +71,7 @@ final class Ledger {
         continue
       }
       let formerID = entry.flatMap { $0.id.isTemporaryID && !object.objectID.isTemporaryID ? $0.id : nil }
-      var next = step.pending.map { Entry(kind: $0, id: object.objectID) }
+      var next = step.pending.map { Entry(kind: $0, id: (listsChanges ? nil : entry?.id) ?? object.objectID) }
       // What an update undid is unknown if that update was only counted.
       let isKnown = step.kind != .update || step.pending != nil || entry?.state != nil
       if listsChanges, isKnown, findings.list.hasRoom, entry != nil || entries.count < Self.mostListedObjects {
@@ -85,8 +90,7 @@ final class Ledger {
           findings.list.rename(formerID.text, to: object.objectID.text)
         }
       }
-      if step.pending == nil { findings.undoneCount += 1 }
-      if step.pending == nil, step.kind == .delete { findings.discarded.append(object) }
+      if step.pending == nil { findings.undone.append(object) }
     }
     return findings
   }
@@ -101,7 +105,7 @@ final class Ledger {
     case (_, true): return isMerge || !object.isPendingDeletion ? nil : (.delete, .delete)
     case (.delete, false): return (.insert, nil)
     case (.insert, false): return (.update, .insert)
-    case (.update, false): return (.update, object.isUpdated ? .update : nil)
+    case (.update, false): return (.update, object.isReadable && object.unsavedKind == .update ? .update : nil)
     case (nil, false): return object.isInserted ? (.insert, .insert) : object.isUpdated ? (.update, .update) : nil
     }
   }

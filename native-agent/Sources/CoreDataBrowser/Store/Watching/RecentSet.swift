@@ -16,4 +16,9 @@ struct RecentSet<Item: Hashable> {
     if newer.count == capacity { (older, newer) = (newer, []) }
     newer.insert(item)
   }
+
+  mutating func remove(_ item: Item) {
+    newer.remove(item)
+    older.remove(item)
+  }
 }

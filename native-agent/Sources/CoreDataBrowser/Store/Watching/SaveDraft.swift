@@ -4,12 +4,16 @@ import CoreData
 /// much as a message can list. Confined to the saving context's queue.
 final class SaveDraft: @unchecked Sendable {
   private(set) weak var context: NSManagedObjectContext?
+  private let expiry = DispatchTime.now() + 30
   private var updated: [NSManagedObject: Snapshot] = [:]
   private var deleted: [NSManagedObject: Change] = [:]
 
   init(for context: NSManagedObjectContext) {
     self.context = context
   }
+
+  /// Any thread may ask. A save that really takes this long is reported in counts.
+  var isAbandoned: Bool { context == nil || DispatchTime.now() > expiry }
 
   /// Called again for what the app changes while it saves, as in `willSave`.
   func note(updated changed: Set<NSManagedObject>, deleted gone: Set<NSManagedObject>, with reader: ContextReader) {

@@ -7,6 +7,7 @@ final class SaveTracker: Sendable {
   private static let mostEchoes = 1000
 
   private struct State {
+    /// Nothing announces a failed save, so its draft stays for a while.
     var drafts: [SaveDraft] = []
     var savedIDs = RecentSet<NSManagedObjectID>(capacity: 5000)
     var deletedIDs = RecentSet<NSManagedObjectID>(capacity: 5000)
@@ -14,7 +15,7 @@ final class SaveTracker: Sendable {
     var lastSave = DispatchTime.now()
 
     mutating func takeDraft(of context: NSManagedObjectContext) -> SaveDraft? {
-      defer { drafts.removeAll { $0.context === context || $0.context == nil } }
+      defer { drafts.removeAll { $0.context === context } }
       return drafts.first { $0.context === context }
     }
 
@@ -35,15 +36,15 @@ final class SaveTracker: Sendable {
       state.expectedEchoes = state.awaitsEchoes ? min(state.expectedEchoes + 1, Self.mostEchoes) : 1
       state.lastSave = .now()
     }
-    // Nothing announces a failed save, but it is over by the queue's next turn.
-    guard context.hasQueue else { return }
-    context.perform { [weak self, weak draft] in self?.state.update { $0.drafts.removeAll { $0 === draft } } }
   }
 
   func contextDidChange(_ notification: Notification, _ reader: ContextReader) {
     let context = reader.context
-    guard let draft = state.update({ $0.drafts.first { $0.context === context } }) else { return }
-    draft.note(
+    let draft = state.update { state -> SaveDraft? in
+      state.drafts.removeAll(where: \.isAbandoned)
+      return state.drafts.first { $0.context === context }
+    }
+    draft?.note(
       updated: notification.objects(NSUpdatedObjectsKey), deleted: notification.objects(NSDeletedObjectsKey),
       with: reader)
   }
@@ -55,9 +56,11 @@ final class SaveTracker: Sendable {
     let (inserted, updated) = (objects(NSInsertedObjectsKey), objects(NSUpdatedObjectsKey))
     var deleted = objects(NSDeletedObjectsKey)
     let draft = state.update { state -> SaveDraft? in
-      // A context that has merged a deletion lists it again with its own next save. No store uses a key twice.
+      // A context that has merged a deletion lists it again with its own next save.
       deleted.removeAll { state.deletedIDs.contains($0.objectID) }
       for object in deleted.prefix(state.deletedIDs.capacity) { state.deletedIDs.insert(object.objectID) }
+      // Undoing a saved deletion brings its ID back.
+      for object in inserted.prefix(state.deletedIDs.capacity) { state.deletedIDs.remove(object.objectID) }
       for object in [inserted, updated, deleted].joined().prefix(state.savedIDs.capacity) {
         state.savedIDs.insert(object.objectID)
       }
@@ -70,7 +73,9 @@ final class SaveTracker: Sendable {
   /// Whether a merge only brings saves that were reported, or one that is about to be.
   func explains(merge notification: Notification) -> Bool {
     let ids = [NSInsertedObjectIDsKey, NSUpdatedObjectIDsKey, NSDeletedObjectIDsKey].map(notification.objectIDs)
-    return state.update { state in !state.drafts.isEmpty || ids.joined().allSatisfy(state.savedIDs.contains) }
+    return state.update { state in
+      !state.drafts.allSatisfy(\.isAbandoned) || ids.joined().allSatisfy(state.savedIDs.contains)
+    }
   }
 
   /// A store that announces remote changes announces this process's saves too, before or after they return.

@@ -2,11 +2,18 @@ import CoreData
 
 /// Reports one context's unsaved changes and rollbacks. It runs on that context's queue.
 final class UnsavedTracker: @unchecked Sendable {
+  /// Changes that only undo earlier ones. Whether they were a rollback shows once the call that made them is over.
+  private struct Undoing {
+    let findings: Ledger.Findings
+    let wasForgotten: Bool
+    let author: String?
+    let date = Date()
+  }
+
   let served: ServedContext
   private let ledger: Ledger
   private let publish: @Sendable (Event) -> Void
-  /// Changes that only undo earlier ones. Whether they were a rollback shows once the call that made them is over.
-  private var undoing: (findings: Ledger.Findings, author: String?, date: Date)?
+  private var undoing: Undoing?
   /// Many apps break the rule of one queue and get away with it. The ledger must not be what crashes them.
   private let lock = NSRecursiveLock()
 
@@ -47,10 +54,11 @@ final class UnsavedTracker: @unchecked Sendable {
       var findings = ledger.examine(
         objects.subtracting(invalidated), isMerge: notification.isCausedByMerge, with: reader)
       findings.hasOtherNews = findings.hasOtherNews || !invalidated.isEmpty
-      guard !findings.list.isEmpty, findings.undoneCount == findings.list.counts.total else {
+      guard !findings.list.isEmpty, findings.undone.count == findings.list.counts.total else {
         return report(findings, as: .unsaved, by: reader.context.transactionAuthor)
       }
-      undoing = (findings, reader.context.transactionAuthor, Date())
+      undoing = Undoing(
+        findings: findings, wasForgotten: findings.hasForgottenChange, author: reader.context.transactionAuthor)
       onNextTurn { $0.settle($1) }
     }
   }
@@ -80,13 +88,13 @@ final class UnsavedTracker: @unchecked Sendable {
   }
 
   private func settle(_ reader: ContextReader) {
-    guard let (findings, author, date) = undoing else { return }
+    guard let last = undoing else { return }
     undoing = nil
-    // If the app has gone on to other changes, the discarded inserts tell: deleting one leaves it in its context.
+    // The app may have gone on to other changes already.
     let isClean = !reader.context.hasChanges
-    let isRollback = isClean || (ledger.isEmpty && findings.discarded.allSatisfy { $0.managedObjectContext == nil })
+    let isRollback = isClean || (ledger.isEmpty && (last.wasForgotten || last.findings.hasForgottenChange))
     if isClean { ledger.clear() }
-    report(findings, as: isRollback ? .rolledBack : .unsaved, by: author, at: date)
+    report(last.findings, as: isRollback ? .rolledBack : .unsaved, by: last.author, at: last.date)
   }
 
   private func report(
