@@ -11,6 +11,7 @@ export default defineConfig({
       project('cli', { expect: { poll: { timeout: 20_000 } } }),
       project('contract'),
       project('stores'),
+      project('install', { testTimeout: 400_000 }),
       project('network', { expect: { poll: { timeout: 20_000 } } }),
       project('e2e', {
         fileParallelism: false,

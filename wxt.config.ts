@@ -9,6 +9,11 @@ export default defineConfig({
     build: { target: ['chrome123', 'firefox140'], modulePreload: { polyfill: false } },
     worker: { format: 'es' },
   }),
+  zip: {
+    artifactTemplate: '{{name}}-{{version}}-{{browser}}.zip',
+    // What the reviewer's build needs, and nothing of the Swift agent but the sample's data and the built page.
+    excludeSources: ['docs/images/**', 'tests/**', 'native-agent/{Fuzz,LinuxSupport,Tests}/**', '**/*.swift'],
+  },
   hooks: {
     'build:publicAssets'(_, files) {
       writeStore(SAMPLE_STORE);

@@ -38,6 +38,7 @@ export const SUITES: Suite[] = [
         : `there are no stores in ${REAL_STORES_FOLDER}`,
     commands: () => [vitest('stores')],
   },
+  { name: 'install', commands: () => [[process.execPath, 'scripts/zip.ts'], vitest('install')] },
   { name: 'contract', uses: [SWIFT], commands: () => [...buildDemo(), vitest('contract')] },
   { name: 'e2e', uses: [SWIFT, CHROME, FIREFOX], commands: () => [...buildDemo(), vitest('e2e')] },
   {

@@ -24,6 +24,10 @@ export async function stopProcess(child: ChildProcess): Promise<void> {
 /** Starts either server and waits until it prints its address. */
 export function startServer([command = '', ...args]: string[], env: NodeJS.ProcessEnv = {}): Promise<ServerProcess> {
   const child = spawn(command, args, { cwd: ROOT, env: { ...process.env, ...env } });
+  // A script that fails halfway must not leave its server behind.
+  const kill = () => child.kill();
+  process.once('exit', kill);
+  child.once('exit', () => process.off('exit', kill));
   const lines: string[] = [];
   let errors = '';
   child.stderr.on('data', (chunk) => {

@@ -28,7 +28,8 @@ export async function start(command, env?) {
 export const startServe = (path = SAMPLE_STORE, port = 0) =>
   start([process.execPath, CLI, 'serve', path, '--port', String(port)]);
 
-export const startDemo = (flags = [], port = 0) => start([...swiftPrefix, DEMO, '--port', String(port), ...flags]);
+export const startDemo = (flags = [], port = 0, executable = DEMO) =>
+  start([...swiftPrefix, executable, '--port', String(port), ...flags]);
 
 /** Both servers, each on the sample dataset. */
 export const SERVERS = [

@@ -70,6 +70,17 @@ function surfaceOf(frame, page) {
       await page.mouse.move(x + dx, y + dy, { steps: 4 });
       await page.mouse.up();
     },
+    /** After a collection, with array buffers and any workers. */
+    async heapBytes() {
+      const sizes = [frame, ...page.workers().filter((worker) => worker.url().includes('-extension:'))].map(
+        async ({ client }) => {
+          await client.send('HeapProfiler.collectGarbage');
+          const { usedSize, embedderHeapUsedSize, backingStorageSize } = await client.send('Runtime.getHeapUsage');
+          return usedSize + embedderHeapUsedSize + backingStorageSize;
+        },
+      );
+      return (await Promise.all(sizes)).reduce((sum, size) => sum + size);
+    },
     screenshot: (path) => page.screenshot({ path }),
     resize: (width, height) => page.setViewport({ width, height }),
     close: () => page.close(),

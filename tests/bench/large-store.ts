@@ -1,0 +1,43 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { ROOT } from '../../scripts/paths.ts';
+import { writeStore } from '../../scripts/sample/write-store.ts';
+import { alterStore, entity } from '../support/store-client.ts';
+
+/** Grows a store that Apple's frameworks wrote. Like those stores, it lives outside this project. */
+const GROW_STORE = resolve(ROOT, process.env.CDB_GROW_STORE ?? '../shared/tools/grow-store');
+export const STORE_ORIGIN = existsSync(GROW_STORE) ? 'grown' : 'built';
+
+/** The same tables, with random text of the same length. */
+function build(path, rows) {
+  const sections = { name: 'sections', destination: 'Section', inverse: 'post', toMany: true };
+  const post = { name: 'post', destination: 'Post', inverse: 'sections' };
+  const entities = [
+    entity('Post', { postID: 'String' }, { relationships: [sections] }),
+    entity('Section', { index: 'Int16', title: 'String', body: 'String' }, { relationships: [post] }),
+  ];
+  writeStore(path, { entities, objects: [] });
+  const numbers = (last) =>
+    `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${last})`;
+  const word = "CASE WHEN n % 10000 = 1 THEN ' Zürich' WHEN n % 50 = 0 THEN ' Café' ELSE '' END";
+  alterStore(
+    path,
+    `${numbers(rows / 100)} INSERT INTO ZPOST (Z_PK, Z_ENT, ZPOSTID) SELECT n, 1, hex(randomblob(16)) FROM numbers;
+     ${numbers(rows)} INSERT INTO ZSECTION (Z_PK, Z_ENT, ZINDEX, ZPOST, ZTITLE, ZBODY)
+       SELECT n, 2, n % 30000, iif(n % 10, n % ${rows / 100} + 1, 1), hex(randomblob(12)) || ${word}, hex(randomblob(66)) FROM numbers;
+     PRAGMA journal_mode = WAL`,
+  );
+}
+
+/** Posts with `rows` sections. It is kept with the build output, since a large one takes minutes to make. */
+export function largeStore(rows) {
+  const folder = join(ROOT, '.output/bench');
+  const path = join(folder, `${STORE_ORIGIN}-${rows}.sqlite`);
+  if (existsSync(path)) return path;
+  mkdirSync(folder, { recursive: true });
+  if (STORE_ORIGIN === 'grown') execFileSync(GROW_STORE, [`${path}.part`, String(rows)]);
+  else build(`${path}.part`, rows);
+  renameSync(`${path}.part`, path);
+  return path;
+}
