@@ -6,7 +6,11 @@ export default defineConfig({
   manifestVersion: 3,
   imports: false,
   vite: () => ({
-    build: { target: ['chrome123', 'firefox140'], modulePreload: { polyfill: false } },
+    build: {
+      target: ['chrome123', 'firefox140'],
+      modulePreload: { polyfill: false },
+      license: { fileName: 'licenses.md' },
+    },
     worker: { format: 'es' },
   }),
   zip: {

@@ -1,8 +1,8 @@
 import type { Change } from '../../lib/protocol/changes.ts';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
-import { shortId } from '../../lib/protocol/object-id.ts';
 import { namesFirst } from '../../lib/protocol/summary.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { keyLabel } from '../values/format.ts';
 import { PropertyValueText } from './PropertyValueText.tsx';
 
 export const PAST_TENSE = { insert: 'inserted', update: 'updated', delete: 'deleted' };
@@ -15,7 +15,7 @@ export function ChangeItem({ workspace, change }: { workspace: Workspace; change
   const fields = namesFirst(
     [...new Set([...Object.keys(before), ...Object.keys(after)])].sort().map((name) => ({ name })),
   );
-  const key = `${entity} ${shortId(id)}`;
+  const key = `${entity} ${keyLabel(id)}`;
 
   const side = (values: typeof before, name: string) => (
     <PropertyValueText

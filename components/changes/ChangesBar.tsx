@@ -1,8 +1,9 @@
 import { Ban, Download, X } from 'lucide-preact';
-import { parseObjectId, shortId } from '../../lib/protocol/object-id.ts';
+import { parseObjectId } from '../../lib/protocol/object-id.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { saveFile } from '../controls/save-file.ts';
+import { keyLabel } from '../values/format.ts';
 
 export function ChangesBar({ workspace: { changes, catalog } }: { workspace: Workspace }) {
   const recordId = changes.recordId.value;
@@ -25,7 +26,7 @@ export function ChangesBar({ workspace: { changes, catalog } }: { workspace: Wor
       {recordId && (
         <>
           <span class="one-line" title={recordId}>
-            Only {parseObjectId(recordId)?.entity} <code>{shortId(recordId)}</code>
+            Only {parseObjectId(recordId)?.entity} <code>{keyLabel(recordId)}</code>
           </span>
           <IconButton icon={X} label="Show changes to all records" onClick={() => changes.narrowTo({})} />
         </>

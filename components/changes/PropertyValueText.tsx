@@ -1,7 +1,6 @@
 import type { PropertyValue } from '../../lib/protocol/changes.ts';
 import type { Attribute } from '../../lib/protocol/model.ts';
-import { shortId } from '../../lib/protocol/object-id.ts';
-import { formatQuantity } from '../values/format.ts';
+import { formatQuantity, keyLabel } from '../values/format.ts';
 import { ValueText } from '../values/ValueText.tsx';
 
 /** As long as the agent lets a string in a change be. */
@@ -17,7 +16,7 @@ interface Props {
 }
 
 export function PropertyValueText({ value, attribute, mayBeCut, onOpen }: Props) {
-  const link = (id: string, text = shortId(id)) => (
+  const link = (id: string, text = keyLabel(id)) => (
     <button key={id} type="button" class="link" title={id} onClick={() => onOpen(id)}>
       {text}
     </button>
@@ -29,7 +28,7 @@ export function PropertyValueText({ value, attribute, mayBeCut, onOpen }: Props)
       <span class="members">
         <span class="value opaque">
           {value.count === undefined ? 'members' : formatQuantity(value.count, 'member')}
-          {value.only?.length ? ' with' : ''}
+          {value.only?.length ? ', among them' : ''}
         </span>
         {value.only?.map((id) => link(id))}
       </span>

@@ -12,6 +12,7 @@ import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
 import { duplicateRecord, editRecord } from '../editing/commands.ts';
 import { confirmDelete } from '../editing/DeleteDialog.tsx';
+import { keyLabel } from '../values/format.ts';
 import { AttributeRow } from './AttributeRow.tsx';
 import { RelationshipSection } from './RelationshipSection.tsx';
 import './detail.css';
@@ -96,7 +97,7 @@ export function DetailPane({ workspace }: { workspace: Workspace }) {
     <aside class="detail" aria-label="Record" aria-busy={detail.loading.value}>
       <div class="bar">
         <h2 class="one-line">
-          {record?.entity ?? 'Record'} <code class="muted">{record && shortId(record.id)}</code>
+          {record?.entity ?? 'Record'} <code class="muted">{record && keyLabel(record.id)}</code>
         </h2>
         <span class="spacer" />
         {record && workspace.editor.canWrite.value && <EditingButtons workspace={workspace} record={record} />}

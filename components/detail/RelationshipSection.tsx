@@ -1,7 +1,6 @@
 import { useSignal } from '@preact/signals';
 import { ChevronDown, ChevronUp, X } from 'lucide-preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
-import { shortId } from '../../lib/protocol/object-id.ts';
 import {
   type Page,
   RELATIONSHIP_PREVIEW_SIZE,
@@ -17,7 +16,7 @@ import { Notice } from '../controls/Notice.tsx';
 import { Pager } from '../controls/Pager.tsx';
 import { useResource } from '../controls/use-resource.ts';
 import { pickRecord } from '../editing/RecordPicker.tsx';
-import { formatCount } from '../values/format.ts';
+import { formatCount, keyLabel } from '../values/format.ts';
 
 interface Props {
   workspace: Workspace;
@@ -119,7 +118,7 @@ export function RelationshipSection(props: Props) {
               <span class="link one-line">{summary}</span>
               <code class="muted">
                 {entity !== destination && `${entity} `}
-                {shortId(id)}
+                {keyLabel(id)}
               </code>
             </button>
             {editor.canEdit.value && controlsFor(id, summary, offset + at)}

@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { ROW_HEIGHT, viewportOf } from '../../lib/table/viewport.ts';
 import { useSize } from '../controls/use-size.ts';
 import type { TabProps } from './actions.ts';
@@ -26,13 +26,18 @@ export function Grid(props: TabProps) {
   const { dragged, widthOf } = useColumnWidths(tab, first);
   const placed = placeColumns(tab.columns.visible.value, widthOf);
   const width = placed.reduce((sum, column) => sum + column.width, 0);
-  const drawn = columnsInView(placed, scroll.value.left, size.width);
+  const inView = columnsInView(placed, scroll.value.left, size.width);
+  // While it stays the same list, scrolling draws only the rows that come into view.
+  const drawn = useMemo(
+    () => inView,
+    [tab.columns.visible.value, inView.map(({ left, width }) => `${left} ${width}`).join()],
+  );
   const cursorRow = selection.row.value;
   const cursorColumn = placed.find(({ column }) => column.id === selection.columnId.value) ?? placed[0];
   const isCursorDrawn =
-    cursorRow !== undefined && cursorRow >= first && cursorRow <= last && drawn.some((each) => each === cursorColumn);
+    cursorRow !== undefined && cursorRow >= first && cursorRow <= last && inView.some((each) => each === cursorColumn);
 
-  useEffect(() => void rows.want(first, last), [first, last, rows.stamp.value]);
+  useLayoutEffect(() => void rows.want(first, last), [first, last, rows.stamp.value]);
 
   // The tab holds the scroll position, so that it survives switching tabs and can be set from elsewhere.
   useLayoutEffect(() => {
@@ -97,16 +102,17 @@ export function Grid(props: TabProps) {
     >
       <HeaderRow {...props} drawn={drawn} width={width} dragged={dragged} />
       <div class="grid-body" style={{ width: `${width}px`, height: `${viewport.contentHeight}px` }}>
-        {Array.from({ length: last - first + 1 }, (_, step) => first + step).map((index) => (
-          <GridRow
-            key={index}
-            {...props}
-            index={index}
-            top={viewport.topOf(index)}
-            drawn={drawn}
-            cursorColumnId={index === cursorRow ? cursorColumn?.column.id : undefined}
-          />
-        ))}
+        <div class="grid-rows" style={{ top: `${viewport.topOf(first)}px` }}>
+          {Array.from({ length: last - first + 1 }, (_, step) => first + step).map((index) => (
+            <GridRow
+              key={index}
+              {...props}
+              index={index}
+              drawn={drawn}
+              cursorColumnId={index === cursorRow ? cursorColumn?.column.id : undefined}
+            />
+          ))}
+        </div>
       </div>
     </div>
   );

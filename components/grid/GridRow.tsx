@@ -13,7 +13,6 @@ import { cellMenu } from './menus.ts';
 
 interface Props extends TabProps {
   index: number;
-  top: number;
   drawn: PlacedColumn[];
   /** The column that the keyboard is in, if it is in this row. */
   cursorColumnId: string | undefined;
@@ -58,7 +57,7 @@ function onSecondClick(action: () => unknown): void {
   addEventListener('click', intercept, { capture: true, once: true });
 }
 
-export function GridRow({ index, top, drawn, cursorColumnId, ...props }: Props) {
+export function GridRow({ index, drawn, cursorColumnId, ...props }: Props) {
   const { workspace, tab } = props;
   const row = tab.rows.at(index);
 
@@ -82,7 +81,7 @@ export function GridRow({ index, top, drawn, cursorColumnId, ...props }: Props) 
     <div
       role="row"
       class={index % 2 ? 'grid-row odd' : 'grid-row'}
-      style={{ top: `${top}px`, paddingLeft: `${drawn[0]?.left ?? 0}px` }}
+      style={{ paddingLeft: `${drawn[0]?.left ?? 0}px` }}
       aria-rowindex={index + 2}
       aria-selected={tab.selection.has(index)}
       data-unsaved={row?.unsaved}

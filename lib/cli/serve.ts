@@ -79,6 +79,8 @@ export async function serve({
     const { warnings = [] } = v.parse(HealthSchema, await responseOf(health).json());
     for (const warning of warnings) console.error(`Warning: ${printable(warning)}`);
     console.log(`${CONSOLE_LABEL} http://${LOOPBACK}:${chosen}`);
+    // The panel asks for the counts first, and they are remembered.
+    queries.relay(new Request(`http://${LOOPBACK}/api/entities`)).catch(() => {});
     await Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)));
   } finally {
     server.close();

@@ -15,5 +15,10 @@ export function parseJson(text: string): unknown {
 
 /** Like `JSON.stringify`, but writes `bigint`s with all their digits. */
 export function stringifyJson(value: unknown): string {
-  return stringify(value) ?? 'null';
+  try {
+    return JSON.stringify(value) ?? 'null';
+  } catch {
+    // The built-in one is many times quicker, but refuses a `bigint`.
+    return stringify(value) ?? 'null';
+  }
 }

@@ -23,6 +23,8 @@ export interface Store extends Layout {
   /** Set if the model is inferred from the tables: what is wrong with the store's own. */
   inferredBecause?: string;
   cache: QueryCache;
+  /** Count a table by reading it through, not by its index, whose pages are scattered. Default: false. */
+  countsByScan?: boolean;
 }
 
 function readLayout(database: Database, schema: Schema): Layout & Pick<Store, 'inferredBecause'> {

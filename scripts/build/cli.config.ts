@@ -14,6 +14,7 @@ export default defineConfig({
     ssr: true,
     target: 'node20',
     outDir: '.output/cli',
+    license: { fileName: 'licenses.md' },
     rolldownOptions: {
       input: { 'coredata-browser': 'lib/cli/main.ts', query: 'lib/cli/server/query-main.ts' },
       output: {

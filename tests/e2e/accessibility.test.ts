@@ -1,7 +1,8 @@
 import axe from 'axe-core';
 import { expect } from 'vitest';
 import { describeInChromium, test } from '../support/browsers/each-browser.ts';
-import { forThisTest, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { startDrivenDemo } from '../support/driven-demo.ts';
+import { forThisTest, startServe, swiftPrefix } from '../support/servers.ts';
 import { ADDRESS, labelled, openRecord } from './steps.ts';
 
 async function seriousViolations(surface) {
@@ -19,7 +20,7 @@ describeInChromium('axe-core', (launch) => {
     ['dark', 'dark'],
   ])('finds nothing serious with the DevTools theme %s', async (theme, scheme) => {
     const [server, browser] = await Promise.all([
-      forThisTest(swiftPrefix ? startDemo(['--write']) : startServe()),
+      forThisTest(swiftPrefix ? startDrivenDemo(['--write']) : startServe()),
       launch({ theme }),
     ]);
     const panel = await browser.openPanel();
@@ -43,6 +44,15 @@ describeInChromium('axe-core', (launch) => {
           await panel.fill('[data-field="copies"] .control', '1,000\n');
           await panel.waitFor('.field .choices');
         },
+      }),
+      ...(swiftPrefix && {
+        'unsaved rows': async () => {
+          await server.act('set', { entity: 'Book', where: { title: 'Solaris' }, attrs: { copies: 99 } });
+          await server.act('insert', { entity: 'Tag', attrs: { name: 'draft' } });
+          await panel.waitFor('.cell[data-unsaved]:not([data-changed])');
+        },
+        changes: () =>
+          panel.click('.tab-strip button', 'Changes').then(() => panel.waitFor('[data-kind="pending"] del')),
       }),
       diagram: () => panel.click('.tab-strip button', 'Model').then(() => panel.waitFor('.diagram')),
       'entity dialog': () => panel.click(labelled('Open an entity')).then(() => panel.waitFor('dialog')),

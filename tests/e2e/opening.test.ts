@@ -110,15 +110,17 @@ describeInBrowsers('a store file', (launch) => {
     await expectAppStores(panel);
   });
 
-  test('too large to read whole is read in place, to its last row', async () => {
-    const path = alterStore(storeWithItems(1_000_000), "UPDATE ZITEM SET ZTITLE = ZTITLE || printf('%50s', '.')");
+  test('of 1.5 GiB is read in place, to its last row', async () => {
+    const path = storeWithItems(200_000);
+    // SQLite ignores what follows its last page, and the file system stores none of it.
+    truncateSync(path, 1.5 * 2 ** 30);
     const panel = await (await launch()).openPanel();
     await panel.drop([path]);
     await openEntity(panel, 'Item');
-    await panel.fill(labelled('Go to row'), '1000000\n');
-    await panel.waitFor(cellAt(1_000_000, 'title'), 'Item 1000000');
-    await panel.fill(SEARCH, 'item 77777\n');
-    await panel.waitFor('.total', '11 of 1,000,000');
+    await panel.fill(labelled('Go to row'), '200000\n');
+    await panel.waitFor(cellAt(200_000, 'title'), 'Item 200000');
+    await panel.fill(SEARCH, 'item 7777\n');
+    await panel.waitFor('.total', '11 of 200,000');
   });
 });
 

@@ -6,11 +6,12 @@ import { ROOT } from '../../scripts/paths.ts';
 import { control, pressSave, startEditing } from '../e2e/editing-steps.ts';
 import { ADDRESS, connectedPanel, labelled, openEntity, openRecord } from '../e2e/steps.ts';
 import { launchChromium } from './browsers/chromium.ts';
-import { startDemo, startServe } from './servers.ts';
+import { startDrivenDemo } from './driven-demo.ts';
+import { startServe } from './servers.ts';
 
 const image = (name) => join(ROOT, `docs/images/${name}.png`);
 const profile = mkdtempSync(join(tmpdir(), 'cdb-screenshots-'));
-const [server, app] = await Promise.all([startServe(), startDemo(['--write'])]);
+const [server, app] = await Promise.all([startServe(), startDrivenDemo(['--write'])]);
 const browser = await launchChromium(profile);
 try {
   const panel = await connectedPanel(browser, server.line);
@@ -35,6 +36,19 @@ try {
   await panel.resize(1280, 540);
   await panel.click(labelled('Disconnect'));
   await panel.fill(ADDRESS, `${app.line}\n`);
+  await panel.waitFor('.live-switch[data-state="live"]');
+  const solaris = { entity: 'Book', where: { title: 'Solaris' } };
+  await app.act('insert', { entity: 'Tag', attrs: { name: 'translated' }, background: true });
+  await app.act('save', { background: true });
+  await app.act('set', { ...solaris, attrs: { copies: 12, shelfMark: 'L-204' } });
+  await app.act('save');
+  await app.act('set', { ...solaris, attrs: { copies: 11 } });
+  await openRecord(panel, 'Book', 'Solaris');
+  await panel.click('.tab-strip button', 'Changes');
+  await panel.waitFor('.entry[data-kind="pending"]');
+  await panel.screenshot(image('changes'));
+  await app.act('rollback');
+
   await startEditing(panel, 'Book', 'Solaris');
   await panel.fill(control('price'), '1,250');
   await pressSave(panel);

@@ -18,7 +18,8 @@ export function createQueryProcess(entry: string, findServed: FindServed, scratc
   function start(): ChildProcess {
     const started = fork(entry, [scratch.folder()], {
       serialization: 'advanced',
-      execArgv: [],
+      // Replies are short-lived, so a large young generation would only hold garbage.
+      execArgv: ['--max-semi-space-size=2'],
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     const forget = () => {

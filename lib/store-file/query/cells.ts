@@ -73,7 +73,8 @@ function decodeScalar(type: ModelAttribute['type'], stored: SqlValue): Value {
     case 'Float':
       return encodeFloat(Number(stored));
     default:
-      return typeof stored === 'bigint' ? stored : encodeDouble(stored);
+      if (typeof stored === 'number') return encodeDouble(stored);
+      return Number.isSafeInteger(Number(stored)) ? Number(stored) : stored;
   }
 }
 

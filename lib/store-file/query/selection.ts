@@ -23,13 +23,14 @@ const between = (list: KeyList, start: number, end: number) =>
 
 /** `rows` are aliased `t`. Any page but one near an end orders all the keys once, and later pages are slices of that. */
 export function selectKeys(
-  { database, cache }: Store,
+  { database, cache, countsByScan }: Store,
   { from, order }: RowsSql,
   conditions: Condition[],
 ): KeySelection {
   const { sql, parameters } = allOf(conditions);
   // With no WHERE at all, SQLite counts an index's pages instead of its rows.
   const rows = conditions.length > 0 ? `${from} AND (${sql})` : from.replace(/ WHERE 1$/, '');
+  const counted = countsByScan && rows.endsWith(' AS t ') ? `${rows} NOT INDEXED` : rows;
   const name = (statement: string) =>
     JSON.stringify([statement, parameters.map((value) => `${typeof value} ${value}`)]);
   const ordered = (reversed: boolean) => {
@@ -48,7 +49,7 @@ export function selectKeys(
     return wholeList;
   };
   const count = () =>
-    usesWhole() ? all().length : cache.count(name(rows), () => countRows(database, rows, parameters));
+    usesWhole() ? all().length : cache.count(name(rows), () => countRows(database, counted, parameters));
 
   return {
     count,

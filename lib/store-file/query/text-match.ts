@@ -1,8 +1,8 @@
 import { matchesLike } from '../../protocol/filter/like.ts';
 import { foldText } from '../../protocol/text.ts';
-import type { Database } from '../database.ts';
+import type { Database, SqlValue } from '../database.ts';
 import type { Condition } from './condition.ts';
-import { asBytes, decodeText, encodeText } from './stored-text.ts';
+import { asBytes, decodeText } from './stored-text.ts';
 
 const MATCHERS = {
   equals: (text: string, needle: string) => text === needle,
@@ -18,17 +18,15 @@ const FOLDINGS = ['', 'c', 'd', 'cd'];
 
 const functionName = (matcher: string, options: string) => `cdb_${matcher}_${[...options].sort().join('')}`;
 
-/** SQLite's own LIKE knows neither diacritics nor case beyond ASCII. */
+/** SQLite's own LIKE knows neither diacritics nor case beyond ASCII. The needle comes as JSON, which spells out a NUL. */
 export function defineTextFunctions(database: Database): void {
   for (const [matcher, matches] of Object.entries(MATCHERS)) {
     for (const options of FOLDINGS) {
-      database.defineFunction(functionName(matcher, options), (text, needle) =>
-        Number(
-          text instanceof Uint8Array &&
-            needle instanceof Uint8Array &&
-            matches(foldText(decodeText(text), options), decodeText(needle)),
-        ),
-      );
+      let last = { json: '""' as SqlValue, needle: '' };
+      database.defineFunction(functionName(matcher, options), (text, json) => {
+        if (json !== last.json) last = { json, needle: JSON.parse(String(json)) };
+        return Number(text instanceof Uint8Array && matches(foldText(decodeText(text), options), last.needle));
+      });
     }
   }
 }
@@ -55,16 +53,15 @@ export function textMatch(
   const folded = foldText(needle, options);
   const exact = {
     sql: `${functionName(matcher, options)}(${asBytes(expression)}, ?)`,
-    parameters: [encodeText(folded)],
+    parameters: [JSON.stringify(folded)],
   };
   const pattern = likePattern(matcher, folded, options);
   // A subquery would run once for each mention, which costs more than it saves.
   if (pattern === undefined || expression.startsWith('(')) return exact;
-  // A call into JavaScript costs twenty times a LIKE, so only text with a NUL or more than ASCII makes one.
-  const text = `CAST(${expression} AS TEXT)`;
-  const like = `${text} LIKE ?${pattern.includes('\\') ? " ESCAPE '\\'" : ''}`;
+  // A call into JavaScript costs far more than a LIKE, so only text with a NUL or more than ASCII makes one.
+  const like = `${expression} LIKE ?${pattern.includes('\\') ? " ESCAPE '\\'" : ''}`;
   return {
-    sql: `CASE WHEN length(${text}) < octet_length(${expression}) THEN ${exact.sql} ELSE ${like} END`,
+    sql: `CASE WHEN length(${expression}) < octet_length(${expression}) THEN ${exact.sql} ELSE ${like} END`,
     parameters: [...exact.parameters, pattern],
   };
 }

@@ -3,10 +3,13 @@ import { StoreError } from '../store-error.ts';
 /** Only workers have it, and the DOM's types leave it out. */
 declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
 
+const MEBIBYTE = 1024 * 1024;
+/** A file up to this size is read whole. That makes every query quick, and it stays open if its app changes it. */
+const MAX_WHOLE_BYTES = 512 * MEBIBYTE;
+const PART_BYTES = 32 * MEBIBYTE;
 const BLOCK_BYTES = 32 * 1024;
 const MAX_READ_AHEAD_BLOCKS = 128;
-/** A file up to this size is read whole, and so stays open even if its app then changes it. */
-const MAX_KEPT_BYTES = 64 * 1024 * 1024;
+const MAX_KEPT_BLOCKS = (64 * MEBIBYTE) / BLOCK_BYTES;
 
 /** A file's bytes, at once and in any order, as SQLite asks for them. */
 export interface Bytes {
@@ -29,54 +32,60 @@ export function readBlob(blob: Blob): Uint8Array {
   }
 }
 
-function copy(into: Uint8Array, from: Uint8Array, offset: number): number {
-  const part = from.subarray(offset, offset + into.length);
-  into.set(part);
-  return part.length;
-}
-
-/** Each read is a call into another process, so a scan reads further and further ahead. */
-function readInBlocks(blob: Blob): Bytes {
-  const blocks = new Map<number, Uint8Array>();
-  let ahead = { from: -1, count: 1 };
-
-  function block(index: number): Uint8Array {
-    if (!blocks.has(index)) {
-      const count = index === ahead.from ? Math.min(ahead.count * 2, MAX_READ_AHEAD_BLOCKS) : 1;
-      const run = readBlob(blob.slice(index * BLOCK_BYTES, (index + count) * BLOCK_BYTES));
-      // A look at an index or an inner page in the middle of a scan does not end it.
-      if (count > 1 || ahead.count === 1 || index > ahead.from) ahead = { from: index + count, count };
-      else ahead.count >>= 1;
-      for (let step = 0; step < count; step++) {
-        blocks.delete(index + step);
-        blocks.set(index + step, run.subarray(step * BLOCK_BYTES, (step + 1) * BLOCK_BYTES));
-      }
-      // In the order read, so that the blocks of one run go together and free its buffer.
-      for (const oldest of blocks.keys()) {
-        if (blocks.size * BLOCK_BYTES <= MAX_KEPT_BYTES / 2) break;
-        blocks.delete(oldest);
-      }
-    }
-    return blocks.get(index) ?? new Uint8Array();
-  }
-
+function joined(size: number, blockBytes: number, blockAt: (index: number) => Uint8Array | undefined): Bytes {
   return {
-    size: blob.size,
+    size,
     read(into, offset) {
       let filled = 0;
-      while (filled < into.length && offset + filled < blob.size) {
-        const at = offset + filled;
-        const copied = copy(into.subarray(filled), block(Math.floor(at / BLOCK_BYTES)), at % BLOCK_BYTES);
-        if (copied === 0) throw unreadableFile(undefined);
-        filled += copied;
+      while (filled < into.length && offset + filled < size) {
+        const [index, start] = [Math.floor((offset + filled) / blockBytes), (offset + filled) % blockBytes];
+        const part = blockAt(index)?.subarray(start, start + into.length - filled);
+        if (!part?.length) throw unreadableFile(undefined);
+        into.set(part, filled);
+        filled += part.length;
       }
       return filled;
     },
   };
 }
 
-export function bytesOf(blob: Blob): Bytes {
-  if (blob.size > MAX_KEPT_BYTES) return readInBlocks(blob);
-  const whole = readBlob(blob);
-  return { size: whole.length, read: (into, offset) => copy(into, whole, offset) };
+/** Each read is a call into another process, so a scan reads further and further ahead. */
+function readInPlace(blob: Blob): Bytes {
+  const blocks = new Map<number, Uint8Array>();
+  let ahead = { from: -1, count: 1 };
+
+  function readFrom(index: number): void {
+    const isOnward = index >= ahead.from && index <= ahead.from + ahead.count;
+    const count = isOnward ? Math.min(ahead.count * 2, MAX_READ_AHEAD_BLOCKS) : 1;
+    const run = readBlob(blob.slice(index * BLOCK_BYTES, (index + count) * BLOCK_BYTES));
+    // One look elsewhere, as at an inner page, slows a scan but does not end it.
+    if (isOnward || ahead.count === 1) ahead = { from: index + count, count };
+    else ahead.count >>= 1;
+    for (let step = 0; step < count; step++) {
+      blocks.delete(index + step);
+      blocks.set(index + step, run.subarray(step * BLOCK_BYTES, (step + 1) * BLOCK_BYTES));
+    }
+    // In the order read, so that the blocks of one run go together and free its buffer.
+    for (const oldest of blocks.keys()) {
+      if (blocks.size <= MAX_KEPT_BLOCKS) break;
+      blocks.delete(oldest);
+    }
+  }
+
+  return joined(blob.size, BLOCK_BYTES, (index) => {
+    if (!blocks.has(index)) readFrom(index);
+    return blocks.get(index);
+  });
+}
+
+export const isReadInPlace = ({ size }: { size: number }) => size > MAX_WHOLE_BYTES;
+
+/** `onProgress` gets the share that has been read. */
+export function bytesOf(blob: Blob, onProgress?: (fraction: number) => void): Bytes {
+  if (isReadInPlace(blob)) return readInPlace(blob);
+  const parts = Array.from({ length: Math.ceil(blob.size / PART_BYTES) }, (_, index) => {
+    if (index > 0) onProgress?.((index * PART_BYTES) / blob.size);
+    return readBlob(blob.slice(index * PART_BYTES, (index + 1) * PART_BYTES));
+  });
+  return joined(blob.size, PART_BYTES, (index) => parts[index]);
 }

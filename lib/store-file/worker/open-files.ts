@@ -4,9 +4,10 @@ import { createStoreRoutes } from '../http/routes.ts';
 import { HEADER_BYTES, isZip } from '../inputs/file-header.ts';
 import { type Candidate, fileNameOf, findStores, type InputFile } from '../inputs/find-stores.ts';
 import { formatGibibytes, listZip, type ZippedFile } from '../inputs/zip.ts';
+import { listEntities } from '../replies/entities.ts';
 import { openStore, type Store } from '../store.ts';
 import { StoreError } from '../store-error.ts';
-import { bytesOf, readBlob } from './block-reader.ts';
+import { bytesOf, isReadInPlace, readBlob } from './block-reader.ts';
 import {
   type GivenFile,
   MAX_ENTRIES,
@@ -79,8 +80,10 @@ export async function openFiles(given: GivenFile[], report: (progress: Progress)
     const external = new Map<string, Blob>();
     for (const [fileName, each] of externalFiles) external.set(fileName, await each.blob(onBytes));
 
-    report({ step: `Reading ${name}` });
-    const database = (await sqlite)(bytesOf(storeBlob), walBlob && bytesOf(walBlob));
+    const step = `Reading ${name}`;
+    report({ step });
+    const bytes = bytesOf(storeBlob, (fraction) => report({ step, fraction }));
+    const database = (await sqlite)(bytes, walBlob && bytesOf(walBlob));
     try {
       const store = openStore(database, {
         size: (fileName) => external.get(fileName)?.size,
@@ -89,6 +92,9 @@ export async function openFiles(given: GivenFile[], report: (progress: Progress)
           return blob && readBlob(blob);
         },
       });
+      report({ step: `Counting the records of ${name}` });
+      // Here, where progress shows, and not behind an empty panel. The counts are remembered.
+      listEntities({ ...store, countsByScan: isReadInPlace(file) }, true);
       return { store, location: file.path, lacksWal: header.isWalMode && !wal };
     } catch (error) {
       database.close();

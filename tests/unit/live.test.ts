@@ -1,0 +1,86 @@
+import { once } from 'node:events';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { WebSocketServer } from 'ws';
+import { narrowed, tallyOf } from '../../lib/changes/entry.ts';
+import { createClient } from '../../lib/client/client.ts';
+import { createIdentities } from '../../lib/state/live/identities.ts';
+import { createPacer } from '../../lib/state/live/pacer.ts';
+import { createTimeline, MAX_CHANGES, MAX_ENTRIES } from '../../lib/state/live/timeline.ts';
+import { listenTo } from '../support/listener.ts';
+
+const change = (entity, key, kind = 'update') => ({ kind, entity, id: `x-coredata://S/${entity}/p${key}` });
+const event = (changes, more = {}) => ({
+  type: 'changes',
+  seq: 1,
+  saved: true,
+  timestamp: '2026-01-01T00:00:00.000Z',
+  changes,
+  ...more,
+});
+
+test.each([
+  [1, MAX_ENTRIES],
+  [200, MAX_CHANGES / 200],
+])('with %i changes in each, the timeline keeps the newest %i entries', (size, kept) => {
+  const timeline = createTimeline();
+  for (let key = 1; key <= 600; key++) timeline.record(event(Array(size).fill(change('Tag', key))));
+  expect(timeline.entries.value).toEqual([]);
+  timeline.publish();
+  const keys = timeline.entries.value.map(({ changes }) => Number(changes[0].id.split('/p')[1]));
+  expect([keys.length, keys[0], keys.at(-1), timeline.hasDropped.value]).toEqual([kept, 600, 601 - kept, true]);
+});
+
+test('a notice that repeats is one entry', () => {
+  const timeline = createTimeline();
+  for (const label of ['reset', 'commit', 'commit', 'commit']) timeline.note(label);
+  timeline.publish();
+  expect(timeline.entries.value).toMatchObject([
+    { label: 'commit', repeats: 3 },
+    { label: 'reset', repeats: 1 },
+  ]);
+});
+
+test('a cut list still matches an entity that only its counts name', () => {
+  const entry = { total: 903, changes: [change('Tag', 1)], counts: { Tag: { update: 3 }, Book: { insert: 900 } } };
+  const books = narrowed(entry, { entities: new Set(['Book']) });
+  expect([books.total, books.changes, tallyOf(books)]).toEqual([
+    900,
+    [],
+    [{ entity: 'Book', kind: 'insert', count: 900 }],
+  ]);
+  expect(narrowed(entry, { entities: new Set(['Loan']) })).toBeUndefined();
+});
+
+test('an object keeps its identity whether its change is listed or only renamed', () => {
+  const identities = createIdentities();
+  identities.learn(event([{ ...change('Tag', 1, 'insert'), temporaryId: 't1' }], { renamed: { t2: 'p2' } }));
+  expect(['t1', 't2', 't3'].map(identities.current)).toEqual([change('Tag', 1).id, 'p2', 't3']);
+});
+
+test('requests during slow work make one more run, after a rest twice as long as the work', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const [origin, starts] = [Date.now(), []];
+  const ask = createPacer(() => new Promise((resolve) => setTimeout(resolve, 400, starts.push(Date.now() - origin))));
+  for (const _ of [1, 2, 3]) ask();
+  await vi.advanceTimersByTimeAsync(5000);
+  expect(starts).toEqual([0, 1200]);
+});
+
+test('events keep every digit, an unreadable one counts as stale, and the code goes as a subprotocol', async () => {
+  const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
+  onTestFinished(() => server.close());
+  await once(server, 'listening');
+  let offered = '';
+  server.on('connection', (socket, { headers }) => {
+    offered = headers['sec-websocket-protocol'];
+    socket.send('{"type":"hello","seq":1,"launchId":"a"}');
+    socket.send(
+      JSON.stringify(event([{ ...change('Tag', 1), after: { n: 0 } }])).replace('"n":0', '"n":9007199254740993'),
+    );
+    socket.send('{"type":"from-a-later-version"');
+  });
+  const { next } = await listenTo(createClient({ url: `http://127.0.0.1:${server.address().port}`, token: 'AB-12' }));
+  expect((await next()).changes[0].after).toEqual({ n: 9007199254740993n });
+  expect([(await next()).type, offered]).toEqual(['stale', 'cdb, bearer.AB-12']);
+});
