@@ -110,6 +110,19 @@ final class CostTests: ListeningTestCase {
     XCTAssertEqual(app.event { $0.registeredObjects.count }, 0)
   }
 
+  func testAWriteIsAppliedThoughItsClientHasLeft() throws {
+    options.readOnly = false
+    let (app, port) = try serve()
+    let idle = openSockets().count
+    try app.performAndWait {
+      try WireClient(port: port).send("DELETE /api/object?id=\(id("Tag/p7")) HTTP/1.1\r\nHost: localhost\r\n\r\n")
+      XCTAssertEqual(try WireClient(port: port).request("/api/health").status, 200)
+      waitUntil("the server has noticed") { openSockets().count == idle }
+    }
+    let http = try WireClient(port: port)
+    try waitUntil("the tag is gone") { try http.request("/api/entities/Tag").total == 6 }
+  }
+
   func testAClientThatHasOnlyFinishedSendingIsStillAnswered() throws {
     let (app, port) = try serve()
     let client = try WireClient(port: port)

@@ -2,16 +2,27 @@ import Foundation
 
 /// What a connection and the work on its request tell each other meanwhile. Any thread may use it.
 final class RequestProgress: Sendable {
-  private let state = Locked<(isAbandoned: Bool, heldNanoseconds: UInt64?)>((false, nil))
+  private struct State {
+    var mayBeAbandoned = true
+    var isAbandoned = false
+    var heldNanoseconds: UInt64?
+  }
 
-  /// The client has hung up.
+  private let state = Locked(State())
+
+  /// The client has hung up, and the rest of the work can be dropped.
   var isAbandoned: Bool { state.current.isAbandoned }
 
   /// How long the work has held the app's queues, or nil if it has not reached one.
   var heldMilliseconds: Double? { state.current.heldNanoseconds.map { Double($0 / 1000) / 1000 } }
 
   func abandon() {
-    state.update { $0.isAbandoned = true }
+    state.update { $0.isAbandoned = $0.mayBeAbandoned }
+  }
+
+  /// For work whose effect must not depend on when the client leaves.
+  func requireFinishing() {
+    state.update { $0.mayBeAbandoned = false }
   }
 
   /// Runs one turn on an app's queue, and counts its time.

@@ -23,6 +23,7 @@ struct WriteQueue: Sendable {
     parse: @escaping @Sendable () throws -> Writing<Output>,
     completion: @escaping @Sendable (Result<(Output, RecordDetail?), Error>) -> Void
   ) {
+    progress.requireFinishing()
     // The deadline covers everything but the save, and only a draft that beat it is saved. So busy means not written.
     let accepted = Handoff<Draft<Output>?>()
     let work: @Sendable () throws -> Draft<Output> = { try draft(parse(), beside: context, for: progress) }
