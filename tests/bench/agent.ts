@@ -10,6 +10,7 @@ import { ROOT } from '../../scripts/paths.ts';
 import { type ServerProcess, startServer } from '../../scripts/tools/server-process.ts';
 import { findSwiftPrefix } from '../../scripts/tools/swift.ts';
 import { measureThroughput } from './agent-load.ts';
+import { count, median, printTable } from './figures.ts';
 
 const REVIEWS = 2000;
 const SAMPLES = 11;
@@ -33,13 +34,7 @@ const IDLE_PROGRAM = `
   RunLoop.main.run()`;
 
 const address = (server: ServerProcess, path: string) => new URL(path, server.line.slice(CONSOLE_LABEL.length + 1));
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
-const whole = (value: number) => Math.round(value).toLocaleString('en');
-
-function printTable(title: string, head: string[], rows: string[][]): void {
-  const lines = [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
-  console.log(`### ${title}\n\n${lines.join('\n')}\n`);
-}
+const whole = (value: number) => count(Math.round(value));
 
 async function using<Result>(
   starting: Promise<ServerProcess>,
@@ -99,7 +94,7 @@ async function reportQueueTimes(demo: ServerProcess): Promise<void> {
   await addColumn();
   const store = process.platform === 'linux' ? 'the stand-in, which scans every row' : 'Core Data';
   const title = `Time on the context's queue, with ${whole(REVIEWS)} reviews in ${store} (ms, median of ${SAMPLES})`;
-  printTable(title, ['Request', 'Clean context', '100 unsaved inserts'], rows);
+  printTable(title, [['Request', 'Clean context', '100 unsaved inserts'], ...rows]);
 }
 
 function contextSwitches({ child }: ServerProcess): Map<string, number> {
@@ -151,7 +146,7 @@ async function reportThroughput(demo: ServerProcess): Promise<void> {
       rows.push([String(connections), whole(median(ours)), whole(median(theirs)), `${ratio}×`]);
     }
     const title = `Throughput of /api/health (requests a second, median of ${ROUNDS} rounds)`;
-    printTable(title, ['Connections', 'Agent', `Bare Node ${process.versions.node}`, 'Ratio'], rows);
+    printTable(title, [['Connections', 'Agent', `Bare Node ${process.versions.node}`, 'Ratio'], ...rows]);
   });
 }
 
@@ -176,14 +171,11 @@ if (existsSync('/proc/self/task')) {
     using(startDemo(), countWakeUps),
     using(startDemo(), countWakeUpsWhileListening),
   ]);
-  printTable(
-    `Context switches in ${IDLE_SECONDS} idle seconds`,
+  printTable(`Context switches in ${IDLE_SECONDS} idle seconds`, [
     ['Program', 'Main thread', 'Other threads'],
-    [
-      ['Without the agent, having used Dispatch once', ...baseline],
-      ['The demo, with no client', ...alone],
-      ['The demo, with a silent listener', ...heard],
-    ],
-  );
+    ['Without the agent, having used Dispatch once', ...baseline],
+    ['The demo, with no client', ...alone],
+    ['The demo, with a silent listener', ...heard],
+  ]);
 }
 await using(startDemo(), reportThroughput);

@@ -111,7 +111,7 @@ async function soak(panel, app) {
     await (showsRows ? openEntity(panel, 'Review') : panel.click('.tab-strip button', 'Changes'));
     await setTimeout(started + (sample * MINUTES * 60_000) / SAMPLES - now());
     const rate = Math.round(((changes - before) * 1000) / (now() - since));
-    const memory = [memoryOf(app.child.pid), await panel.heapBytes()].map(megabytes);
+    const memory = [memoryOf(app.child.pid), ...(await panel.heapBytes())].map(megabytes);
     samples.push([Math.round((now() - started) / 1000), showsRows ? 'Rows' : 'Changes', count(rate), ...memory]);
   }
   listening.abort();

@@ -65,13 +65,13 @@ async function measure(panel, way) {
   const wheel = await scrollFrames(panel, { pixels: 100 });
   const drag = await scrollFrames(panel, { share: 1 / FRAMES });
   await panel.waitFor(cellAt(rows, '$key'), `p${rows}`);
-  const heap = await panel.heapBytes?.();
+  const [heap, workerHeap] = (await panel.heapBytes?.()) ?? [];
   await opened.close();
   return [
     ms(median(firstRows)),
     ...[idle, wheel, drag].map(({ intervals }) => ms(percentile(intervals, 0.95))),
     Math.max(...wheel.drawn, ...drag.drawn),
-    heap ? megabytes(heap) : 'not given',
+    ...[heap, workerHeap].map((bytes) => (bytes ? megabytes(bytes) : '')),
   ];
 }
 
@@ -82,7 +82,8 @@ const columns = [
   ['p95 frame, scrolling 100 px a frame', '17 ms'],
   ['p95 frame, dragging from end to end', '17 ms'],
   ['Most rows in the DOM', 150],
-  ['Heap afterwards, with any worker’s', '100 MB'],
+  ['The panel’s heap afterwards', '100 MB'],
+  ['The worker’s, which holds the file', ''],
 ];
 for (const [name, launch] of Object.entries({ Chromium: launchChromium, Firefox: launchFirefox })) {
   await withPanel(launch, async (panel) => {

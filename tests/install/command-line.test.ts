@@ -74,6 +74,7 @@ function packed() {
 test.each([
   ['npm pack, globally', () => [packed(), '--global'], 'bin'],
   ['a git URL, into a project', () => [`git+file://${repository()}`], 'node_modules/.bin'],
+  ['a git URL, globally', () => [`git+file://${repository()}`, '--global'], 'bin'],
 ])('installed from %s on Node 20 with no compiler, it serves a store and its page', async (_, source, bin) => {
   const [env, prefix] = [bareMachine(), join(scratchFolder(), 'elsewhere')];
   mkdirSync(prefix);

@@ -70,7 +70,7 @@ function surfaceOf(frame, page) {
       await page.mouse.move(x + dx, y + dy, { steps: 4 });
       await page.mouse.up();
     },
-    /** After a collection, with array buffers and any workers. */
+    /** After a collection, with array buffers: the document's, and then each worker's. */
     async heapBytes() {
       const sizes = [frame, ...page.workers().filter((worker) => worker.url().includes('-extension:'))].map(
         async ({ client }) => {
@@ -79,7 +79,7 @@ function surfaceOf(frame, page) {
           return usedSize + embedderHeapUsedSize + backingStorageSize;
         },
       );
-      return (await Promise.all(sizes)).reduce((sum, size) => sum + size);
+      return Promise.all(sizes);
     },
     screenshot: (path) => page.screenshot({ path }),
     resize: (width, height) => page.setViewport({ width, height }),

@@ -1,0 +1,50 @@
+// Builds the command line when npm installs or packs the project. That may be on Node 20, so it is plain JavaScript.
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, lstatSync, readFileSync, realpathSync, unlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const vite = join(root, 'node_modules/vite/bin/vite.js');
+
+/** @param {string[]} args */
+function node(...args) {
+  // Standard output is where `npm pack` prints the tarball's name.
+  const { status } = spawnSync(process.execPath, args, { cwd: root, stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+// npm installs no dev dependencies before packing a fresh clone, or for a global install from git.
+if (!existsSync(vite)) {
+  node(
+    process.env.npm_execpath ?? 'npm',
+    'ci',
+    '--include=dev',
+    '--ignore-scripts',
+    '--global=false',
+    '--location=project',
+    '--dry-run=false',
+    '--prefix',
+    root,
+  );
+}
+node(vite, 'build', '--config', 'scripts/build/cli.config.ts');
+
+// For a global install from git, npm links its temporary clone in place of the folder that it is filling, and then
+// deletes the clone. This puts the folder back, with the dependencies that were in it.
+const { npm_config_global, npm_config_global_prefix = '', npm_package_name = '', _PACOTE_NO_PREPARE_ } = process.env;
+const installed = join(
+  npm_config_global_prefix,
+  process.platform === 'win32' ? '' : 'lib',
+  'node_modules',
+  npm_package_name,
+);
+const isLinkToClone = () =>
+  lstatSync(installed, { throwIfNoEntry: false })?.isSymbolicLink() && realpathSync(installed) === realpathSync(root);
+if (npm_config_global && _PACOTE_NO_PREPARE_ && isLinkToClone()) {
+  unlinkSync(installed);
+  const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
+  for (const [path, { dev, devOptional }] of Object.entries(packages)) {
+    if (path !== '' && !dev && !devOptional) cpSync(join(root, path), join(installed, path), { recursive: true });
+  }
+}
