@@ -7,13 +7,10 @@ import script from '../../native-agent/Sources/CoreDataBrowser/Resources/lab.js?
 import { version } from '../../package.json' with { type: 'json' };
 import { reasonOf } from '../store-file/store-error.ts';
 import { CommandError } from './command-error.ts';
-import { discover } from './discover.ts';
 import { createScratch } from './disk/scratch.ts';
 import { printable } from './printable.ts';
 import { serve } from './serve.ts';
 import { servedAtPaths } from './server/served.ts';
-import { servedByApp } from './simulators/follow-app.ts';
-import { printSimulators } from './simulators/list.ts';
 
 const USAGE = `Usage:
   coredata-browser serve PATH... [--port N]
@@ -66,6 +63,7 @@ function wholeNumber(flag: string, text: string | undefined, min: number, max: n
   throw usageError(`--${flag} takes a number from ${min} to ${max}, not “${text}”.`);
 }
 
+/** Parts that `serve PATH` does not need are loaded late, to keep its memory down. */
 async function run(args: string[]): Promise<void> {
   const { values, positionals } = parse(args);
   const [command, ...operands] = positionals;
@@ -80,19 +78,24 @@ async function run(args: string[]): Promise<void> {
     allowOnly('port', 'app', ...(values.app ? ['device', 'set'] : []));
     if (Boolean(values.app) === operands.some(Boolean)) throw usageError('serve takes a path, or else --app.');
     const [port, scratch] = [wholeNumber('port', values.port, 0, 65535), createScratch()];
-    const findServed = await (values.app ? servedByApp(values.app, values, scratch) : servedAtPaths(operands, scratch));
+    const findServed = await (values.app
+      ? (await import('./simulators/follow-app.ts')).servedByApp(values.app, values, scratch)
+      : servedAtPaths(operands, scratch));
     return serve({ findServed, scratch, page: { html, script, style }, queryEntry: QUERY_ENTRY, port });
   }
   if (command === 'simulators') {
     allowOnly('device', 'set', 'all', 'json');
     if (operands.length > 0)
       throw usageError('simulators takes no path. Name another folder of simulators with --set.');
-    return printSimulators(values, createScratch());
+    return (await import('./simulators/list.ts')).printSimulators(values, createScratch());
   }
   if (command === 'discover') {
     allowOnly('seconds', 'json');
     if (operands.length > 0) throw usageError('discover takes no path.');
-    return discover({ seconds: wholeNumber('seconds', values.seconds, 1, 600), json: values.json });
+    return (await import('./discover.ts')).discover({
+      seconds: wholeNumber('seconds', values.seconds, 1, 600),
+      json: values.json,
+    });
   }
   throw usageError(command === undefined ? 'Name a command.' : `Unknown command: ${command}`);
 }

@@ -14,6 +14,7 @@ import type { Scratch } from './disk/scratch.ts';
 import { printable } from './printable.ts';
 import { guardAccess } from './server/access.ts';
 import { createEventSockets } from './server/event-sockets.ts';
+import { createCollector } from './server/memory.ts';
 import { createPageRoutes, type PageFiles } from './server/page-routes.ts';
 import { createQueryProcess } from './server/query-process.ts';
 import type { FindServed } from './server/served.ts';
@@ -73,7 +74,8 @@ export async function serve({
     .all('*', async ({ req }) => responseOf(await queries.relay(req.raw).catch(asFailure)))
     .onError(errorResponse);
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, getRequestListener(app.fetch));
-  server.on('upgrade', events.upgrade);
+  const collectIfDue = createCollector();
+  server.on('upgrade', events.upgrade).on('request', (_, response) => response.once('close', collectIfDue));
   try {
     const chosen = await listen(server, port === 0 ? [0] : portsFrom(port));
     const { warnings = [] } = v.parse(HealthSchema, await responseOf(health).json());

@@ -18,7 +18,7 @@ export default defineConfig({
     rolldownOptions: {
       input: { 'coredata-browser': 'lib/cli/main.ts', query: 'lib/cli/server/query-main.ts' },
       output: {
-        chunkFileNames: 'shared-[hash].js',
+        chunkFileNames: '[name]-[hash].js',
         banner: ({ name }) => (name === 'coredata-browser' ? '#!/usr/bin/env node' : ''),
       },
     },

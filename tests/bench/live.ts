@@ -97,7 +97,7 @@ async function measureAgent(panel, app) {
 
 /** The panel shows the changing entity and the timeline by turns. */
 async function soak(panel, app) {
-  const samples = [['Seconds', 'Showing', 'Changes a second', 'Agent', 'Panel’s heap']];
+  const samples = [['Seconds', 'Showing', 'Objects changed a second', 'Agent', 'Panel’s heap']];
   const listening = new AbortController();
   let changes = 0;
   const onEvent = ({ saved, total }) => {

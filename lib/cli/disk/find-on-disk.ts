@@ -8,12 +8,14 @@ import { StoreError } from '../../store-file/store-error.ts';
 import { type DiskFile, diskFile, filesBelow, onDisk, readStart } from './disk-file.ts';
 import type { Scratch } from './scratch.ts';
 import { checkStore, realPathOf, type StoreAddress } from './store-on-disk.ts';
-import { openZip, unpackStore } from './unzip.ts';
 
 export interface FoundStores {
   stores: StoreAddress[];
   warnings: string[];
 }
+
+// The zip library is large, and most stores are not zipped.
+const loadUnzip = () => import('./unzip.ts');
 
 /** A side file stands for the store beside it. */
 function meantPath(given: string): string {
@@ -30,7 +32,9 @@ export async function findOnDisk(paths: string[], scratch: Scratch): Promise<Fou
     const { file } = candidate;
     // The files that belong to a store in a zip are in that zip too.
     const path =
-      'nativePath' in file ? file.nativePath : await unpackStore(candidate as Candidate<ZippedFile>, scratch);
+      'nativePath' in file
+        ? file.nativePath
+        : await (await loadUnzip()).unpackStore(candidate as Candidate<ZippedFile>, scratch);
     checkStore(path, scratch);
     return { path, location: pathToFileURL(file.path).href };
   }
@@ -42,7 +46,7 @@ export async function findOnDisk(paths: string[], scratch: Scratch): Promise<Fou
       else if (!stats.isFile()) throw new StoreError('It is neither a file nor a folder.');
       else if (!isZip(readStart(path))) files.push([diskFile(path, stats)]);
       else {
-        const zip = await openZip(diskFile(path, stats), scratch);
+        const zip = await (await loadUnzip()).openZip(diskFile(path, stats), scratch);
         zips.push(zip);
         files.push(zip.files);
       }

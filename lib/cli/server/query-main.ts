@@ -3,6 +3,7 @@ import { answerRelayed, type RelayedRequest } from '../../store-file/http/relay.
 import { createStoreRoutes } from '../../store-file/http/routes.ts';
 import { createScratch } from '../disk/scratch.ts';
 import { StoreOnDisk } from '../disk/store-on-disk.ts';
+import { createCollector } from './memory.ts';
 import type { Served } from './served.ts';
 
 export interface Query {
@@ -11,6 +12,7 @@ export interface Query {
 }
 
 const scratch = createScratch(process.argv[2]);
+const collectIfDue = createCollector();
 let open: { description: string; stores: StoreOnDisk[]; routes: Hono } | undefined;
 
 function routesFor(served: Served): Hono {
@@ -23,5 +25,5 @@ function routesFor(served: Served): Hono {
 }
 
 process.on('message', async ({ request, served }: Query) => {
-  process.send?.(await answerRelayed(routesFor(served), request), undefined, undefined, () => {});
+  process.send?.(await answerRelayed(routesFor(served), request), undefined, undefined, collectIfDue);
 });

@@ -18,8 +18,9 @@ export function createQueryProcess(entry: string, findServed: FindServed, scratc
   function start(): ChildProcess {
     const started = fork(entry, [scratch.folder()], {
       serialization: 'advanced',
-      // Replies are short-lived, so a large young generation would only hold garbage.
-      execArgv: ['--max-semi-space-size=2'],
+      execArgv: [],
+      // Otherwise glibc keeps the large buffers of a sort once they are freed.
+      env: { MALLOC_MMAP_THRESHOLD_: '1048576', ...process.env },
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     const forget = () => {

@@ -1,4 +1,4 @@
-import { type Database, firstValue, type SqlValue } from '../database.ts';
+import type { Database, SqlValue } from '../database.ts';
 import type { KeyList } from './query-cache.ts';
 import { asBytes, decodeText } from './stored-text.ts';
 
@@ -36,8 +36,4 @@ export function readKeyList(database: Database, select: string, parameters: SqlV
   return (
     parseSmallKeys(text, Number(count)) ?? BigInt64Array.from(decodeText(text).split(',').filter(isInteger), BigInt)
   );
-}
-
-export function countRows(database: Database, rows: string, parameters: SqlValue[]): number {
-  return Number(firstValue(database, `SELECT count(*) FROM ${rows}`, parameters));
 }

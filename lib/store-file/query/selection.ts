@@ -1,11 +1,15 @@
+import { firstValue } from '../database.ts';
 import type { Store } from '../store.ts';
 import { allOf, type Condition } from './condition.ts';
-import { countRows, readKeyList } from './key-list.ts';
+import { readKeyList } from './key-list.ts';
 import type { RowsSql } from './membership.ts';
 import type { KeyList } from './query-cache.ts';
 
 /** SQLite finds this many of the first or last keys in one pass, without sorting the rest. */
 const END_LENGTH = 1000;
+const SAMPLE_LENGTH = 20_000;
+
+type Term = RowsSql['order'][number];
 
 export interface Range {
   offset: number;
@@ -21,50 +25,60 @@ export interface KeySelection {
 const between = (list: KeyList, start: number, end: number) =>
   Array.from<number | bigint, bigint>(list.subarray(start, end), BigInt);
 
-/** `rows` are aliased `t`. Any page but one near an end orders all the keys once, and later pages are slices of that. */
+const directionOf = ({ descending = false }: Term, reversed: boolean) => (descending === reversed ? 'ASC' : 'DESC');
+
+function keysSql(rows: string, order: Term[], reversed = false): string {
+  return `SELECT t.Z_PK AS k FROM ${rows} ORDER BY ${order.map((term) => `${term.column} ${directionOf(term, reversed)}`).join(', ')}`;
+}
+
+/** A row that sorts after the first `END_LENGTH` of any sample is not among the first of all, and skips the sorter. */
+function endSql({ from, order }: RowsSql, reversed: boolean): string {
+  const [first, tieBreaker] = order;
+  if (!first || !tieBreaker) return `${keysSql(from, order, reversed)} LIMIT ${END_LENGTH}`;
+  const direction = directionOf(first, reversed);
+  const sample = `SELECT ${first.column} AS c FROM ${from} LIMIT ${SAMPLE_LENGTH}`;
+  const bound = `SELECT c FROM (${sample}) ORDER BY c ${direction} LIMIT 1 OFFSET ${END_LENGTH - 1}`;
+  const mayBeNear = `(${first.column} ${direction === 'ASC' ? '>' : '<'} (${bound})) IS NOT TRUE`;
+  return `${keysSql(`${from} AND ${mayBeNear}`, order, reversed)} LIMIT ${END_LENGTH}`;
+}
+
+/** The rows are aliased `t`. Any page but one near an end orders all the keys once, and later pages are slices of that. */
 export function selectKeys(
   { database, cache, countsByScan }: Store,
-  { from, order }: RowsSql,
+  rows: RowsSql,
   conditions: Condition[],
 ): KeySelection {
   const { sql, parameters } = allOf(conditions);
-  // With no WHERE at all, SQLite counts an index's pages instead of its rows.
-  const rows = conditions.length > 0 ? `${from} AND (${sql})` : from.replace(/ WHERE 1$/, '');
-  const counted = countsByScan && rows.endsWith(' AS t ') ? `${rows} NOT INDEXED` : rows;
-  const name = (statement: string) =>
+  const whole = keysSql(`${rows.from} AND (${sql})`, rows.order);
+  const nameOf = (statement: string) =>
     JSON.stringify([statement, parameters.map((value) => `${typeof value} ${value}`)]);
-  const ordered = (reversed: boolean) => {
-    const terms = order.map(
-      ({ column, descending = false }) => `${column} ${descending === reversed ? 'ASC' : 'DESC'}`,
-    );
-    return `SELECT t.Z_PK AS k FROM ${rows} ORDER BY ${terms.join(', ')}`;
-  };
-  const list = (statement: string) => cache.keys(name(statement), () => readKeyList(database, statement, parameters));
-  const whole = ordered(false);
+  const list = (statement: string) => cache.keys(nameOf(statement), () => readKeyList(database, statement, parameters));
   // Finding the matches is the slow part, and one pass then gives the total and every page.
-  const usesWhole = () => conditions.length > 0 || cache.has(name(whole));
+  const usesWhole = () => conditions.length > 0 || cache.has(nameOf(whole));
   let wholeList: KeyList | undefined;
-  const all = () => {
+
+  function all(): KeyList {
     wholeList ??= list(whole);
     return wholeList;
-  };
-  const count = () =>
-    usesWhole() ? all().length : cache.count(name(rows), () => countRows(database, counted, parameters));
+  }
+
+  function count(): number {
+    if (usesWhole()) return all().length;
+    // With no WHERE at all, SQLite counts by pages instead of by rows.
+    const counted = rows.from.replace(/ WHERE 1$/, countsByScan ? ' NOT INDEXED' : '');
+    return cache.count(nameOf(rows.from), () => Number(firstValue(database, `SELECT count(*) FROM ${counted}`)));
+  }
 
   return {
     count,
     keys({ offset, limit }) {
       const end = offset + limit;
       if (usesWhole()) return between(all(), offset, end);
-      if (end <= END_LENGTH) return between(list(`${whole} LIMIT ${END_LENGTH}`), offset, end);
+      if (end <= END_LENGTH) return between(list(endSql(rows, false)), offset, end);
       const total = count();
       if (offset >= total) return [];
       if (total - offset <= END_LENGTH) {
-        return between(
-          list(`${ordered(true)} LIMIT ${END_LENGTH}`),
-          Math.max(0, total - end),
-          total - offset,
-        ).reverse();
+        return between(list(endSql(rows, true)), Math.max(0, total - end), total - offset).reverse();
       }
       if (cache.hasRoomFor(total)) return between(all(), offset, end);
       return between(list(`${whole} LIMIT ${limit} OFFSET ${offset}`), 0, limit);

@@ -1,0 +1,24 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+const MAX_GROWTH_BYTES = 6 * 1024 * 1024;
+const MAX_REQUESTS = 40;
+
+/**
+ * Gives a function to call between requests. SQLite's statements and the replies' buffers are large, but V8 sees
+ * only their small handles, and left to itself lets hundreds of megabytes of them pile up.
+ */
+export function createCollector(): () => void {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--expose-gc');
+  const collect: () => void = runInNewContext('gc');
+  let settled = process.memoryUsage.rss();
+  let requests = 0;
+  return () => {
+    const resident = process.memoryUsage.rss();
+    settled = Math.min(settled, resident);
+    if (resident < settled + MAX_GROWTH_BYTES && ++requests < MAX_REQUESTS) return;
+    collect();
+    [settled, requests] = [resident, 0];
+  };
+}
