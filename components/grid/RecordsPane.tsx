@@ -23,7 +23,7 @@ export function RecordsPane(props: TabProps) {
   return (
     <section class="records" aria-label="Records">
       <QueryBar {...props} />
-      <div class="grid-frame">
+      <div class={props.tab.rows.isAwaited.value ? 'grid-frame awaited' : 'grid-frame'}>
         <Grid {...props} />
         {!props.tab.rows.total.value && <p class="placeholder">{emptyMessage(props.tab)}</p>}
       </div>

@@ -26,7 +26,7 @@ export function openAsApp(path) {
 export const ADD_TAG = "INSERT INTO ZTAG (Z_ENT, ZNAME) SELECT Z_ENT, 'new' FROM ZTAG LIMIT 1";
 
 export function alterStore(path, sql) {
-  const database = new DatabaseSync(path);
+  const database = new DatabaseSync(path, { defensive: false });
   database.exec(sql);
   database.close();
   return path;

@@ -167,6 +167,15 @@ test('an entity with no table is flagged and does not stop the others', async ()
   expect(entities.find(({ name }) => name === 'Book').count).toBe(20);
 });
 
+test('an index with a collation that only the app has does not stop a count or a sort', async () => {
+  const path = alterStore(
+    scratchStore(),
+    `CREATE INDEX byName ON ZSPECIMEN (ZINT16 COLLATE NOCASE); PRAGMA writable_schema = ON;
+     UPDATE sqlite_schema SET sql = replace(sql, 'NOCASE', 'AppsOwn') WHERE name = 'byName'`,
+  );
+  expect((await clientForStore(path).records('Specimen', { sort: 'int16' })).total).toBe(9);
+});
+
 test('names from a store stay names', async () => {
   const [name, attribute] = ['A"; DROP TABLE Z_METADATA; --', 'b" FROM x'];
   const objects = [{ key: 'a', entity: name, attrs: { [attribute]: 'safe' } }];

@@ -58,7 +58,12 @@ function inferTable(
         `SELECT 1 FROM (SELECT ${quote(column)} AS k FROM ${quote(table)} WHERE ${quote(column)} > 0 LIMIT ${SAMPLED_KEYS})
          WHERE k NOT IN (SELECT Z_PK FROM ${quote(targetTable)}) LIMIT 1`,
       );
-    return target && isIndexed() && !hasStrayKey() ? target : undefined;
+    try {
+      return target && isIndexed() && !hasStrayKey() ? target : undefined;
+    } catch {
+      // A damaged table is reported when it is read, and must not hide the others.
+      return undefined;
+    }
   }
 
   const integers = () => [...unread].filter(([, type]) => type === 'INTEGER').map(([column]) => column);

@@ -42,12 +42,21 @@ function endSql({ from, order }: RowsSql, reversed: boolean): string {
   return `${keysSql(`${from} AND ${mayBeNear}`, order, reversed)} LIMIT ${END_LENGTH}`;
 }
 
+function countRows({ database, countsByScan }: Store, { from }: RowsSql): number {
+  // With no WHERE at all, SQLite counts by pages instead of by rows.
+  const count = (hint: string) =>
+    Number(firstValue(database, `SELECT count(*) FROM ${from.replace(/ WHERE 1$/, hint)}`));
+  try {
+    return count(countsByScan ? ' NOT INDEXED' : '');
+  } catch {
+    // The index that it chose may be damaged, or need a collation that only the app has.
+    return count(' NOT INDEXED');
+  }
+}
+
 /** The rows are aliased `t`. Any page but one near an end orders all the keys once, and later pages are slices of that. */
-export function selectKeys(
-  { database, cache, countsByScan }: Store,
-  rows: RowsSql,
-  conditions: Condition[],
-): KeySelection {
+export function selectKeys(store: Store, rows: RowsSql, conditions: Condition[]): KeySelection {
+  const { database, cache } = store;
   const { sql, parameters } = allOf(conditions);
   const whole = keysSql(`${rows.from} AND (${sql})`, rows.order);
   const nameOf = (statement: string) =>
@@ -62,12 +71,7 @@ export function selectKeys(
     return wholeList;
   }
 
-  function count(): number {
-    if (usesWhole()) return all().length;
-    // With no WHERE at all, SQLite counts by pages instead of by rows.
-    const counted = rows.from.replace(/ WHERE 1$/, countsByScan ? ' NOT INDEXED' : '');
-    return cache.count(nameOf(rows.from), () => Number(firstValue(database, `SELECT count(*) FROM ${counted}`)));
-  }
+  const count = () => (usesWhole() ? all().length : cache.count(nameOf(rows.from), () => countRows(store, rows)));
 
   return {
     count,

@@ -12,9 +12,9 @@ export type OpenDatabase = (file: Bytes, wal: Bytes | undefined) => Database;
 
 /** Loads the WebAssembly. */
 export async function loadSqlite(): Promise<OpenDatabase> {
-  // Left on, these would look for browser storage, start workers of their own, and complain in the console.
+  // Left on, these would look for browser storage, and start workers of their own. Its warnings repeat our errors.
   const disable = { vfs: { kvvfs: true, opfs: true, 'opfs-vfs': true, 'opfs-sahpool': true, 'opfs-wl': true } };
-  Object.assign(globalThis, { sqlite3ApiConfig: { disable } });
+  Object.assign(globalThis, { sqlite3ApiConfig: { disable, warn: () => {} } });
   const sqlite = await initSqlite();
   const { capi, oo1 } = sqlite;
   const { files, takeReadFailure } = installReadOnlyVfs(sqlite);
