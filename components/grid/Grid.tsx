@@ -20,7 +20,8 @@ export function Grid(props: TabProps) {
   const element = useRef<HTMLDivElement>(null);
   const size = useSize(element).value;
   const total = rows.total.value;
-  const viewport = viewportOf(total ?? 0, Math.max(0, size.height - ROW_HEIGHT), scroll.value.top);
+  const viewHeight = Math.max(0, size.height - ROW_HEIGHT);
+  const viewport = viewportOf(total ?? 0, viewHeight, scroll.value.top);
   const { first, last } = viewport;
 
   const { dragged, widthOf } = useColumnWidths(tab, first);
@@ -39,12 +40,14 @@ export function Grid(props: TabProps) {
 
   useLayoutEffect(() => void rows.want(first, last), [first, last, rows.stamp.value]);
 
+  const roundedTop = useRef<number | undefined>(undefined);
   // The tab holds the scroll position, so that it survives switching tabs and can be set from elsewhere.
   useLayoutEffect(() => {
     const { top, left } = scroll.value;
     const grid = element.current;
     if (grid && (Math.abs(grid.scrollTop - top) >= 1 || Math.abs(grid.scrollLeft - left) >= 1))
       grid.scrollTo(left, top);
+    roundedTop.current = grid?.scrollTop;
   }, [scroll.value, total]);
 
   // Only when the cursor moves: coming back to a tab must leave it where it was scrolled.
@@ -74,6 +77,21 @@ export function Grid(props: TabProps) {
     if (wasInView) scroll.value = { ...scroll.value, top: viewport.scrollTopShowing(cursorRow) };
   }, [size.height]);
 
+  /** Left to the browser, one notch would skip whole screens of a very long list. */
+  function handleWheel(event: WheelEvent) {
+    if (event.ctrlKey || event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) return;
+    event.preventDefault();
+    const unit = [1, ROW_HEIGHT, size.height][event.deltaMode] ?? 1;
+    const now = viewportOf(total ?? 0, viewHeight, scroll.value.top);
+    scroll.value = { ...scroll.value, top: now.scrollTopAfter(event.deltaY * unit) };
+  }
+
+  function handleScroll({ scrollTop, scrollLeft }: HTMLElement) {
+    // The browser rounds a position that we set, and here a fraction of a pixel can be several rows.
+    const isEcho = scrollTop === roundedTop.current && viewport.scale > 1;
+    scroll.value = { top: isEcho ? scroll.value.top : scrollTop, left: scrollLeft };
+  }
+
   function handleKey(event: KeyboardEvent) {
     const action = actionForKey(event, props, viewport.rowsPerScreen);
     if (!action) return;
@@ -96,9 +114,8 @@ export function Grid(props: TabProps) {
       aria-colcount={placed.length}
       aria-activedescendant={isCursorDrawn ? CURSOR_CELL_ID : undefined}
       onKeyDown={handleKey}
-      onScroll={({ currentTarget }) => {
-        scroll.value = { top: currentTarget.scrollTop, left: currentTarget.scrollLeft };
-      }}
+      onScroll={({ currentTarget }) => handleScroll(currentTarget)}
+      onWheel={viewport.scale > 1 ? handleWheel : undefined}
     >
       <HeaderRow {...props} drawn={drawn} width={width} dragged={dragged} />
       <div class="grid-body" style={{ width: `${width}px`, height: `${viewport.contentHeight}px` }}>

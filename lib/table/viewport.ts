@@ -12,6 +12,10 @@ export function viewportOf(total: number, viewHeight: number, scrollTop: number)
   const top = Math.round(scrolled * scale);
   return {
     contentHeight,
+    /** The pixels of rows that one pixel of scrolling stands for. */
+    scale,
+    /** `scrollTop` after moving the rows by `pixels`. */
+    scrollTopAfter: (pixels: number) => Math.max(0, Math.min(scrolled + pixels / scale, contentHeight - viewHeight)),
     first: Math.max(0, Math.floor(top / ROW_HEIGHT) - SPARE_ROWS),
     last: Math.min(total - 1, Math.ceil((top + viewHeight) / ROW_HEIGHT) + SPARE_ROWS),
     rowsPerScreen: Math.max(1, Math.floor(viewHeight / ROW_HEIGHT)),

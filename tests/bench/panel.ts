@@ -27,16 +27,17 @@ const WAYS = {
   dropped: (panel) => ({ open: () => panel.drop([path]), close: () => panel.click(labelled('Close store')) }),
 };
 
-/** `share` of the scrollbar's length in each frame, or else `pixels`. */
-const scrollFrames = (panel, { pixels = 0, share = 0 }) =>
+/** In each frame, moves the scrollbar by `pixels` or by `share` of its length, or turns the wheel by `wheel`. */
+const scrollFrames = (panel, { pixels = 0, share = 0, wheel = 0 }) =>
   panel.evaluate(
-    async (frames, step, part) => {
+    async (frames, step, part, deltaY) => {
       const grid = document.querySelector('.grid');
       const [intervals, drawn] = [[], []];
       grid.scrollTop = 0;
       let before = await new Promise(requestAnimationFrame);
       for (let frame = 1; frame <= frames; frame++) {
-        grid.scrollTop = frame * (step + part * grid.scrollHeight);
+        if (deltaY) grid.dispatchEvent(new WheelEvent('wheel', { deltaY, cancelable: true }));
+        else grid.scrollTop = frame * (step + part * grid.scrollHeight);
         const now = await new Promise(requestAnimationFrame);
         intervals.push(now - before);
         drawn.push(grid.querySelectorAll('.grid-row').length);
@@ -47,6 +48,7 @@ const scrollFrames = (panel, { pixels = 0, share = 0 }) =>
     FRAMES,
     pixels,
     share,
+    wheel,
   );
 
 async function measure(panel, way) {
@@ -62,15 +64,16 @@ async function measure(panel, way) {
     firstRows.push(painted - asked);
   }
   const idle = await scrollFrames(panel, {});
-  const wheel = await scrollFrames(panel, { pixels: 100 });
+  const wheel = await scrollFrames(panel, { wheel: 100 });
+  const screens = await scrollFrames(panel, { pixels: 100 });
   const drag = await scrollFrames(panel, { share: 1 / FRAMES });
   await panel.waitFor(cellAt(rows, '$key'), `p${rows}`);
   const [heap, workerHeap] = (await panel.heapBytes?.()) ?? [];
   await opened.close();
   return [
     ms(median(firstRows)),
-    ...[idle, wheel, drag].map(({ intervals }) => ms(percentile(intervals, 0.95))),
-    Math.max(...wheel.drawn, ...drag.drawn),
+    ...[idle, wheel, screens, drag].map(({ intervals }) => ms(percentile(intervals, 0.95))),
+    Math.max(...wheel.drawn, ...screens.drawn, ...drag.drawn),
     ...[heap, workerHeap].map((bytes) => (bytes ? megabytes(bytes) : '')),
   ];
 }
@@ -79,7 +82,8 @@ const columns = [
   ['', 'Goal'],
   ['First rows painted after connecting or dropping', '300 ms'],
   ['p95 frame at rest, the baseline', ''],
-  ['p95 frame, scrolling 100 px a frame', '17 ms'],
+  ['p95 frame, wheel at 100 px a frame', '17 ms'],
+  ['p95 frame, 25 new rows in every frame', '17 ms'],
   ['p95 frame, dragging from end to end', '17 ms'],
   ['Most rows in the DOM', 150],
   ['The panel’s heap afterwards', '100 MB'],

@@ -24,6 +24,17 @@ describeInBrowsers('a million rows', (launch) => {
     expect(await panel.evaluate(isInView, cellAt(654_321, 'title'))).toBe(true);
     expect(await panel.text('.status-bar .total')).toBe('1,000,000 records · row 654,321');
     expect((await panel.texts('[role="row"]')).length).toBeLessThan(150);
+
+    // The scrollbar stands for five times its length, but the wheel still moves the rows by what it says.
+    const topOfRow = () =>
+      panel.evaluate((css) => document.querySelector(css).getBoundingClientRect().top, cellAt(654_321, 'title'));
+    const before = await topOfRow();
+    for (const deltaY of [2, 2, 59])
+      await panel.evaluate(
+        (by) => void document.querySelector('.grid').dispatchEvent(new WheelEvent('wheel', { deltaY: by })),
+        deltaY,
+      );
+    await expect.poll(async () => Math.abs(before - (await topOfRow()) - 63)).toBeLessThan(2);
   });
 });
 

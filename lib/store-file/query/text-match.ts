@@ -23,9 +23,10 @@ export function defineTextFunctions(database: Database): void {
   for (const [matcher, matches] of Object.entries(MATCHERS)) {
     for (const options of FOLDINGS) {
       let last = { json: '""' as SqlValue, needle: '' };
-      database.defineFunction(functionName(matcher, options), (text, json) => {
+      database.defineFunction(functionName(matcher, options), (stored, json) => {
         if (json !== last.json) last = { json, needle: JSON.parse(String(json)) };
-        return Number(text instanceof Uint8Array && matches(foldText(decodeText(text), options), last.needle));
+        const text = stored instanceof Uint8Array ? decodeText(stored) : stored;
+        return Number(text !== null && matches(foldText(String(text), options), last.needle));
       });
     }
   }
@@ -51,17 +52,18 @@ export function textMatch(
   options: string,
 ): Condition {
   const folded = foldText(needle, options);
-  const exact = {
-    sql: `${functionName(matcher, options)}(${asBytes(expression)}, ?)`,
-    parameters: [JSON.stringify(folded)],
-  };
+  const exactTest = (text: string) => `${functionName(matcher, options)}(${text}, ?)`;
   const pattern = likePattern(matcher, folded, options);
   // A subquery would run once for each mention, which costs more than it saves.
-  if (pattern === undefined || expression.startsWith('(')) return exact;
+  if (pattern === undefined || expression.startsWith('(')) {
+    return { sql: exactTest(asBytes(expression)), parameters: [JSON.stringify(folded)] };
+  }
   // A call into JavaScript costs far more than a LIKE, so only text with a NUL or more than ASCII makes one.
+  // It crosses quicker as a string, but would then stop at a NUL.
+  const text = `iif(instr(${asBytes(expression)}, x'00'), ${asBytes(expression)}, ${expression})`;
   const like = `${expression} LIKE ?${pattern.includes('\\') ? " ESCAPE '\\'" : ''}`;
   return {
-    sql: `CASE WHEN length(${expression}) < octet_length(${expression}) THEN ${exact.sql} ELSE ${like} END`,
-    parameters: [...exact.parameters, pattern],
+    sql: `iif(length(${expression}) < octet_length(${expression}), ${exactTest(text)}, ${like})`,
+    parameters: [JSON.stringify(folded), pattern],
   };
 }
