@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { ROOT } from '../../scripts/paths.ts';
 import { control, pressSave, startEditing } from '../e2e/editing-steps.ts';
 import { ADDRESS, connectedPanel, labelled, openEntity, openRecord } from '../e2e/steps.ts';
@@ -9,6 +10,8 @@ import { launchChromium } from './browsers/chromium.ts';
 import { startDrivenDemo } from './driven-demo.ts';
 import { startServe } from './servers.ts';
 
+// The panel's frame reaches the DevTools window a moment after it has been drawn.
+const shoot = (panel, name) => setTimeout(1500).then(() => panel.screenshot(image(name)));
 const image = (name) => join(ROOT, `docs/images/${name}.png`);
 const profile = mkdtempSync(join(tmpdir(), 'cdb-screenshots-'));
 const [server, app] = await Promise.all([startServe(), startDrivenDemo(['--write'])]);
@@ -18,7 +21,7 @@ try {
   await panel.resize(1280, 540);
   await openEntity(panel, 'Author');
   await openRecord(panel, 'Book', 'Solaris');
-  await panel.screenshot(image('panel'));
+  await shoot(panel, 'panel');
 
   await panel.resize(1280, 400);
   await panel.fill(labelled('Filter'), 'cover != nil OR author.name CONTAINS[cd] "le guin"\n');
@@ -26,12 +29,12 @@ try {
   await panel.click('.grid .link', 'Cover p2');
   await panel.click(labelled('View image'));
   await panel.waitFor('.viewer', 'pixels');
-  await panel.screenshot(image('filter'));
+  await shoot(panel, 'filter');
 
   await panel.resize(1280, 640);
   await panel.click('.tab-strip button', 'Model');
   await panel.waitFor('.diagram');
-  await panel.screenshot(image('model'));
+  await shoot(panel, 'model');
 
   await panel.resize(1280, 540);
   await panel.click(labelled('Disconnect'));
@@ -46,14 +49,14 @@ try {
   await openRecord(panel, 'Book', 'Solaris');
   await panel.click('.tab-strip button', 'Changes');
   await panel.waitFor('.entry[data-kind="pending"]');
-  await panel.screenshot(image('changes'));
+  await shoot(panel, 'changes');
   await app.act('rollback');
 
   await startEditing(panel, 'Book', 'Solaris');
   await panel.fill(control('price'), '1,250');
   await pressSave(panel);
   await panel.waitFor('.field .choices');
-  await panel.screenshot(image('editing'));
+  await shoot(panel, 'editing');
 } finally {
   await browser.close();
   await Promise.all([server.stop(), app.stop()]);
