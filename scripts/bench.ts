@@ -14,11 +14,14 @@ const BENCHMARKS = new Map<string, Tool[]>([
 const { values, positionals } = parseArgs({
   options: { rows: { type: 'string', default: '1000000' }, minutes: { type: 'string', default: '5' } },
   allowPositionals: true,
+  strict: false,
 });
+const [rows, minutes] = [String(values.rows), String(values.minutes)];
 if (
+  Object.keys(values).some((flag) => flag !== 'rows' && flag !== 'minutes') ||
   positionals.some((name) => !BENCHMARKS.has(name)) ||
-  !/^[1-9]\d{4,}(,[1-9]\d{4,})*$/.test(values.rows) ||
-  !(Number(values.minutes) > 0)
+  !/^[1-9]\d{4,}(,[1-9]\d{4,})*$/.test(rows) ||
+  !(Number(minutes) > 0)
 ) {
   console.error(
     `Usage: npm run bench -- [${[...BENCHMARKS.keys()].join('] [')}] [--rows N,N…] [--minutes N]\nRows start at 10000.`,
@@ -36,6 +39,6 @@ for (const name of positionals.length > 0 ? positionals : BENCHMARKS.keys()) {
     !missing &&
     (name !== 'live' ||
       run([...(findSwiftPrefix() ?? []), 'swift', 'build', '-q', '-c', 'release', '--product', 'Demo']));
-  const env = { CDB_BENCH_ROWS: values.rows, CDB_BENCH_MINUTES: values.minutes };
+  const env = { CDB_BENCH_ROWS: rows, CDB_BENCH_MINUTES: minutes };
   if (!isReady || !run([process.execPath, `tests/bench/${name}.ts`], env)) process.exitCode = 1;
 }

@@ -47,7 +47,9 @@ export function createCursor(rows: Rows, selection: Selection, identities: Ident
     }
     const now = idAtCursor();
     const isUnmoved = total === rows.total.value && (now === undefined || now === cursorId);
-    if (stamp !== rows.shownStamp.value && !isUnmoved) {
+    // A jump to a row that has not loaded yet means whichever record is there when it does.
+    const isJump = cursorId === undefined && selection.count.value === 1;
+    if (stamp !== rows.shownStamp.value && !isUnmoved && !isJump) {
       const index = indexOf(cursorId);
       if (selection.count.value === total) selection.selectAll(rows.total.value ?? 0);
       else if (index === undefined) selection.clear();

@@ -1,11 +1,15 @@
 import { once } from 'node:events';
+import { computed, signal } from '@preact/signals';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { narrowed, tallyOf } from '../../lib/changes/entry.ts';
 import { createClient } from '../../lib/client/client.ts';
+import { createCursor } from '../../lib/state/cursor.ts';
 import { createIdentities } from '../../lib/state/live/identities.ts';
 import { createPacer } from '../../lib/state/live/pacer.ts';
 import { createTimeline, MAX_CHANGES, MAX_ENTRIES } from '../../lib/state/live/timeline.ts';
+import { createRows } from '../../lib/state/rows.ts';
+import { createSelection } from '../../lib/state/selection.ts';
 import { listenTo } from '../support/listener.ts';
 
 const change = (entity, key, kind = 'update') => ({ kind, entity, id: `x-coredata://S/${entity}/p${key}` });
@@ -55,6 +59,26 @@ test('an object keeps its identity whether its change is listed or only renamed'
   const identities = createIdentities();
   identities.learn(event([{ ...change('Tag', 1, 'insert'), temporaryId: 't1' }], { renamed: { t2: 'p2' } }));
   expect(['t1', 't2', 't3'].map(identities.current)).toEqual([change('Tag', 1).id, 'p2', 't3']);
+});
+
+test('a jump to a far row arrives though the data changes on the way, and then follows its record', async () => {
+  const firstKey = signal(0);
+  const fetchPage = async (offset) => ({
+    offset,
+    total: 5000 - firstKey.value,
+    rows: Array.from({ length: 100 }, (_, at) => ({ id: `p${firstKey.value + offset + at}` })),
+  });
+  const rows = createRows({ query: signal(''), freshness: computed(() => String(firstKey.value)), fetchPage });
+  const [selection, arrivals] = [createSelection(), []];
+  const cursor = createCursor(rows, selection, createIdentities());
+  await rows.want(0, 30);
+  cursor.moveTo(3000, 'only', (id) => arrivals.push(id));
+  firstKey.value = 1;
+  await rows.want(2990, 3020);
+  expect([arrivals, selection.row.value]).toEqual([['p3001'], 3000]);
+  firstKey.value = 6;
+  await rows.want(0, 30);
+  expect(selection.ranges.value).toEqual([[2995, 2995]]);
 });
 
 test('requests during slow work make one more run, after a rest twice as long as the work', async () => {

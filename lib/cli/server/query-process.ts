@@ -70,5 +70,3 @@ export function createQueryProcess(entry: string, findServed: FindServed, scratc
 
   return { ...createRelay(send), stop };
 }
-
-export type QueryProcess = ReturnType<typeof createQueryProcess>;
