@@ -1,7 +1,7 @@
 import { type Database, firstValue } from './database.ts';
 import { inferLayout } from './inference/infer-layout.ts';
 import { type Layout, layOutModel } from './layout/layout.ts';
-import { isCoreData, readRegistry } from './layout/registry.ts';
+import { isCoreData, type Registration, readRegistry } from './layout/registry.ts';
 import { hasColumns, readSchema, type Schema } from './layout/schema.ts';
 import { decodeModelCache } from './model/model-cache.ts';
 import { QueryCache } from './query/query-cache.ts';
@@ -27,19 +27,24 @@ export interface Store extends Layout {
   countsByScan?: boolean;
 }
 
-function readLayout(database: Database, schema: Schema): Layout & Pick<Store, 'inferredBecause'> {
-  const registry = readRegistry(database);
-  const inferred = (inferredBecause: string) => ({ ...inferLayout(database, schema, registry), inferredBecause });
+/** The layout of the store's own model, or what is wrong with that model. */
+function cachedLayout(database: Database, schema: Schema, registry: Registration[]): Layout | string {
   try {
     const content =
       hasColumns(schema, 'Z_MODELCACHE', 'Z_CONTENT') &&
       firstValue(database, 'SELECT Z_CONTENT FROM Z_MODELCACHE LIMIT 1');
-    if (!(content instanceof Uint8Array)) return inferred('has no model cache');
+    if (!(content instanceof Uint8Array)) return 'has no model cache';
     const layout = layOutModel(decodeModelCache(content), schema, registry);
-    return layout.tables.size === 0 && registry.length > 0 ? inferred('has the model cache of another store') : layout;
+    return layout.tables.size === 0 && registry.length > 0 ? 'has the model cache of another store' : layout;
   } catch (cause) {
-    return inferred(`has a model cache that cannot be decoded (${reasonOf(cause)})`);
+    return `has a model cache that cannot be decoded (${reasonOf(cause)})`;
   }
+}
+
+function readLayout(database: Database, schema: Schema): Layout & Pick<Store, 'inferredBecause'> {
+  const registry = readRegistry(database);
+  const cached = cachedLayout(database, schema, registry);
+  return typeof cached === 'string' ? { ...inferLayout(database, schema, registry), inferredBecause: cached } : cached;
 }
 
 /** @throws StoreError */

@@ -86,3 +86,21 @@ test('entities that claim each other as parents still open', async () => {
   ).entities();
   expect(entities.find(({ name }) => name === 'Book')).toMatchObject({ parent: null, count: 20 });
 });
+
+function wideHierarchy(subentities, columns) {
+  const times = (count, make) => Array.from({ length: count }, (_, index) => make(index)).join(', ');
+  return inferredFrom(
+    `${NO_MODEL} DELETE FROM Z_PRIMARYKEY;
+     INSERT INTO Z_PRIMARYKEY VALUES (1, 'Root', 0, 0), ${times(subentities, (n) => `(${n + 2}, 'Kind${n}', 1, 0)`)};
+     CREATE TABLE ZROOT (Z_PK INTEGER PRIMARY KEY, Z_ENT INTEGER, ${times(columns, (n) => `ZFIELD${n} VARCHAR`)})`,
+  );
+}
+
+test('a model that keeps all its entities in one wide table opens whole', async () => {
+  const entities = await wideHierarchy(69, 700).entities();
+  expect(entities.map(({ attributes }) => attributes.length)).toEqual(Array(70).fill(700));
+});
+
+test('tables that imply millions of properties are refused', async () => {
+  await expect(wideHierarchy(3000, 1900).entities()).rejects.toThrow('implausibly large');
+});

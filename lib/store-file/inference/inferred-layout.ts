@@ -6,6 +6,10 @@ import type { Link } from '../layout/links.ts';
 import type { Registration } from '../layout/registry.ts';
 import type { Schema } from '../layout/schema.ts';
 import { ancestorsOf, familyOf, MAX_NESTING, type ModelEntity, rootOf } from '../model/model.ts';
+import { StoreError } from '../store-error.ts';
+
+// Each entity gets every column of its hierarchy, so a small file can imply millions.
+const MAX_INFERRED_PROPERTIES = 250_000;
 
 /** One end of a relationship: the entity that has it, and where its members are recorded. */
 export interface End {
@@ -21,6 +25,8 @@ export class InferredLayout implements Layout {
   readonly columns: Layout['columns'] = new Map();
   readonly links: Layout['links'] = new Map();
   readonly #byNumber = new Map<number, ModelEntity>();
+  readonly #propertyNames = new Map<ModelEntity, Set<string>>();
+  #propertyCount = 0;
 
   /** A parent has a lower number than its children, so one pass in that order cannot make a cycle. */
   constructor(schema: Schema, registry: Registration[]) {
@@ -39,6 +45,7 @@ export class InferredLayout implements Layout {
       parent?.children.push(entity);
       this.model.set(name, entity);
       this.#byNumber.set(number, entity);
+      this.#propertyNames.set(entity, new Set());
       const table = tableNamedAfter(schema, rootOf(entity).name);
       if (table) this.tables.set(entity, { number, table });
     }
@@ -52,7 +59,7 @@ export class InferredLayout implements Layout {
 
   addAttribute(entity: ModelEntity, name: string, type: AttributeType, column: string): void {
     const flags = { optional: true, transient: false, derived: false, externalStorage: false };
-    const attribute = { name: this.#freeName(entity, name), type, ...flags, elements: [] };
+    const attribute = { name: this.#claimName(entity, name), type, ...flags, elements: [] };
     for (const { attributes } of familyOf(entity)) attributes.push(attribute);
     this.columns.set(attribute, column);
   }
@@ -74,7 +81,7 @@ export class InferredLayout implements Layout {
 
   #addEnd({ entity, name, link }: End, destination: ModelEntity) {
     const relationship: ModelEntity['relationships'][number] = {
-      name: this.#freeName(entity, name),
+      name: this.#claimName(entity, name),
       destination: destination.name,
       inverse: undefined,
       toMany: link.kind !== 'on-owner',
@@ -88,13 +95,17 @@ export class InferredLayout implements Layout {
     return relationship;
   }
 
-  #freeName(entity: ModelEntity, wanted: string): string {
-    const isTaken = (name: string) =>
-      familyOf(entity).some(({ attributes, relationships }) =>
-        [attributes, relationships].some((properties) => properties.some((property) => property.name === name)),
-      );
+  /** Takes a name that is free in the entity and all below it. */
+  #claimName(entity: ModelEntity, wanted: string): string {
+    const namesInFamily = familyOf(entity).flatMap((member) => this.#propertyNames.get(member) ?? []);
+    this.#propertyCount += namesInFamily.length;
+    if (this.#propertyCount > MAX_INFERRED_PROPERTIES) {
+      throw new StoreError('The store has no usable model, and the one that its tables imply is implausibly large.');
+    }
     let name = wanted.toLowerCase();
-    for (let suffix = 2; isTaken(name); suffix++) name = `${wanted.toLowerCase()}_${suffix}`;
+    const isTaken = () => namesInFamily.some((names) => names.has(name));
+    for (let suffix = 2; isTaken(); suffix++) name = `${wanted.toLowerCase()}_${suffix}`;
+    for (const names of namesInFamily) names.add(name);
     return name;
   }
 }
