@@ -104,3 +104,10 @@ test('a model that keeps all its entities in one wide table opens whole', async 
 test('tables that imply millions of properties are refused', async () => {
   await expect(wideHierarchy(3000, 1900).entities()).rejects.toThrow('implausibly large');
 });
+
+test('properties that would share a name are numbered', async () => {
+  const joins = ['X', 'Y', 'Z'].map((name) => `CREATE TABLE Z_1${name} (Z_1FROM INTEGER, Z_1TO INTEGER);`);
+  const path = scratchStore({ entities: [entity('Place', { to_2: 'String' })], objects: [] });
+  const [place] = await clientForStore(alterStore(path, NO_MODEL + joins.join(''))).entities();
+  expect(namesOf(place.relationships)).toEqual(['from', 'from_2', 'from_3', 'to', 'to_3', 'to_4']);
+});

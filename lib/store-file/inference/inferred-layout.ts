@@ -26,6 +26,7 @@ export class InferredLayout implements Layout {
   readonly links: Layout['links'] = new Map();
   readonly #byNumber = new Map<number, ModelEntity>();
   readonly #propertyNames = new Map<ModelEntity, Set<string>>();
+  readonly #nextSuffixes = new Map<string, number>();
   #propertyCount = 0;
 
   /** A parent has a lower number than its children, so one pass in that order cannot make a cycle. */
@@ -102,9 +103,11 @@ export class InferredLayout implements Layout {
     if (this.#propertyCount > MAX_INFERRED_PROPERTIES) {
       throw new StoreError('The store has no usable model, and the one that its tables imply is implausibly large.');
     }
-    let name = wanted.toLowerCase();
-    const isTaken = () => namesInFamily.some((names) => names.has(name));
-    for (let suffix = 2; isTaken(); suffix++) name = `${wanted.toLowerCase()}_${suffix}`;
+    const base = wanted.toLowerCase();
+    const suffixKey = `${entity.name}/${base}`;
+    let [name, suffix] = [base, this.#nextSuffixes.get(suffixKey) ?? 2];
+    while (namesInFamily.some((names) => names.has(name))) name = `${base}_${suffix++}`;
+    this.#nextSuffixes.set(suffixKey, suffix);
     for (const names of namesInFamily) names.add(name);
     return name;
   }

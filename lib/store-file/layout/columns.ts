@@ -85,6 +85,13 @@ function claimsOf(model: Model, tables: Map<ModelEntity, EntityTable>, { values,
   return claims;
 }
 
+// Node 20 lacks Map.groupBy.
+function groupClaims<Key>(claims: Claim[], keyOf: (claim: Claim) => Key): Map<Key, Claim[]> {
+  const groups = new Map(claims.map((claim): [Key, Claim[]] => [keyOf(claim), []]));
+  for (const claim of claims) groups.get(keyOf(claim))?.push(claim);
+  return groups;
+}
+
 function shareRows(a: ModelEntity, b: ModelEntity): boolean {
   return familyOf(a).includes(b) || familyOf(b).includes(a);
 }
@@ -117,8 +124,7 @@ function assign(claims: Claim[], columns: Map<string, string>): void {
     owners.set(name, [...(owners.get(name) ?? []), claim]);
   };
 
-  const claimsByBase = new Map(claims.map(({ base }): [string, Claim[]] => [base, []]));
-  for (const claim of claims) claimsByBase.get(claim.base)?.push(claim);
+  const claimsByBase = groupClaims(claims, ({ base }) => base);
   const namesakesOf = (claim: Claim) => claimsByBase.get(claim.base) ?? [];
   for (const [claim, expected] of expectedNames(claims)) {
     const namesakes = namesakesOf(claim);
@@ -145,12 +151,7 @@ function assign(claims: Claim[], columns: Map<string, string>): void {
 /** A property that no column certainly belongs to is left out, so that it never shows another's data. */
 export function mapColumns(schema: Schema, model: Model, tables: Map<ModelEntity, EntityTable>): Columns {
   const columns: Columns = { values: new Map(), positions: new Map() };
-  const claims = claimsOf(model, tables, columns);
-  for (const [table, tableColumns] of schema) {
-    assign(
-      claims.filter(({ holder }) => tables.get(holder)?.table === table),
-      tableColumns,
-    );
-  }
+  const claimsByTable = groupClaims(claimsOf(model, tables, columns), ({ holder }) => tables.get(holder)?.table);
+  for (const [table, tableColumns] of schema) assign(claimsByTable.get(table) ?? [], tableColumns);
   return columns;
 }
