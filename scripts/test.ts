@@ -1,5 +1,6 @@
 import { SUITES, type Suite } from './test/suites.ts';
 import { ensure, type Tool } from './tools/catalog.ts';
+import { installAhead } from './tools/install-ahead.ts';
 import { run } from './tools/run.ts';
 
 type Outcome = 'passed' | 'failed' | 'skipped';
@@ -12,6 +13,8 @@ function isMissing(tool: Tool): boolean {
   if (!presence.has(tool)) presence.set(tool, ensure(tool));
   return !presence.get(tool);
 }
+
+const toolsOf = ({ needs = [], uses = [] }: Suite) => [...needs, ...uses];
 
 function runSuite({ needs = [], uses = [], skipReason, commands }: Suite): { outcome: Outcome; report: string } {
   const reason = skipReason?.();
@@ -34,10 +37,15 @@ if (unknown) {
 }
 if (!run([process.execPath, 'scripts/build.ts', '--check'])) process.exit(1);
 
-const results = SUITES.filter(({ name }) => chosen.length === 0 || chosen.includes(name)).map((suite) => {
+const suites = SUITES.filter(({ name }) => chosen.length === 0 || chosen.includes(name));
+// On a new machine this takes minutes, and the first suites need none of it.
+const installing = installAhead(suites.flatMap(toolsOf));
+const results: ({ name: string } & ReturnType<typeof runSuite>)[] = [];
+for (const suite of suites) {
   console.log(`\n── ${suite.name} ──`);
-  return { name: suite.name, ...runSuite(suite) };
-});
+  if (toolsOf(suite).length > 0) await installing;
+  results.push({ name: suite.name, ...runSuite(suite) });
+}
 console.log(`\n${results.map(({ name, report }) => `  ${name.padEnd(10)} ${report}`).join('\n')}\n`);
 if (isCi && [...presence.values()].includes(false)) console.error('With CI=true, a missing tool is a failure.');
 const count = (wanted: Outcome) => results.filter(({ outcome }) => outcome === wanted).length;

@@ -55,10 +55,13 @@ export const NETWORK_NAMESPACES: Tool = {
   howToGet: 'Run as root on Linux, with iproute2, dbus-daemon and avahi-daemon installed.',
 };
 
+export const TOOLS = [SWIFT, CHROME, FIREFOX, NETWORK_NAMESPACES];
+export const canInstall = isRoot && existsSync('/etc/debian_version');
+
 /** Installs a missing tool where that is possible, and says whether it is there now. */
 export function ensure(tool: Tool): boolean {
   if (tool.isPresent()) return true;
-  if (!isRoot || !existsSync('/etc/debian_version')) return false;
+  if (!canInstall) return false;
   console.log(`${tool.name}: not found. Installing from Debian's packages…`);
   tool.installOnDebian();
   return tool.isPresent();
