@@ -5,6 +5,11 @@ import { run } from './tools/run.ts';
 
 type Outcome = 'passed' | 'failed' | 'skipped';
 
+interface Result {
+  outcome: Outcome;
+  report: string;
+}
+
 const isCi = process.env.CI === 'true';
 const chosen = process.argv.slice(2);
 const presence = new Map<Tool, boolean>();
@@ -16,10 +21,11 @@ function isMissing(tool: Tool): boolean {
 
 const toolsOf = ({ needs = [], uses = [] }: Suite) => [...needs, ...uses];
 
-function runSuite({ needs = [], uses = [], skipReason, commands }: Suite): { outcome: Outcome; report: string } {
+function runSuite(suite: Suite): Result {
+  const { needs = [], skipReason, commands } = suite;
   const reason = skipReason?.();
   if (reason) return { outcome: 'skipped', report: `skipped, because ${reason}` };
-  const missing = [...needs, ...uses].filter(isMissing);
+  const missing = toolsOf(suite).filter(isMissing);
   const advice = missing.map(({ name, howToGet }) => `\n             Missing: ${name}. ${howToGet}`).join('');
   const isIncompleteCi = isCi && missing.length > 0;
   if (needs.some(isMissing)) return { outcome: isIncompleteCi ? 'failed' : 'skipped', report: `NOT RUN${advice}` };
@@ -40,7 +46,7 @@ if (!run([process.execPath, 'scripts/build.ts', '--check'])) process.exit(1);
 const suites = SUITES.filter(({ name }) => chosen.length === 0 || chosen.includes(name));
 // On a new machine this takes minutes, and the first suites need none of it.
 const installing = installAhead(suites.flatMap(toolsOf));
-const results: ({ name: string } & ReturnType<typeof runSuite>)[] = [];
+const results: (Result & { name: string })[] = [];
 for (const suite of suites) {
   console.log(`\n── ${suite.name} ──`);
   if (toolsOf(suite).length > 0) await installing;
