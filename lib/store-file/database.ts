@@ -2,6 +2,8 @@ export type SqlValue = null | bigint | number | string | Uint8Array;
 
 /** The little of SQLite that the reader needs, so that any build of it can serve. */
 export interface Database {
+  /** What SQL calls the store's file. Its own tables are found without this. */
+  readonly schemaName: string;
   /** Rows as arrays, with every integer as a `bigint`. */
   all(sql: string, parameters?: SqlValue[]): SqlValue[][];
   defineFunction(name: string, body: (first: SqlValue, second: SqlValue) => number): void;
@@ -10,6 +12,8 @@ export interface Database {
 
 /** Run on every connection first. A store's schema is someone else's, so nothing in it gets to act. */
 export const SAFETY_PRAGMAS = 'PRAGMA trusted_schema = OFF; PRAGMA query_only = ON';
+
+export const schemaTableOf = ({ schemaName }: Database) => `${schemaName}.sqlite_schema`;
 
 /** The first value of the first row, if there is one. */
 export function firstValue(database: Database, sql: string, parameters?: SqlValue[]): SqlValue | undefined {

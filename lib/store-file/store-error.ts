@@ -12,6 +12,15 @@ export class PlainDatabaseError extends StoreError {
   }
 }
 
+/** Another process keeps readers out, as an app does while it migrates. */
+export class LockedStoreError extends StoreError {
+  override readonly name = 'LockedStoreError';
+
+  constructor() {
+    super('Another program has locked the store, perhaps to migrate it. It can be read again once that lets go.');
+  }
+}
+
 export const reasonOf = (thrown: unknown) => (thrown instanceof Error ? thrown.message : String(thrown));
 
 /** Runs calls into SQLite, and puts their failures into our words. */

@@ -27,17 +27,31 @@ export interface Store extends Layout {
   countsByScan?: boolean;
 }
 
-/** The layout of the store's own model, or what is wrong with that model. */
-function cachedLayout(database: Database, schema: Schema, registry: Registration[]): Layout | string {
+const undecodable = (cause: unknown) => `has a model cache that cannot be decoded (${reasonOf(cause)})`;
+
+export const readUuid = (database: Database) => firstValue(database, 'SELECT Z_UUID FROM Z_METADATA LIMIT 1');
+
+/** The archived model, or what is wrong with it. */
+export function readModelCache(database: Database, schema: Schema): Uint8Array | string {
   try {
     const content =
       hasColumns(schema, 'Z_MODELCACHE', 'Z_CONTENT') &&
       firstValue(database, 'SELECT Z_CONTENT FROM Z_MODELCACHE LIMIT 1');
-    if (!(content instanceof Uint8Array)) return 'has no model cache';
+    return content instanceof Uint8Array ? content : 'has no model cache';
+  } catch (cause) {
+    return undecodable(cause);
+  }
+}
+
+/** The layout of the store's own model, or what is wrong with that model. */
+function cachedLayout(database: Database, schema: Schema, registry: Registration[]): Layout | string {
+  const content = readModelCache(database, schema);
+  if (typeof content === 'string') return content;
+  try {
     const layout = layOutModel(decodeModelCache(content), schema, registry);
     return layout.tables.size === 0 && registry.length > 0 ? 'has the model cache of another store' : layout;
   } catch (cause) {
-    return `has a model cache that cannot be decoded (${reasonOf(cause)})`;
+    return undecodable(cause);
   }
 }
 
@@ -51,7 +65,7 @@ function readLayout(database: Database, schema: Schema): Layout & Pick<Store, 'i
 export function openStore(database: Database, externalFiles: ExternalFiles): Store {
   const schema = readSchema(database);
   if (!isCoreData(schema)) throw new PlainDatabaseError();
-  const uuid = firstValue(database, 'SELECT Z_UUID FROM Z_METADATA LIMIT 1');
+  const uuid = readUuid(database);
   if (typeof uuid !== 'string' || !/^[^/\s]+$/.test(uuid)) throw new StoreError('The store’s metadata has no UUID.');
   defineTextFunctions(database);
   return { database, schema, externalFiles, uuid, cache: new QueryCache(), ...readLayout(database, schema) };

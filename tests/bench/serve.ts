@@ -52,6 +52,9 @@ async function measure(rows) {
   const cases = casesFor(rows).map((each) => ({ ...each, ours: [], plain: [] }));
   const [healths, peaks] = [[], []];
   database.prepare(like('ZTITLE')).all();
+  // An app has the store open with a commit in its -wal, so `serve` takes and drops its locks for each query.
+  const app = new DatabaseSync(path);
+  app.exec('PRAGMA journal_mode = WAL; PRAGMA user_version = 0');
 
   for (let round = 0; round < (rows > 1e6 ? 3 : 7); round++) {
     // A new server each round, so that nothing about sections is cached.
@@ -83,6 +86,7 @@ async function measure(rows) {
     peaks.push(memoryOf(server.child.pid, { peak: true }));
     await server.stop();
   }
+  app.close();
   database.close();
 
   const judged = (goal, isMet) => (rows === 1e6 ? [verdict(goal, isMet)] : []);

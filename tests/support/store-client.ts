@@ -7,11 +7,15 @@ import { createStoreRoutes } from '../../lib/store-file/http/routes.ts';
 
 const scratch = createScratch();
 
-/** The store-file server in this process, behind the typed client. */
-export function clientForStore(path) {
+export function sourceForStore(path) {
   const store = new StoreOnDisk({ name: 'Test', path, location: path }, scratch);
   onTestFinished(() => store.close());
-  const routes = createStoreRoutes([store], { app: { id: 'test', name: 'Test', device: 'Store file' } });
+  return store;
+}
+
+/** The store-file server in this process, behind the typed client. */
+export function clientForStore(path) {
+  const routes = createStoreRoutes([sourceForStore(path)], { app: { id: 'test', name: 'Test', device: 'Store file' } });
   return createClient({ url: 'http://127.0.0.1', fetch: routes.fetch });
 }
 
@@ -19,7 +23,9 @@ export function clientForStore(path) {
 export function openAsApp(path) {
   const database = new DatabaseSync(path);
   database.exec('PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0');
-  onTestFinished(() => database.close());
+  onTestFinished(() => {
+    if (database.isOpen) database.close();
+  });
   return database;
 }
 

@@ -1,3 +1,4 @@
+import { utimesSync } from 'node:fs';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { shortId } from '../../lib/protocol/object-id.ts';
@@ -5,7 +6,7 @@ import { foldText } from '../../lib/protocol/text.ts';
 import { QueryCache } from '../../lib/store-file/query/query-cache.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
-import { alterStore, clientForStore, entity, openAsApp } from '../support/store-client.ts';
+import { ADD_TAG, alterStore, clientForStore, entity, openAsApp, sourceForStore } from '../support/store-client.ts';
 
 const COUNT = 3500;
 const keysOf = ({ rows }) => rows.map(({ id }) => shortId(id));
@@ -61,6 +62,38 @@ test('a commit drops every remembered count and order', async () => {
   expect(await read()).toEqual(['p1', 'p1501', 'p3499', COUNT, 1111]);
   app.exec('DELETE FROM ZITEM WHERE Z_PK = 1');
   expect(await read()).toEqual(['p2', 'p1502', 'p3500', COUNT - 1, 1110]);
+});
+
+test.each([
+  ['open in an app', (path) => openAsApp(path).exec(ADD_TAG)],
+  ['closed', (path) => alterStore(path, 'PRAGMA journal_mode = WAL')],
+  ['without a -wal', (path) => alterStore(path, 'PRAGMA journal_mode = DELETE')],
+])('a store that is %s keeps its orders between reads, and its model through a commit', (_, prepare) => {
+  const path = scratchStore();
+  prepare(path);
+  const source = sourceForStore(path);
+  const first = source.read((store) => {
+    store.cache.keys('an order', () => Uint32Array.of(1));
+    return store;
+  });
+  const remembers = () =>
+    source.read(({ cache, model }) => ({ order: cache.has('an order'), model: model === first.model }));
+  expect(remembers()).toEqual({ order: true, model: true });
+  alterStore(path, ADD_TAG);
+  expect(remembers()).toEqual({ order: false, model: true });
+});
+
+test('no commit is missed, though it leaves the size and the time of the -wal as they were', async () => {
+  const path = storeWithItems(COUNT);
+  const app = openAsApp(path);
+  // A long -wal, which later commits overwrite from its start.
+  app.exec("UPDATE ZITEM SET ZTITLE = 'plain'; PRAGMA wal_checkpoint(RESTART)");
+  const client = clientForStore(path);
+  for (const marked of [1, 2, 3]) {
+    app.exec(`UPDATE ZITEM SET ZTITLE = 'marked' WHERE Z_PK = ${marked}`);
+    utimesSync(`${path}-wal`, 0, 0);
+    expect((await client.records('Item', { search: 'marked' })).total).toBe(marked);
+  }
 });
 
 test('the cache keeps the lists last used, and no more than its bound', () => {

@@ -5,9 +5,10 @@ import { isZip } from '../../store-file/inputs/file-header.ts';
 import { type Candidate, findStores } from '../../store-file/inputs/find-stores.ts';
 import type { ZippedFile } from '../../store-file/inputs/zip.ts';
 import { StoreError } from '../../store-file/store-error.ts';
+import { checkStore } from './check-store.ts';
 import { type DiskFile, diskFile, filesBelow, onDisk, readStart } from './disk-file.ts';
 import type { Scratch } from './scratch.ts';
-import { checkStore, realPathOf, type StoreAddress } from './store-on-disk.ts';
+import { realPathOf, type StoreAddress } from './store-on-disk.ts';
 
 export interface FoundStores {
   stores: StoreAddress[];
@@ -36,7 +37,7 @@ export async function findOnDisk(paths: string[], scratch: Scratch): Promise<Fou
         ? file.nativePath
         : await (await loadUnzip()).unpackStore(candidate as Candidate<ZippedFile>, scratch);
     checkStore(path, scratch);
-    return { path, location: pathToFileURL(file.path).href };
+    return { path, location: pathToFileURL(file.path).href, isUnpacked: !('nativePath' in file) };
   }
 
   try {

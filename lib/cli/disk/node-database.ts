@@ -1,9 +1,10 @@
 import { pathToFileURL } from 'node:url';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { type Database, SAFETY_PRAGMAS, type SqlValue } from '../../store-file/database.ts';
-import { reportingFailure } from '../../store-file/store-error.ts';
+import { LockedStoreError, PlainDatabaseError, reasonOf, reportingFailure } from '../../store-file/store-error.ts';
 
-const BUSY_TIMEOUT_MS = 2000;
+const BUSY_TIMEOUT_MS = 1000;
+const SCHEMA_NAME = 'store';
 
 /**
  * Writes to none of the store's files, not even the -shm, so a store in WAL mode must have one. An `immutable` file
@@ -13,20 +14,71 @@ export type Access = 'shared' | 'immutable' | 'copy';
 
 const PARAMETERS: Record<Access, string> = { shared: '&readonly_shm=1', immutable: '&immutable=1', copy: '' };
 
-export function openNodeDatabase(path: string, access: Access, timeout = BUSY_TIMEOUT_MS): Database {
-  const location = `${pathToFileURL(path).href}?mode=ro${PARAMETERS[access]}`;
-  const database = reportingFailure(() => new DatabaseSync(location, { readOnly: true, timeout }));
+/**
+ * A connection that has a file only between `attach` and `detach`. The module's own `close` keeps a file, and its
+ * locks, until every statement has been garbage collected. Detaching lets go at once.
+ */
+export interface NodeDatabase extends Database {
+  attach(path: string, access: Access): void;
+  /** Does nothing if there is none, as after some of SQLite's errors. */
+  endTransaction(): void;
+  /** Ends any transaction too. Does nothing if no file is attached. */
+  detach(): void;
+}
+
+function calling<Result>(work: () => Result): Result {
+  return reportingFailure(() => {
+    try {
+      return work();
+    } catch (cause) {
+      if (reasonOf(cause).includes('database is locked')) throw new LockedStoreError();
+      // Core Data writes only UTF-8.
+      if (reasonOf(cause).includes('same text encoding')) throw new PlainDatabaseError();
+      throw cause;
+    }
+  });
+}
+
+export function createNodeDatabase(): NodeDatabase {
+  const connection = new DatabaseSync(':memory:', { readOnly: true, timeout: BUSY_TIMEOUT_MS });
   // A second thread sorts one part of a large table while the first reads the next.
-  reportingFailure(() => database.exec(`${SAFETY_PRAGMAS}; PRAGMA threads = 2`));
+  connection.exec(`${SAFETY_PRAGMAS}; PRAGMA threads = 2`);
+  let isAttached = false;
+
+  function all(sql: string, parameters: SqlValue[] = []): SqlValue[][] {
+    return calling(() => {
+      const statement = connection.prepare(sql);
+      statement.setReturnArrays(true);
+      statement.setReadBigInts(true);
+      return statement.all(...parameters) as SqlValue[][];
+    });
+  }
+
+  function endTransaction(): void {
+    if (connection.isTransaction) all('ROLLBACK');
+  }
+
+  function detach(): void {
+    endTransaction();
+    if (isAttached) all(`DETACH ${SCHEMA_NAME}`);
+    isAttached = false;
+  }
+
   return {
-    all: (sql, parameters = []) =>
-      reportingFailure(() => {
-        const statement = database.prepare(sql);
-        statement.setReturnArrays(true);
-        statement.setReadBigInts(true);
-        return statement.all(...parameters) as SqlValue[][];
-      }),
-    defineFunction: (name, body) => database.function(name, { deterministic: true, directOnly: true }, body),
-    close: () => database.close(),
+    schemaName: SCHEMA_NAME,
+    all,
+    endTransaction,
+    detach,
+    defineFunction: (name, body) => connection.function(name, { deterministic: true, directOnly: true }, body),
+
+    attach(path, access) {
+      all(`ATTACH ? AS ${SCHEMA_NAME}`, [`${pathToFileURL(path).href}?mode=ro${PARAMETERS[access]}`]);
+      isAttached = true;
+    },
+
+    close() {
+      detach();
+      connection.close();
+    },
   };
 }

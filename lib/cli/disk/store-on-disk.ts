@@ -1,15 +1,16 @@
 import { constants, copyFileSync, existsSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type Database, firstValue } from '../../store-file/database.ts';
+import { schemaTableOf } from '../../store-file/database.ts';
 import { type Header, readHeader } from '../../store-file/inputs/file-header.ts';
-import { openStore, type Store } from '../../store-file/store.ts';
-import { StoreError } from '../../store-file/store-error.ts';
+import type { Store } from '../../store-file/store.ts';
+import { LockedStoreError, StoreError } from '../../store-file/store-error.ts';
 import type { StoreSource } from '../../store-file/store-source.ts';
 import { onDisk, readStart } from './disk-file.ts';
 import { externalFilesOf } from './external-files.ts';
-import { openNodeDatabase } from './node-database.ts';
+import { type Access, createNodeDatabase } from './node-database.ts';
+import { RememberedStore } from './remembered-store.ts';
 import type { Scratch } from './scratch.ts';
-import { inspectStoreFiles, type StoreFiles } from './store-files.ts';
+import { inspectingStoreFiles, type StoreFiles } from './store-files.ts';
 
 const MAX_ATTEMPTS = 4;
 
@@ -19,123 +20,108 @@ export interface StoreAddress {
   path: string;
   /** The URL that users know it by, which for an unpacked store is inside its zip. */
   location: string;
-}
-
-interface Connection {
-  database: Database;
-  header: Header;
-  fingerprint: string;
-  /** No lock keeps an app from changing the file in the middle of a read. */
-  isUnlocked: boolean;
-  copyFolder?: string;
-  mapped?: { store: Store; schemaVersion: unknown; dataVersion: unknown };
+  /** It came out of a zip, so no app can be using it. Default: false. */
+  isUnpacked?: boolean;
 }
 
 /** SQLite looks for the -wal beside the real file. */
 export const realPathOf = (path: string) => (existsSync(path) ? realpathSync(path) : path);
 
-/** A store file that may be in use, migrated or replaced while it is served. None of its files is ever written. */
+function accessFor({ isShared, hasWalPages }: StoreFiles, { isWalMode }: Header): Access {
+  // Reading a -wal takes a -shm, and making one would add to the user's folder, which may be read-only.
+  if (hasWalPages) return isShared ? 'shared' : 'copy';
+  // With no pages in a -wal the file is whole, and an ordinary connection would create side files.
+  return isWalMode ? 'immutable' : 'shared';
+}
+
+/**
+ * A store file that may be in use, migrated or replaced while it is served. None of its files is ever written, and
+ * none is open between reads: even an idle connection has a lock, which would keep the app from migrating.
+ */
 export class StoreOnDisk implements StoreSource {
   readonly name: string;
   readonly location: string;
   readonly #path: string;
+  readonly #isUnpacked: boolean;
   readonly #scratch: Scratch;
-  #connection: Connection | undefined;
+  readonly #database = createNodeDatabase();
+  readonly #remembered: RememberedStore;
+  /** Files of our own stay attached until the store's next write, since attaching reads the whole -wal. */
+  #keptFor: string | undefined;
+  #copyFolder: string | undefined;
+  #lacksWal = false;
 
-  constructor({ name, path, location }: StoreAddress, scratch: Scratch) {
+  constructor({ name, path, location, isUnpacked = false }: StoreAddress, scratch: Scratch) {
     this.name = name;
     this.location = location;
     this.#path = realPathOf(path);
+    this.#isUnpacked = isUnpacked;
     this.#scratch = scratch;
+    this.#remembered = new RememberedStore(this.#database, externalFilesOf(this.#path));
   }
 
   get lacksWal(): boolean {
-    return Boolean(this.#connection?.header.isWalMode) && !inspectStoreFiles(this.#path).hasWal;
+    return this.#lacksWal;
   }
 
   /** @throws StoreError */
   read<Result>(work: (store: Store) => Result): Result {
     for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
-      const connection = this.#connect();
-      const hasChanged = () => inspectStoreFiles(this.#path).fingerprint !== connection.fingerprint;
-      try {
-        const result = this.#inTransaction(connection, work);
-        if (!connection.isUnlocked || !hasChanged()) return result;
-      } catch (error) {
-        if (!(error instanceof StoreError)) throw error;
-        this.close();
-        if (!hasChanged()) throw connection.header.truncation ?? error;
-      }
+      const outcome = inspectingStoreFiles(this.#path, (look) => this.#attempt(look, work));
+      if (outcome) return outcome.result;
     }
     throw new StoreError('The file keeps changing while it is read. Try again.');
   }
 
   close(): void {
-    const { database, copyFolder } = this.#connection ?? {};
-    this.#connection = undefined;
-    database?.close();
-    if (copyFolder) rmSync(copyFolder, { recursive: true, force: true });
+    this.#letGo();
+    this.#database.close();
   }
 
-  #inTransaction<Result>(connection: Connection, work: (store: Store) => Result): Result {
-    const { database } = connection;
-    database.all('BEGIN');
+  /** Undefined if a change to the files spoilt the read. */
+  #attempt<Result>(look: () => StoreFiles, work: (store: Store) => Result): { result: Result } | undefined {
+    const files = look();
+    const hasChanged = () => look().lastWrite !== files.lastWrite;
+    const header = readHeader(readStart(this.#path), onDisk(() => statSync(this.#path)).size, basename(this.#path));
+    const access = accessFor(files, header);
+    this.#lacksWal = header.isWalMode && !files.hasWal;
     try {
-      const [schemaVersion, dataVersion] = ['schema', 'data'].map((kind) =>
-        firstValue(database, `PRAGMA ${kind}_version`),
-      );
-      const known = connection.mapped;
-      const store =
-        known && known.schemaVersion === schemaVersion ? known.store : openStore(database, externalFilesOf(this.#path));
-      if (known?.dataVersion !== dataVersion) store.cache.clear();
-      connection.mapped = { store, schemaVersion, dataVersion };
-      return work(store);
+      if (this.#keptFor !== files.lastWrite) this.#attach(files, access);
+      this.#database.all('BEGIN');
+      // A transaction gets its view of the file at its first read.
+      this.#database.all(`SELECT 1 FROM ${schemaTableOf(this.#database)} LIMIT 1`);
+      const result = work(this.#remembered.at(hasChanged() ? undefined : files.lastWrite));
+      // Without locks, nothing keeps an app from changing the file in the middle of a read.
+      return access !== 'shared' && hasChanged() ? undefined : { result };
+    } catch (error) {
+      if (!(error instanceof StoreError) || error instanceof LockedStoreError) throw error;
+      this.#keptFor = undefined;
+      if (hasChanged()) return undefined;
+      throw header.truncation ?? error;
     } finally {
-      this.#endTransaction(database);
+      if (this.#keptFor === undefined) this.#letGo();
+      else this.#database.endTransaction();
     }
   }
 
-  /** An open read would keep the app from checkpointing, so it ends even if that takes closing the file. */
-  #endTransaction(database: Database): void {
-    try {
-      database.all('ROLLBACK');
-    } catch {
-      this.close();
-    }
+  #attach({ lastWrite }: StoreFiles, access: Access): void {
+    this.#letGo();
+    this.#database.attach(access === 'copy' ? this.#makeCopy() : this.#path, access);
+    if (access === 'copy' || this.#isUnpacked) this.#keptFor = lastWrite;
   }
 
-  #connect(): Connection {
-    const files = inspectStoreFiles(this.#path);
-    if (this.#connection?.fingerprint !== files.fingerprint) {
-      this.close();
-      this.#connection = this.#open(files);
-    }
-    return this.#connection;
+  #makeCopy(): string {
+    this.#copyFolder = this.#scratch.newFolder();
+    const copy = join(this.#copyFolder, 'copy');
+    for (const suffix of ['', '-wal'])
+      onDisk(() => copyFileSync(this.#path + suffix, copy + suffix, constants.COPYFILE_FICLONE));
+    return copy;
   }
 
-  #open({ fingerprint, hasWalPages, isShared }: StoreFiles): Connection {
-    const path = this.#path;
-    const header = readHeader(readStart(path), onDisk(() => statSync(path)).size, basename(path));
-    if (hasWalPages && !isShared) {
-      // Reading a -wal takes a -shm, and making one would add to the user's folder, which may be read-only.
-      const copyFolder = this.#scratch.newFolder();
-      const copy = join(copyFolder, 'copy');
-      for (const suffix of ['', '-wal'])
-        onDisk(() => copyFileSync(path + suffix, copy + suffix, constants.COPYFILE_FICLONE));
-      return { database: openNodeDatabase(copy, 'copy'), header, fingerprint, isUnlocked: true, copyFolder };
-    }
-    // With no pages in a -wal the file is whole, and an ordinary connection would create side files.
-    const isUnlocked = header.isWalMode && !hasWalPages;
-    return { database: openNodeDatabase(path, isUnlocked ? 'immutable' : 'shared'), header, fingerprint, isUnlocked };
-  }
-}
-
-/** @throws StoreError unless the file opens as a store */
-export function checkStore(path: string, scratch: Scratch): void {
-  const store = new StoreOnDisk({ name: '', path, location: '' }, scratch);
-  try {
-    store.read(() => {});
-  } finally {
-    store.close();
+  #letGo(): void {
+    this.#database.detach();
+    if (this.#copyFolder) rmSync(this.#copyFolder, { recursive: true, force: true });
+    this.#copyFolder = undefined;
+    this.#keptFor = undefined;
   }
 }

@@ -63,9 +63,7 @@ export function createEventSockets(findServed: FindServed) {
     socket.on('error', () => {});
     socket.on('close', () => {
       entry.listeners.delete(send);
-      if (entry.listeners.size > 0) return;
-      entry.watch.close();
-      watched.delete(name);
+      if (entry.listeners.size === 0) watched.delete(name);
     });
     send({ type: 'hello', launchId });
   }

@@ -2,7 +2,7 @@ import { FilterError } from '../../protocol/filter/tree.ts';
 import { stringifyJson } from '../../protocol/json.ts';
 import { safeFileName } from '../../protocol/text.ts';
 import { RequestError } from '../request-error.ts';
-import { StoreError } from '../store-error.ts';
+import { LockedStoreError, StoreError } from '../store-error.ts';
 
 export const BASE_HEADERS = { 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' };
 
@@ -30,6 +30,7 @@ export function bytesResponse(bytes: Uint8Array, name: string): Response {
 export function asRequestError(error: Error): RequestError {
   if (error instanceof RequestError) return error;
   if (error instanceof FilterError) return new RequestError('invalid_filter', error.message);
+  if (error instanceof LockedStoreError) return new RequestError('busy', error.message);
   return new RequestError(error instanceof StoreError ? 'unreadable' : 'internal', error.message);
 }
 

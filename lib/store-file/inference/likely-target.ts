@@ -1,4 +1,4 @@
-import { type Database, firstValue, quote } from '../database.ts';
+import { type Database, firstValue, quote, schemaTableOf } from '../database.ts';
 import type { Layout } from '../layout/layout.ts';
 import type { ModelEntity } from '../model/model.ts';
 
@@ -9,7 +9,7 @@ export type TargetFinder = (table: string, column: string) => ModelEntity | unde
 
 /** Nothing records a to-one's destination, so its name, its index and its values must all agree on one. */
 export function createTargetFinder(database: Database, tables: Layout['tables']): TargetFinder {
-  const indexes = new Set(database.all("SELECT name FROM sqlite_schema WHERE type = 'index'").flat());
+  const indexes = new Set(database.all(`SELECT name FROM ${schemaTableOf(database)} WHERE type = 'index'`).flat());
   const targetsByColumn = new Map(
     [...tables].map(([entity, { table }]) => [`Z${entity.name.toUpperCase()}`, { entity, table }]),
   );

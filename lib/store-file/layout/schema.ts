@@ -1,4 +1,4 @@
-import { type Database, quote } from '../database.ts';
+import { type Database, quote, schemaTableOf } from '../database.ts';
 
 /** Each table's columns with their declared types, all in upper case. */
 export type Schema = Map<string, Map<string, string>>;
@@ -6,7 +6,9 @@ export type Schema = Map<string, Map<string, string>>;
 /** Views, virtual tables and generated columns are left out: reading one would run whatever the file defines. */
 export function readSchema(database: Database): Schema {
   const schema: Schema = new Map();
-  const tables = database.all("SELECT name FROM sqlite_schema WHERE type = 'table' AND sql LIKE 'CREATE TABLE %'");
+  const tables = database.all(
+    `SELECT name FROM ${schemaTableOf(database)} WHERE type = 'table' AND sql LIKE 'CREATE TABLE %'`,
+  );
   for (const table of tables.map(([name]) => String(name))) {
     const columns = database.all(`PRAGMA table_info(${quote(table)})`);
     const types = columns.map(([, name, type]) => [String(name).toUpperCase(), String(type).toUpperCase()] as const);

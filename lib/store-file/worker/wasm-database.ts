@@ -41,6 +41,7 @@ export async function loadSqlite(): Promise<OpenDatabase> {
     files.set(filename, file).set(`${filename}-wal`, wal ?? EMPTY);
     const database = guarded(() => new oo1.DB({ filename, flags: 'r', vfs: VFS_NAME }).exec(SETUP));
     return {
+      schemaName: 'main',
       all: (sql, parameters = []) =>
         guarded(() => {
           const statement = database.prepare(sql);

@@ -1,0 +1,49 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Database, schemaTableOf } from '../../store-file/database.ts';
+import { readRegistry } from '../../store-file/layout/registry.ts';
+import { type ExternalFiles, openStore, readModelCache, readUuid, type Store } from '../../store-file/store.ts';
+
+const readTables = (database: Database) => database.all(`SELECT sql FROM ${schemaTableOf(database)}`);
+
+/** A migration can change any of these and leave the tables alone. */
+const readModelSources = ({ database, schema }: Store) => [
+  readUuid(database),
+  readRegistry(database),
+  readModelCache(database, schema),
+];
+
+/** Keeps what is costly to work out from one read of a store to the next: its model, and its counts and orders. */
+export class RememberedStore {
+  readonly #database: Database;
+  readonly #externalFiles: ExternalFiles;
+  #known: { store: Store; tables: unknown; modelSources: unknown } | undefined;
+  #version: string | undefined;
+
+  constructor(database: Database, externalFiles: ExternalFiles) {
+    this.#database = database;
+    this.#externalFiles = externalFiles;
+  }
+
+  /** The store as the open transaction sees it. `version` names that state, if it is certain. @throws StoreError */
+  at(version: string | undefined): Store {
+    if (this.#known && version !== undefined && version === this.#version) return this.#known.store;
+    const store = this.#withSameModel() ?? this.#openAnew();
+    store.cache.clear();
+    this.#version = version;
+    return store;
+  }
+
+  #withSameModel(): Store | undefined {
+    if (!this.#known) return undefined;
+    const { store, tables, modelSources } = this.#known;
+    const isSame =
+      isDeepStrictEqual(readTables(this.#database), tables) && isDeepStrictEqual(readModelSources(store), modelSources);
+    return isSame ? store : undefined;
+  }
+
+  #openAnew(): Store {
+    const store = openStore(this.#database, this.#externalFiles);
+    this.#known = { store, tables: readTables(this.#database), modelSources: readModelSources(store) };
+    return store;
+  }
+}
