@@ -1,25 +1,23 @@
 import { once } from 'node:events';
-import { createServer, type Server } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { createServer } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
 import { Hono } from 'hono';
 import * as v from 'valibot';
 import { EVENTS_PATH } from '../protocol/changes.ts';
-import { CONSOLE_LABEL, DEFAULT_PORT, HealthSchema, portsFrom } from '../protocol/server.ts';
+import { CONSOLE_LABEL, DEFAULT_PORT, HealthSchema } from '../protocol/server.ts';
 import { responseOf } from '../store-file/http/relay.ts';
 import { errorResponse } from '../store-file/http/responses.ts';
 import { RequestError } from '../store-file/request-error.ts';
-import { CommandError } from './command-error.ts';
 import type { Scratch } from './disk/scratch.ts';
 import { printable } from './printable.ts';
 import { guardAccess } from './server/access.ts';
 import { createEventSockets } from './server/event-sockets.ts';
+import { LOOPBACK, listenOnLoopback } from './server/listen.ts';
 import { createCollector } from './server/memory.ts';
 import { createPageRoutes, type PageFiles } from './server/page-routes.ts';
 import { createQueryProcess } from './server/query-process.ts';
 import type { FindServed } from './server/served.ts';
 
-const LOOPBACK = '127.0.0.1';
 const MAX_HEADER_BYTES = 32 * 1024;
 
 export interface ServeOptions {
@@ -30,21 +28,6 @@ export interface ServeOptions {
   queryEntry: string;
   /** Default: 8080. */
   port?: number | undefined;
-}
-
-async function listen(server: Server, ports: number[]): Promise<number> {
-  for (const port of ports) {
-    try {
-      await once(server.listen(port, LOOPBACK), 'listening');
-      return (server.address() as AddressInfo).port;
-    } catch (error) {
-      const { code, message } = error as NodeJS.ErrnoException;
-      if (code !== 'EADDRINUSE') throw new CommandError(`Cannot listen on port ${port}: ${message}`);
-    }
-  }
-  throw new CommandError(
-    `Ports ${ports[0]} to ${ports.at(-1)} are all in use. Choose another with --port, or --port 0 for any.`,
-  );
 }
 
 /** Serves store files on loopback until the process is told to stop. */
@@ -77,7 +60,7 @@ export async function serve({
   const collectIfDue = createCollector();
   server.on('upgrade', events.upgrade).on('request', (_, response) => response.once('close', collectIfDue));
   try {
-    const chosen = await listen(server, port === 0 ? [0] : portsFrom(port));
+    const chosen = await listenOnLoopback(server, port);
     const { warnings = [] } = v.parse(HealthSchema, await responseOf(health).json());
     for (const warning of warnings) console.error(`Warning: ${printable(warning)}`);
     console.log(`${CONSOLE_LABEL} http://${LOOPBACK}:${chosen}`);
