@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { shortId } from '../../lib/protocol/object-id.ts';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { scratchStore } from '../support/servers.ts';
 import { alterStore, clientForStore, entity } from '../support/store-client.ts';
@@ -110,4 +111,35 @@ test('properties that would share a name are numbered', async () => {
   const path = scratchStore({ entities: [entity('Place', { to_2: 'String' })], objects: [] });
   const [place] = await clientForStore(alterStore(path, NO_MODEL + joins.join(''))).entities();
   expect(namesOf(place.relationships)).toEqual(['from', 'from_2', 'from_3', 'to', 'to_3', 'to_4']);
+});
+
+test.each([
+  ['both columns are numbered', ['Z_1SIGNS (Z_1PLACES1, Z_2SIGNS1)'], { Place: ['signs'], Sign: ['places'] }],
+  [
+    'other tables took the plain name first',
+    ['Z_1SIGNS (Z_1PLACES, Z_2SIGNS)', 'Z_1TAGS (Z_1PLACES1, Z_3TAGS)', 'Z_1TRIPS (Z_1PLACES2, Z_4TRIPS)'],
+    { Place: ['signs', 'tags', 'trips'], Sign: ['places'], Tag: ['places'], Trip: ['places'] },
+  ],
+  [
+    'the digits belong to the names',
+    ['Z_1SIGNS (Z_1PLACES, Z_2SIGNS)', 'Z_1SIGNS1 (Z_1PLACES2024, Z_2SIGNS1)'],
+    { Place: ['signs', 'signs1'], Sign: ['places', 'places2024'] },
+  ],
+])('a many-to-many gets its own name, and not its column’s, where %s', async (_, joins, expected) => {
+  const path = scratchStore({ entities: ['Place', 'Sign', 'Tag', 'Trip'].map((name) => entity(name)), objects: [] });
+  const client = clientForStore(alterStore(path, NO_MODEL + joins.map((join) => `CREATE TABLE ${join};`).join('')));
+  const found = (await client.entities()).map(({ name, relationships }) => [name, namesOf(relationships)]);
+  expect(Object.fromEntries(found)).toMatchObject(expected);
+});
+
+test.each(['Z_FOK_2SIGNS', 'Z_FOK_2SIGNS1'])('a numbered column’s members are in the order of %s', async (position) => {
+  const objects = ['Place', 'Sign', 'Sign'].map((name, at) => ({ key: `k${at}`, entity: name, attrs: {} }));
+  const path = alterStore(
+    scratchStore({ entities: [entity('Place'), entity('Sign')], objects }),
+    `${NO_MODEL} CREATE TABLE Z_1SIGNS (Z_1PLACES1, Z_2SIGNS1, ${position});
+     INSERT INTO Z_1SIGNS VALUES (1, 1, 20), (1, 2, 10)`,
+  );
+  const client = clientForStore(path);
+  const [place] = (await client.records('Place')).rows;
+  expect((await client.related(place.id, 'signs')).rows.map(({ id }) => shortId(id))).toEqual(['p2', 'p1']);
 });
