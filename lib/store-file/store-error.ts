@@ -5,10 +5,18 @@ export class StoreError extends Error {
 
 /** A sound SQLite database that Core Data did not make. Apps have many, so a search passes over them. */
 export class PlainDatabaseError extends StoreError {
-  override readonly name = 'PlainDatabaseError';
+  override readonly name: string = 'PlainDatabaseError';
+
+  constructor(message = 'This is a SQLite database, but not a Core Data store: it lacks Z_PRIMARYKEY or Z_METADATA.') {
+    super(message);
+  }
+}
+
+export class NoTablesError extends PlainDatabaseError {
+  override readonly name = 'NoTablesError';
 
   constructor() {
-    super('This is a SQLite database, but not a Core Data store: it lacks Z_PRIMARYKEY or Z_METADATA.');
+    super('It has no tables. Its app has destroyed the store, or has not set it up yet.');
   }
 }
 

@@ -6,7 +6,7 @@ import { hasColumns, readSchema, type Schema } from './layout/schema.ts';
 import { decodeModelCache } from './model/model-cache.ts';
 import { QueryCache } from './query/query-cache.ts';
 import { defineTextFunctions } from './query/text-match.ts';
-import { PlainDatabaseError, reasonOf, StoreError } from './store-error.ts';
+import { NoTablesError, PlainDatabaseError, reasonOf, StoreError } from './store-error.ts';
 
 /** The contents of the files that a store keeps large binary values in, by the name that its rows give. */
 export interface ExternalFiles {
@@ -64,6 +64,7 @@ function readLayout(database: Database, schema: Schema): Layout & Pick<Store, 'i
 /** @throws StoreError */
 export function openStore(database: Database, externalFiles: ExternalFiles): Store {
   const schema = readSchema(database);
+  if (schema.size === 0) throw new NoTablesError();
   if (!isCoreData(schema)) throw new PlainDatabaseError();
   const uuid = readUuid(database);
   if (typeof uuid !== 'string' || !/^[^/\s]+$/.test(uuid)) throw new StoreError('The store’s metadata has no UUID.');

@@ -1,15 +1,17 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { CLI, SAMPLE_STORE } from '../../scripts/paths.ts';
 import {
   appFiles,
+  filesWithSideStores,
   finderZip,
   PHOTO_TEXT,
   patchHeaders,
   storeWithWal,
+  uncheckpointedFile,
   writeFiles,
   writeScratchFile,
 } from '../support/containers.ts';
@@ -31,6 +33,25 @@ test.each([
   const [{ id }] = (await server.client.records('Photo', { ctx: 'photos' })).rows;
   expect(Buffer.from(await server.client.value(id, 'image', { ctx: 'photos' })).toString()).toBe(PHOTO_TEXT);
   expect((await server.client.health()).warnings).toEqual([]);
+});
+
+test.each([
+  ['a folder', () => writeFiles(scratchFolder(), filesWithSideStores())],
+  [
+    'a folder that is itself in a dot folder',
+    () => writeFiles(join(scratchFolder(), '.old/Caches'), filesWithSideStores()),
+  ],
+  ['a zip', () => writeScratchFile('App.zip', finderZip('App.xcappdata', filesWithSideStores()))],
+])('in %s, the app’s own store is the default, ahead of those in dot folders, Caches and tmp', async (_, make) => {
+  const server = await forThisTest(startServe(make()));
+  expect(await contextNames(server)).toEqual(['Model', 'tips-store', 'Images', 'Staging']);
+  expect((await server.client.records('Tag')).total).toBe(7);
+});
+
+test('beside a sound store, one that has no tables and no -wal is named in a warning', async () => {
+  const folder = writeFiles(scratchFolder(), { 'New.sqlite': uncheckpointedFile(), 'Old.sqlite': sample() });
+  const { client } = await forThisTest(startServe(folder));
+  expect((await client.health()).warnings).toEqual([expect.stringMatching(/^New.sqlite was left out.*its -wal/)]);
 });
 
 test.each([[['-wal']], [['-shm']], [['', '-shm', '-wal']]])(
@@ -105,6 +126,11 @@ test.each([
     () => writeScratchFile('a.zip', zipSync({ 'a.txt': sample().subarray(9), b: Buffer.of(1) })),
     'no Core Data',
   ],
+  [
+    'a zip of a store that has no tables and no -wal',
+    () => writeScratchFile('a.zip', zipSync({ 'App.sqlite': uncheckpointedFile() })),
+    'Copy the store together with its -wal',
+  ],
   ['half a zip', () => writeScratchFile('a.zip', zipped().subarray(0, 3000)), 'zip is damaged'],
   [
     'a zip with a wrong checksum',
@@ -124,8 +150,10 @@ test.each([
       ),
     'zip is damaged',
   ],
-])('%s fails with one line that names the cause', (_, make, cause) => {
-  const { status, stdout, stderr } = runCli('serve', make(), '--port', '0');
+])('%s fails with one line that names it once, and the cause', (_, make, cause) => {
+  const path = make();
+  const { status, stdout, stderr } = runCli('serve', path, '--port', '0');
+  expect(stderr.split(basename(path))).toHaveLength(2);
   expect([status, stdout]).toEqual([1, '']);
   expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(cause)]);
 });

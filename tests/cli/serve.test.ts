@@ -1,12 +1,29 @@
-import { copyFileSync, readdirSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import {
+  copyFileSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
+import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
+import { writeScratchFile } from '../support/containers.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { mockServer } from '../support/mock-server.ts';
 import { forThisTest, runCli as run, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
 import { ADD_TAG, alterStore, entity, openAsApp } from '../support/store-client.ts';
+
+function remake(path, sql) {
+  rmSync(path);
+  alterStore(path, sql);
+}
 
 const tagCount = async ({ client }) => (await client.records('Tag')).total;
 
@@ -15,6 +32,22 @@ test('it prints its address, and takes a following port when its own is busy', a
   const server = await forThisTest(startServe(SAMPLE_STORE, busy.port));
   expect(server.line).toBe(`CoreDataBrowser: http://127.0.0.1:${server.port}`);
   expect(server.port - busy.port).toBeOneOf([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+});
+
+// Linux refuses to bind beside an IPv4 listener and macOS does not, so there the test is that the port was tried.
+test.for(['127.0.0.1', '::1'])('it passes over a port that answers at %s', async (host, { skip }) => {
+  const other = createServer();
+  await once(other.listen(0, host), 'listening').catch(() => skip(`${host} is not available`));
+  onTestFinished(() => other.close());
+  let visits = 0;
+  other.on('connection', (socket) => {
+    visits++;
+    socket.destroy();
+  });
+  const { port } = other.address();
+  const server = await forThisTest(startServe(SAMPLE_STORE, port));
+  expect(server.port).toBeGreaterThan(port);
+  expect(visits).toBe(1);
 });
 
 test('a file name with spaces, accents and URL syntax opens, and names its context', async () => {
@@ -105,12 +138,40 @@ test.each([
   ],
   ['text', (path) => writeFileSync(path, 'hello'), 'not a SQLite file'],
   ['plain SQLite', (path) => alterStore(path, 'DROP TABLE Z_METADATA'), 'not a Core Data store'],
-])('a file that is %s fails with one line that names the cause', (_, spoil, cause) => {
+  [
+    'plain SQLite in UTF-16',
+    (path) => remake(path, "PRAGMA encoding = 'UTF-16'; CREATE TABLE t (a)"),
+    'not a Core Data store',
+  ],
+  ['without tables', (path) => remake(path, 'PRAGMA user_version = 1'), 'It has no tables.'],
+  [
+    'without tables or a -wal',
+    (path) => remake(path, 'PRAGMA journal_mode = WAL'),
+    'Copy the store together with its -wal',
+  ],
+  [
+    'a link to itself',
+    (path) => {
+      rmSync(path);
+      symlinkSync(path, path);
+    },
+    'Too many symbolic links',
+  ],
+])('a file that is %s fails with one line that names the file once, and the cause', (_, spoil, cause) => {
   const path = scratchStore();
   spoil(path);
   const { status, stdout, stderr } = run('serve', path, '--port', '0');
   expect([status, stdout]).toEqual([1, '']);
   expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(cause)]);
+  expect(stderr.match(/Test\.sqlite/g)).toHaveLength(1);
+});
+
+test('among several paths, each that fails is named once', () => {
+  const sound = scratchStore(undefined, 'Sound.sqlite');
+  const empty = ['One.sqlite', 'Two.sqlite'].map((name) => writeScratchFile(name, ''));
+  const named = (...paths) => run('serve', ...paths).stderr.match(/\w+\.sqlite/g);
+  expect(named(sound, join(scratchFolder(), 'Gone.sqlite'))).toEqual(['Gone.sqlite']);
+  expect(named(...empty).sort()).toEqual(['One.sqlite', 'Two.sqlite']);
 });
 
 test.each([

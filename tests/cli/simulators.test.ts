@@ -104,6 +104,14 @@ test('simulators lists stores by device and app, with App Groups', () => {
   ]);
 });
 
+test('a store in an App Group is the default, ahead of TipKit’s in the app’s own container', async () => {
+  const { home, set } = simulators();
+  rmSync(join(set, 'PHONE', DATA, 'D2', STORE));
+  writeFiles(join(set, 'PHONE', DATA, 'D2'), { 'Library/Application Support/.tipkit/tips-store.db': sample() });
+  const { client } = await serveApp(home);
+  expect(await client.contexts()).toMatchObject([{ name: 'Shared', isDefault: true }, { name: 'tips-store' }]);
+});
+
 test('with no simulators the listing is empty, and is no error', () => {
   expect(runCli('simulators', '--set', scratchFolder(), '--json')).toMatchObject({ status: 0, stdout: '[]\n' });
   expect(runCli('simulators', '--set', scratchFolder())).toMatchObject({

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, truncateSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { zipSync } from 'fflate';
 import { expect } from 'vitest';
 import { createClient } from '../../lib/client/client.ts';
@@ -7,10 +7,12 @@ import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import {
   appFiles,
+  filesWithSideStores,
   finderZip,
   PHOTO_TEXT,
   patchHeaders,
   storeWithWal,
+  uncheckpointedFile,
   writeFiles,
   writeScratchFile,
 } from '../support/containers.ts';
@@ -150,6 +152,18 @@ describeInChromium('a store file', (launch) => {
     await expectAppStores(panel);
   });
 
+  test.each([
+    ['folder', () => writeFiles(join(scratchFolder(), 'App'), filesWithSideStores())],
+    ['zip', () => writeScratchFile('App.zip', zipSync(filesWithSideStores()))],
+  ])('that is the app’s own comes first in a dropped %s, which keeps the key of its settings', async (_, make) => {
+    const panel = await (await launch()).openPanel();
+    const inBrowser = await clientForWorker(panel);
+    await panel.drop([make()]);
+    await panel.waitFor('[data-entity="Tag"] .count', '7');
+    await panel.waitFor(SETTLED_GRID);
+    expect((await inBrowser.health()).app.id).toMatch(/^dropped-.*-tips-store$/);
+  });
+
   test('that cannot be opened says why, and leaves the open store alone', async () => {
     const sample = readFileSync(SAMPLE_STORE);
     const huge = writeScratchFile('Huge.sqlite', sample);
@@ -163,6 +177,7 @@ describeInChromium('a store file', (launch) => {
       [writeScratchFile('Locked.sqlite', sample.toReversed()), 'probably encrypted'],
       [alterStore(join(scratchFolder(), 'plain.db'), 'CREATE TABLE t (a)'), 'not a Core Data store'],
       [writeScratchFile('App.sqlite-wal', storeWithWal()['-wal']), 'App.sqlite, is needed too'],
+      [writeScratchFile('New.sqlite', uncheckpointedFile()), 'Copy the store together with its -wal'],
       [huge, 'larger than the 2 GiB that opens in the browser. Open it with “coredata-browser serve”'],
       [writeScratchFile('bomb.zip', bomb), 'unpacks to more than 4 GiB. Open it with'],
       [writeScratchFile('crowd.zip', zipSync(crowd, { level: 0 })), 'more than 50,000 entries. Open it with'],
@@ -173,6 +188,7 @@ describeInChromium('a store file', (launch) => {
     for (const [path, cause] of causes) {
       await panel.drop([path]);
       await panel.waitFor('.opening .notice', cause);
+      expect((await panel.text('.opening .notice')).split(basename(path))).toHaveLength(2);
     }
     await openEntity(panel, 'Tag');
     expect(await panel.text('.total')).toBe('7 records');

@@ -37,6 +37,21 @@ export function appFiles() {
   };
 }
 
+/** An app's own store, `Model`, among stores that its frameworks keep, all of which sort before it. */
+export function filesWithSideStores() {
+  const side = readFileSync(scratchStore({ entities: [entity('Tip')], objects: [] }));
+  return {
+    'Library/Application Support/.tipkit/tips-store.db': side,
+    'Library/Caches/Images.sqlite': side,
+    'Library/Import/tmp/Staging.sqlite': side,
+    'Library/Private Documents/Model.sqlite': readFileSync(scratchStore()),
+  };
+}
+
+/** The main file of a store that was never checkpointed, which is one page with no tables. */
+export const uncheckpointedFile = () =>
+  readFileSync(alterStore(join(scratchFolder(), 'new'), 'PRAGMA journal_mode = WAL'));
+
 export function writeFiles(folder, files) {
   for (const [path, bytes] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });

@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
+import { getSystemErrorMap } from 'node:util';
 import { HEADER_BYTES } from '../../store-file/inputs/file-header.ts';
 import type { InputFile } from '../../store-file/inputs/find-stores.ts';
 import { StoreError } from '../../store-file/store-error.ts';
@@ -20,8 +21,10 @@ export interface DiskFile extends InputFile {
 }
 
 function diskError(cause: unknown): StoreError {
-  const { code = '', message } = cause as NodeJS.ErrnoException;
-  return new StoreError(REASONS[code] ?? message, { cause });
+  const { code = '', errno = 0, message } = cause as NodeJS.ErrnoException;
+  // Node's own message repeats the path, which whoever reports the error has given already.
+  const [, reason = message] = getSystemErrorMap().get(errno) ?? [];
+  return new StoreError(REASONS[code] ?? `${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`, { cause });
 }
 
 /** Runs calls into the file system, and puts their failures into our words. */

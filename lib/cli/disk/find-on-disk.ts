@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isZip } from '../../store-file/inputs/file-header.ts';
 import { type Candidate, findStores } from '../../store-file/inputs/find-stores.ts';
+import { blaming } from '../../store-file/inputs/refusal.ts';
 import type { ZippedFile } from '../../store-file/inputs/zip.ts';
 import { StoreError } from '../../store-file/store-error.ts';
 import { checkStore } from './check-store.ts';
@@ -24,7 +25,7 @@ function meantPath(given: string): string {
   return realPathOf(resolve(existsSync(store) ? store : given));
 }
 
-/** The stores in some files, folders and zips. @throws StoreError if none opens */
+/** The stores in some files, folders and zips. @throws Refusal if none opens */
 export async function findOnDisk(paths: string[], scratch: Scratch): Promise<FoundStores> {
   const files: (DiskFile | ZippedFile)[][] = [];
   const zips: { close(): Promise<void> }[] = [];
@@ -40,18 +41,18 @@ export async function findOnDisk(paths: string[], scratch: Scratch): Promise<Fou
     return { path, location: pathToFileURL(file.path).href, isUnpacked: !('nativePath' in file) };
   }
 
+  async function filesAt(path: string): Promise<(DiskFile | ZippedFile)[]> {
+    const stats = onDisk(() => statSync(path));
+    if (stats.isDirectory()) return filesBelow(path);
+    if (!stats.isFile()) throw new StoreError('It is neither a file nor a folder.');
+    if (!isZip(readStart(path))) return [diskFile(path, stats)];
+    const zip = await (await loadUnzip()).openZip(diskFile(path, stats), scratch);
+    zips.push(zip);
+    return zip.files;
+  }
+
   try {
-    for (const path of new Set(paths.map(meantPath))) {
-      const stats = onDisk(() => statSync(path));
-      if (stats.isDirectory()) files.push(await filesBelow(path));
-      else if (!stats.isFile()) throw new StoreError('It is neither a file nor a folder.');
-      else if (!isZip(readStart(path))) files.push([diskFile(path, stats)]);
-      else {
-        const zip = await (await loadUnzip()).openZip(diskFile(path, stats), scratch);
-        zips.push(zip);
-        files.push(zip.files);
-      }
-    }
+    for (const path of new Set(paths.map(meantPath))) files.push(await blaming(path, () => filesAt(path)));
     const { stores, warnings } = await findStores(files.flat(), open);
     return { stores: stores.map(({ name, opened }) => ({ name, ...opened })), warnings };
   } finally {

@@ -34,6 +34,9 @@ function calling<Result>(work: () => Result): Result {
       if (reasonOf(cause).includes('database is locked')) throw new LockedStoreError();
       // Core Data writes only UTF-8.
       if (reasonOf(cause).includes('same text encoding')) throw new PlainDatabaseError();
+      // For an attached file, SQLite would repeat its URL.
+      if (reasonOf(cause).startsWith('unable to open database'))
+        throw new Error('unable to open database file', { cause });
       throw cause;
     }
   });

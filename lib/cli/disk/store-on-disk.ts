@@ -1,7 +1,7 @@
 import { constants, copyFileSync, existsSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { schemaTableOf } from '../../store-file/database.ts';
-import { type Header, readHeader } from '../../store-file/inputs/file-header.ts';
+import { explainFailure, type Header, readHeader } from '../../store-file/inputs/file-header.ts';
 import type { Store } from '../../store-file/store.ts';
 import { LockedStoreError, StoreError } from '../../store-file/store-error.ts';
 import type { StoreSource } from '../../store-file/store-source.ts';
@@ -97,7 +97,7 @@ export class StoreOnDisk implements StoreSource {
       if (!(error instanceof StoreError) || error instanceof LockedStoreError) throw error;
       this.#keptFor = undefined;
       if (hasChanged()) return undefined;
-      throw header.truncation ?? error;
+      throw explainFailure(error, header, files.hasWal);
     } finally {
       if (this.#keptFor === undefined) this.#letGo();
       else this.#database.endTransaction();

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { Refusal } from '../../store-file/inputs/refusal.ts';
 import type { ServerFacts } from '../../store-file/replies/health.ts';
-import { StoreError } from '../../store-file/store-error.ts';
 import { CommandError } from '../command-error.ts';
 import { type FoundStores, findOnDisk } from '../disk/find-on-disk.ts';
 import type { Scratch } from '../disk/scratch.ts';
@@ -15,9 +15,14 @@ export interface Served extends FoundStores {
 /** What is being served now. With `thorough`, it is looked for anew even if nothing seems to have moved. */
 export type FindServed = (options?: { thorough: boolean }) => Promise<Served>;
 
+function describeRefusal({ failures, message }: Refusal, paths: string[]): string {
+  if (failures.length === 0) return `Cannot open ${paths.join(', ')}. ${message}`;
+  return failures.map(({ path, error }) => `Cannot open ${path}. ${error.message}`).join(' ');
+}
+
 export async function servedAtPaths(paths: string[], scratch: Scratch): Promise<FindServed> {
   const found = await findOnDisk(paths, scratch).catch((error: unknown) => {
-    throw error instanceof StoreError ? new CommandError(`Cannot open ${paths.join(', ')}. ${error.message}`) : error;
+    throw error instanceof Refusal ? new CommandError(describeRefusal(error, paths)) : error;
   });
   const [first, second] = found.stores;
   const given = realPathOf(resolve(paths[0] ?? ''));

@@ -1,4 +1,4 @@
-import { StoreError } from '../store-error.ts';
+import { NoTablesError, StoreError } from '../store-error.ts';
 
 /** Enough of a file's start to tell what it is. */
 export const HEADER_BYTES = 100;
@@ -50,4 +50,16 @@ export function readHeader(start: Uint8Array, size: number, name: string): Heade
     isWalMode: start[WRITE_VERSION] === WAL_VERSION,
     truncation: size < expected ? truncated(`it has ${size} of its ${expected} bytes`) : undefined,
   };
+}
+
+/** The likeliest cause of a failure to read a store. */
+export function explainFailure(error: unknown, { truncation, isWalMode }: Header, hasWal: boolean): unknown {
+  if (truncation) return truncation;
+  // Until its first checkpoint, a store's main file is one empty page.
+  if (error instanceof NoTablesError && isWalMode && !hasWal) {
+    return new StoreError(
+      'It has no tables, and no -wal beside it, which is where a new store keeps everything. Copy the store together with its -wal.',
+    );
+  }
+  return error;
 }

@@ -1,5 +1,8 @@
 import { PlainDatabaseError, StoreError } from '../store-error.ts';
 import { type Header, isSqlite, MIN_PAGE_BYTES, readHeader } from './file-header.ts';
+import { fileNameOf, stemOf } from './file-name.ts';
+import { type Failure, MAX_NAMED_FAILURES, Refusal } from './refusal.ts';
+import { ownStoresFirst } from './store-order.ts';
 
 /** A file that the user gave, or one inside a folder or zip that they gave. */
 export interface InputFile {
@@ -20,12 +23,12 @@ export interface Candidate<File extends InputFile> {
 }
 
 export interface Finding<Opened> {
-  stores: { name: string; opened: Opened }[];
+  /** The default context comes first. */
+  stores: { name: string; path: string; opened: Opened }[];
   /** One for each file that seems meant as a store, but cannot be opened. */
   warnings: string[];
 }
 
-const MAX_NAMED_FAILURES = 3;
 /** Among more files than this, only those with a likely size or name are looked into. */
 const MAX_ALL_READ = 200;
 const STORE_NAME = /\.(sqlite\w*|store|storedata|db|binary)(-wal|-shm)?$/i;
@@ -34,19 +37,9 @@ const SIDE_FILE = /-(wal|shm|journal)$/;
 const METADATA = /(^|\/)(__MACOSX\/|\._[^/]*$|\.DS_Store$)/;
 const EXTERNAL_FILE = /^(.*_SUPPORT\/_EXTERNAL_DATA)\/([^/]+)$/;
 
-export const fileNameOf = (path: string) => path.slice(path.lastIndexOf('/') + 1);
-const stemOf = (path: string) => fileNameOf(path).replace(/(?<=.)\.[^.]*$/, '');
 /** Where the store at `path` keeps large binary values. */
 export const externalFolderOf = (path: string) =>
   `${path.slice(0, path.lastIndexOf('/') + 1)}.${stemOf(path)}_SUPPORT/_EXTERNAL_DATA`;
-
-function failureOf(failures: [path: string, error: StoreError][]): StoreError {
-  const [only] = failures;
-  if (!only) return new StoreError('There is no Core Data or SwiftData store in it.');
-  if (failures.length === 1) return new StoreError(`${fileNameOf(only[0])}: ${only[1].message}`, { cause: only[1] });
-  const named = failures.slice(0, MAX_NAMED_FAILURES).map(([path, { message }]) => `${fileNameOf(path)}: ${message}`);
-  return new StoreError(`There is no store in it that opens. ${named.join(' ')}`);
-}
 
 /** The shortest of a file's stem, its name, and ever more of its path, that no other store has. */
 function namesOf(paths: string[]): string[] {
@@ -62,7 +55,7 @@ function namesOf(paths: string[]): string[] {
 
 /**
  * Finds the stores among some files by their content, and opens each with `open`, which throws a StoreError for a
- * file that it cannot. @throws StoreError if none opens
+ * file that it cannot. @throws Refusal if none opens
  */
 export async function findStores<File extends InputFile, Opened>(
   given: File[],
@@ -79,7 +72,7 @@ export async function findStores<File extends InputFile, Opened>(
   }
 
   const opened: [string, Opened][] = [];
-  const failures: [string, StoreError][] = [];
+  const failures: Failure[] = [];
   for (const [path, file] of suspects.sort(([a], [b]) => (a < b ? -1 : 1))) {
     const isMeant = suspects.length === 1 || STORE_NAME.test(path);
     if (!isMeant && suspects.length > MAX_ALL_READ && (file.size === 0 || file.size % MIN_PAGE_BYTES !== 0)) continue;
@@ -92,17 +85,17 @@ export async function findStores<File extends InputFile, Opened>(
       opened.push([path, await open({ file, header, wal: files.get(`${path}-wal`), externalFiles })]);
     } catch (error) {
       if (!(error instanceof StoreError)) throw error;
-      if (isReported) failures.push([path, error]);
+      if (isReported) failures.push({ path: file.path, error });
     }
   }
 
-  const damaged = failures.filter(([, error]) => !(error instanceof PlainDatabaseError));
-  if (opened.length === 0) throw failureOf([...new Set([...damaged, ...failures])]);
+  const damaged = failures.filter(({ error }) => !(error instanceof PlainDatabaseError));
+  if (opened.length === 0) throw new Refusal([...new Set([...damaged, ...failures])]);
   const names = namesOf(opened.map(([path]) => path));
   return {
-    stores: opened.map(([path, each], at) => ({ name: names[at] ?? path, opened: each })),
+    stores: ownStoresFirst(opened.map(([path, each], at) => ({ name: names[at] ?? path, path, opened: each }))),
     warnings: damaged
       .slice(0, MAX_NAMED_FAILURES)
-      .map(([path, { message }]) => `${fileNameOf(path)} was left out. ${message}`),
+      .map(({ path, error }) => `${fileNameOf(path)} was left out. ${error.message}`),
   };
 }

@@ -1,8 +1,10 @@
 import { BlobReader } from '@zip.js/zip.js/lib/zip-core-native.js';
 import type { Hono } from 'hono';
 import { createStoreRoutes } from '../http/routes.ts';
-import { HEADER_BYTES, isZip } from '../inputs/file-header.ts';
-import { type Candidate, fileNameOf, findStores, type InputFile } from '../inputs/find-stores.ts';
+import { explainFailure, HEADER_BYTES, isZip } from '../inputs/file-header.ts';
+import { fileNameOf } from '../inputs/file-name.ts';
+import { type Candidate, findStores, type InputFile } from '../inputs/find-stores.ts';
+import { blaming } from '../inputs/refusal.ts';
 import { formatGibibytes, listZip, type ZippedFile } from '../inputs/zip.ts';
 import { listEntities } from '../replies/entities.ts';
 import { openStore, type Store } from '../store.ts';
@@ -57,7 +59,7 @@ async function expand(given: GivenFile): Promise<BlobFile[]> {
   return (await listZip(new BlobReader(given.blob), given.path, ZIP_LIMITS)).map(unpackedFile);
 }
 
-/** The store-file server for the stores among `given`. @throws StoreError */
+/** The store-file server for the stores among `given`. @throws Refusal */
 export async function openFiles(given: GivenFile[], report: (progress: Progress) => void): Promise<Hono> {
   let sqlite: Promise<OpenDatabase> | undefined;
 
@@ -98,13 +100,13 @@ export async function openFiles(given: GivenFile[], report: (progress: Progress)
       return { store, location: file.path, lacksWal: header.isWalMode && !wal };
     } catch (error) {
       database.close();
-      throw header.truncation ?? error;
+      throw explainFailure(error, header, wal !== undefined);
     }
   }
 
   report({ step: 'Looking for stores' });
   const files: BlobFile[][] = [];
-  for (const each of given) files.push(await expand(each));
+  for (const each of given) files.push(await blaming(each.path, () => expand(each)));
   const { stores, warnings } = await findStores(files.flat(), open);
   const sources = stores.map(({ name, opened: { store, ...facts } }) => ({
     name,
@@ -113,7 +115,9 @@ export async function openFiles(given: GivenFile[], report: (progress: Progress)
   }));
   const [first] = stores;
   const name = (stores.length === 1 ? first?.name : undefined) ?? first?.opened.location.split('/')[0] ?? '';
-  // A tester's next copy of the same store gets the tabs and columns of the last.
-  const id = `dropped-${first?.opened.store.uuid}-${first?.name}`;
+  // A tester's next copy of the same store gets the tabs and columns of the last. Settings are stored under the
+  // first store by path, whichever is the default.
+  const [keyStore] = stores.toSorted((a, b) => (a.path < b.path ? -1 : 1));
+  const id = `dropped-${keyStore?.opened.store.uuid}-${keyStore?.name}`;
   return createStoreRoutes(sources, { app: { id, name, device: 'Store file' }, warnings });
 }
