@@ -12,16 +12,16 @@ const WINDOW = { left: 0, top: 0, right: 1500, bottom: 1000, maximized: false, a
 
 const VIEWPORT = { width: 1280, height: 720 };
 
-const FLAGS = [
-  '--screen-info={1600x1200}',
-  '--disable-gpu',
+/** Keeps the browser's own traffic off the network. */
+export const OFFLINE_FLAGS = [
   '--disable-quic',
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
   '--host-resolver-rules=MAP phone.local 127.0.0.1,MAP * ~NOTFOUND,EXCLUDE 127.0.0.1,EXCLUDE ::1',
-  ...(isRoot ? ['--no-sandbox'] : []),
 ];
+
+const FLAGS = ['--screen-info={1600x1200}', '--disable-gpu', ...OFFLINE_FLAGS, ...(isRoot ? ['--no-sandbox'] : [])];
 
 function surfaceOf(frame, page) {
   /** Input is aimed by what was last painted, so a scroll must reach the screen first. */
