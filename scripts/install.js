@@ -1,7 +1,7 @@
 // Runs before any dependency exists, on whichever Node the user has, so it is plain JavaScript.
-import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { npmCi } from './npm-ci.js';
 
 const root = new URL('..', import.meta.url);
 const stamp = new URL('node_modules/.installed-lockfile', root);
@@ -11,10 +11,7 @@ const wanted = createHash('sha256')
 
 if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
   console.log('Installing dependencies with npm ci…');
-  const npm = process.env.npm_execpath;
-  const args = ['ci', '--include=dev', '--ignore-scripts=false'];
-  const options = /** @type {const} */ ({ cwd: root, stdio: 'inherit' });
-  const { status } = npm ? spawnSync(process.execPath, [npm, ...args], options) : spawnSync('npm', args, options);
-  if (status !== 0) process.exit(status ?? 1);
+  // The `node` package fetches its executable in an install script.
+  npmCi('--ignore-scripts=false');
   writeFileSync(stamp, wanted);
 }

@@ -3,32 +3,21 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, lstatSync, readFileSync, realpathSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { npmCi } from './npm-ci.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const vite = join(root, 'node_modules/vite/bin/vite.js');
 
-/** @param {string[]} args */
-function node(...args) {
-  // Standard output is where `npm pack` prints the tarball's name.
-  const { status } = spawnSync(process.execPath, args, { cwd: root, stdio: ['ignore', 2, 2] });
-  if (status !== 0) process.exit(status ?? 1);
-}
-
 // npm installs no dev dependencies before packing a fresh clone, or for a global install from git.
-if (!existsSync(vite)) {
-  node(
-    process.env.npm_execpath ?? 'npm',
-    'ci',
-    '--include=dev',
-    '--ignore-scripts',
-    '--global=false',
-    '--location=project',
-    '--dry-run=false',
-    '--prefix',
-    root,
-  );
-}
-node(vite, 'build', '--config', 'scripts/build/cli.config.ts');
+if (!existsSync(vite))
+  npmCi('--ignore-scripts', '--global=false', '--location=project', '--dry-run=false', '--prefix', root);
+
+// Standard output is where `npm pack` prints the tarball's name.
+const { status } = spawnSync(process.execPath, [vite, 'build', '--config', 'scripts/build/cli.config.ts'], {
+  cwd: root,
+  stdio: ['ignore', 2, 2],
+});
+if (status !== 0) process.exit(status ?? 1);
 
 // For a global install from git, npm links its temporary clone in place of the folder that it is filling, and then
 // deletes the clone. This puts the folder back, with the dependencies that were in it.

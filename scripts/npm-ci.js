@@ -1,0 +1,19 @@
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+/**
+ * Installs the checkout's dependencies with the npm that is running this script. Ends the process if that fails.
+ * @param {string[]} flags
+ */
+export function npmCi(...flags) {
+  const root = fileURLToPath(new URL('..', import.meta.url));
+  const npm = process.env.npm_execpath;
+  const args = ['ci', '--include=dev', ...flags];
+  // npm 11 hands this setting on to scripts, and then refuses it in a project.
+  const env = { ...process.env, npm_config_allow_scripts: undefined };
+  // Standard output is where `npm pack` prints the tarball's name.
+  /** @type {import('node:child_process').SpawnSyncOptions} */
+  const options = { cwd: root, env, stdio: ['ignore', 2, 2] };
+  const { status } = npm ? spawnSync(process.execPath, [npm, ...args], options) : spawnSync('npm', args, options);
+  if (status !== 0) process.exit(status ?? 1);
+}

@@ -1,0 +1,24 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { scripts } from '../../package.json' with { type: 'json' };
+import { forThisTest, start } from '../support/servers.ts';
+import { bareMachine, NPM, repository } from './machine.ts';
+
+test('with ignore-scripts=true on Node 20, a new checkout starts, and reaches its tests', async () => {
+  const env = { ...bareMachine(NPM[10]), npm_config_ignore_scripts: 'true', DISPLAY: '', WAYLAND_DISPLAY: '' };
+  const npm = [join(env.PATH, 'npm'), '--prefix', repository()];
+  const noBrowsers = { CHROME_PATH: '/nonexistent', FIREFOX_PATH: '/nonexistent' };
+  const server = await forThisTest(start([...npm, 'start', '--', '--port', '0'], { ...env, ...noBrowsers }));
+  expect((await server.client.records('Book')).total).toBe(20);
+  await server.stop();
+  await expect.poll(() => server.client.health().catch(({ kind }) => kind), { timeout: 20_000 }).toBe('unreachable');
+
+  const { status, stderr } = spawnSync(npm[0], [...npm.slice(1), 'test', '--', 'nothing'], { env, encoding: 'utf8' });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('There is no suite “nothing”')]);
+});
+
+test('no script depends on a pre or post script, which ignore-scripts would skip', () => {
+  const hooks = Object.keys(scripts).flatMap((name) => [`pre${name}`, `post${name}`]);
+  expect(hooks.filter((name) => name in scripts)).toEqual([]);
+});
