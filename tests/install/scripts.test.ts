@@ -6,7 +6,9 @@ import { forThisTest, start } from '../support/servers.ts';
 import { bareMachine, NPM, repository } from './machine.ts';
 
 test('with ignore-scripts=true on Node 20, a new checkout starts, and reaches its tests', async () => {
-  const env = { ...bareMachine(NPM[10]), npm_config_ignore_scripts: 'true', DISPLAY: '', WAYLAND_DISPLAY: '' };
+  // As on a Mac, the shell is bash, which becomes the script and so lets npm's signals reach it.
+  const settings = { npm_config_ignore_scripts: 'true', npm_config_script_shell: 'bash' };
+  const env = { ...bareMachine(NPM[10]), ...settings };
   const npm = [join(env.PATH, 'npm'), '--prefix', repository()];
   const noBrowsers = { CHROME_PATH: '/nonexistent', FIREFOX_PATH: '/nonexistent' };
   const server = await forThisTest(start([...npm, 'start', '--', '--port', '0'], { ...env, ...noBrowsers }));
