@@ -1,6 +1,6 @@
 import { Database } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
-import { formatAddress } from '../../lib/client/address.ts';
+import { formatAddress, isLoopback } from '../../lib/client/address.ts';
 import { NeedsCodeError } from '../../lib/client/errors/needs-code-error.ts';
 import type { Inspector } from '../../lib/state/inspector.ts';
 import { isAbsence } from '../../lib/state/retry.ts';
@@ -35,6 +35,9 @@ export function ConnectScreen({ inspector, hasOneServer, openFiles }: Props) {
   const { connection, devices } = inspector;
   const error = connection.error.value;
   const typingError = connection.typingError.value;
+  const address = connection.target.value?.address;
+  // A page that was served from the address has been let through already.
+  const mayLackPermission = !hasOneServer && address !== undefined && !isLoopback(address);
   return (
     <main class="connect">
       <div>
@@ -61,7 +64,14 @@ export function ConnectScreen({ inspector, hasOneServer, openFiles }: Props) {
         {error instanceof NeedsCodeError ? (
           <CodePrompt connection={connection} asked={error} />
         ) : (
-          error && !typingError && <ConnectionProblem error={error} onConnectTo={connection.connectToAddress} />
+          error &&
+          !typingError && (
+            <ConnectionProblem
+              error={error}
+              mayLackPermission={mayLackPermission}
+              onConnectTo={connection.connectToAddress}
+            />
+          )
         )}
         {!hasOneServer && <SavedDevices devices={devices} onChoose={connection.connectToDevice} />}
         {openFiles}

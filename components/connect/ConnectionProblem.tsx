@@ -1,10 +1,16 @@
 import { ClientError } from '../../lib/client/errors/client-error.ts';
 import { Notice } from '../controls/Notice.tsx';
 
-function Checklist() {
+function Checklist({ mayLackPermission }: Pick<Props, 'mayLackPermission'>) {
   return (
     <ul class="checklist">
       <li>Is the app running in the foreground? A locked phone or a breakpoint stops it answering.</li>
+      {mayLackPermission && (
+        <li>
+          On macOS 15 or later, allow this browser in System Settings &gt; Privacy &amp; Security &gt; Local Network.
+          Safari and Terminal need no such permission, so the address may work there.
+        </li>
+      )}
       <li>Are the device and this computer on the same network?</li>
       <li>Guest Wi-Fi keeps devices apart. Try another network or a hotspot.</li>
       <li>A VPN on either side can block local addresses.</li>
@@ -17,16 +23,18 @@ function Checklist() {
 
 interface Props {
   error: Error;
+  /** The system may be keeping this browser from the address. */
+  mayLackPermission: boolean;
   onConnectTo: (url: string) => void;
 }
 
 /** Why connecting failed, and what to do about it. */
-export function ConnectionProblem({ error, onConnectTo }: Props) {
+export function ConnectionProblem({ error, mayLackPermission, onConnectTo }: Props) {
   const kind = error instanceof ClientError ? error.kind : undefined;
   return (
     <Notice>
       <strong>{kind === 'refused' ? `The server refused the connection: ${error.message}` : error.message}</strong>
-      {kind === 'unreachable' && <Checklist />}
+      {kind === 'unreachable' && <Checklist mayLackPermission={mayLackPermission} />}
       {kind === 'foreign' && (
         <p>Check the port against the line that your app printed. It moves up when 8080 is busy.</p>
       )}

@@ -89,6 +89,8 @@ export function parseAddress(input: string): Address {
   };
 }
 
+export const isLoopback = ({ host }: Address) => /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost)$/.test(host);
+
 /** Without the pairing code. The port is always written when known, even 80, because no port means "look for it". */
 export function formatAddress({ scheme, host, port }: Omit<Address, 'token'>): string {
   return `${scheme}://${host}${port === undefined ? '' : `:${port}`}`;

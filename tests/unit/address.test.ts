@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatAddress, parseAddress, parseCode } from '../../lib/client/address.ts';
+import { formatAddress, isLoopback, parseAddress, parseCode } from '../../lib/client/address.ts';
 import { AddressError } from '../../lib/client/errors/address-error.ts';
 
 const PHONE = 'http://192.168.1.42:8080';
@@ -102,4 +102,18 @@ test('any text is either refused with advice or read as an address that reads ba
     expect(parseAddress(formatAddress(address))).toEqual(address);
   });
   await fc.assert(property, { seed: 1, numRuns: 5000 });
+});
+
+test.each([
+  ['127.0.0.1', true],
+  ['127.8.0.2', true],
+  ['LocalHost', true],
+  ['app.localhost', true],
+  ['[0:0:0:0:0:0:0:1]', true],
+  ['192.168.1.42', false],
+  ['127.example.com', false],
+  ['my-iphone.local', false],
+  ['[fd00::1]', false],
+])('%s is this computer: %s', (host, expected) => {
+  expect(isLoopback(parseAddress(`${host}:8080`))).toBe(expected);
 });
