@@ -27,7 +27,7 @@ export default defineConfig({
   manifest: ({ browser }) => ({
     name: 'Core Data Browser',
     permissions: ['storage'],
-    // An app can be at any address, and tawk/CoreDataBrowser's server sends no CORS headers.
+    // An app can be at any address, and tawk/CoreDataBrowser's server does not answer the CORS preflight of a write.
     host_permissions: ['http://*/*'],
     // Firefox's default policy upgrades requests to TLS, which no agent speaks. Store files open in WebAssembly.
     content_security_policy: { extension_pages: "script-src 'self' 'wasm-unsafe-eval'; object-src 'self'" },

@@ -1,6 +1,7 @@
 import { computed, type ReadonlySignal, signal } from '@preact/signals';
 import * as v from 'valibot';
 import type { KeyValueStorage } from './key-value-storage.ts';
+import { keysToWrite, keyToRead } from './settings-keys.ts';
 
 const VERSION = 1;
 
@@ -20,6 +21,8 @@ export function tolerantList<Schema extends v.GenericSchema>(item: Schema) {
 
 const fieldsOf = (stored: unknown): Record<string, unknown> => (v.is(v.looseObject({}), stored) ? stored : {});
 
+const isLater = (stored: unknown) => Number(fieldsOf(stored).version) > VERSION;
+
 /** Layouts, columns and saved filters. Call `load` before `open`. */
 export function createPreferences(storage: KeyValueStorage) {
   let entries: Record<string, unknown> = {};
@@ -37,16 +40,19 @@ export function createPreferences(storage: KeyValueStorage) {
     schema: v.GenericSchema<unknown, Value>,
   ): Preference<Value> {
     const key = `${kind}:${JSON.stringify(owner)}`;
-    const isLater = () => Number(fieldsOf(entries[key]).version) > VERSION;
-    const read = () => v.parse(schema, isLater() ? {} : fieldsOf(entries[key]));
+    const stored = () => fieldsOf(entries[keyToRead(key, entries)]);
+    const read = () => v.parse(schema, isLater(stored()) ? {} : stored());
     const current = signal(read());
 
     /** The change is applied again to what is stored now, so that another window's changes survive. */
     async function save(change: (before: Value) => Partial<Value>): Promise<void> {
       await load();
-      if (isLater()) return;
-      entries[key] = { ...fieldsOf(entries[key]), ...change(read()), version: VERSION };
-      await storage.set(key, entries[key]);
+      if (isLater(stored())) return;
+      const entry = { ...stored(), ...change(read()), version: VERSION };
+      for (const target of keysToWrite(key, entries).filter((each) => !isLater(entries[each]))) {
+        entries[target] = entry;
+        await storage.set(target, entry);
+      }
       saveError.value = undefined;
     }
 

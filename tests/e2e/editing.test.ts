@@ -129,4 +129,24 @@ describeInChromium('editing controls', (launch) => {
       await panel.waitFor('[data-entity="Tag"] .count', '6');
     },
   );
+
+  test.skipIf(!swiftPrefix)('never give such a server a number that it could not show again', async () => {
+    const [app, browser] = await Promise.all([forThisTest(startDemo(['--write'])), launch()]);
+    const { rows } = await app.client.records('Specimen');
+    for (const { id } of rows.filter(({ attrs }) => typeof attrs.double === 'string')) await app.client.delete(id);
+    const panel = await connectedPanel(browser, (await baseServerOver(app)).url);
+    await startEditing(panel, 'Specimen', 'typical');
+    await panel.fill(control('string'), 'Infinity');
+    await panel.fill(control('double'), '-inf');
+    await panel.fill(control('float'), 'nan');
+    await pressSave(panel);
+    for (const name of ['double', 'float']) await panel.waitFor(field(name), 'only a finite number');
+    const { id } = rows.find(({ attrs }) => attrs.name === 'typical');
+    expect((await app.client.object(id)).attrs).toMatchObject({ string: 'Zürich', double: 0.1, float: 1.33 });
+
+    await panel.fill(control('double'), '2');
+    await panel.fill(control('float'), '3');
+    await save(panel);
+    expect((await app.client.object(id)).attrs).toMatchObject({ string: 'Infinity', double: 2, float: 3 });
+  });
 });

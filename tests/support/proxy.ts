@@ -3,8 +3,9 @@ import { parseJson, stringifyJson } from '../../lib/protocol/json.ts';
 import { mockServer, sendJson } from './mock-server.ts';
 
 /** Stands between the panel and a server. `intercept` gets the request's URL, a function that passes it on, and its method and body. */
-export function proxyTo(server, intercept) {
+export function proxyTo(server, intercept, headers = {}) {
   return mockServer(async (request, response) => {
+    response.setHeaders(new Headers(headers));
     const url = new URL(request.url, server.url);
     const sent = await text(request);
     const forward = async () => {
@@ -41,16 +42,31 @@ const BASE_REPLIES = {
   '/api/object/export': (body) => body,
 };
 
-/** A server with only what tawk/CoreDataBrowser has: its routes, parameters and fields, and no CORS. */
+/** Its JSON encoder fails on these. A Decimal is text to it, and may be NaN. */
+async function holdsNonFinite(server, ctx, { entity, attrs, rows = [{ attrs }] }) {
+  const { attributes = [] } = (await server.client.entities({ ctx })).find(({ name }) => name === entity) ?? {};
+  const names = attributes.filter(({ type }) => type === 'Double' || type === 'Float').map(({ name }) => name);
+  return rows.some((row) => names.some((name) => typeof row.attrs[name] === 'string'));
+}
+
+/**
+ * A server with only what tawk/CoreDataBrowser has: its routes, parameters and fields. It allows every origin but has
+ * no route for a preflight, and it saves an infinite number and then cannot give that record.
+ */
 export function baseServerOver(server) {
-  return proxyTo(server, async (url, forward) => {
+  async function answer(url, forward, { method }) {
     const reduce = BASE_REPLIES[url.pathname.replace(/^(\/api\/entities\/).+/, '$1:name')];
-    if (!reduce) return { status: 404, body: { error: 'Not found' } };
+    if (!reduce || method === 'OPTIONS') return { status: 404, body: { error: 'Not found' } };
     url.search = url.search.replaceAll('+', '%2B');
     for (const ignored of ['abstract', 'preview', 'links', 'filter', 'dryRun']) url.searchParams.delete(ignored);
     if (url.searchParams.has('search') && !url.searchParams.has('searchAttr'))
       return { status: 400, body: { error: 'searchAttr is needed' } };
     const { status, body } = await forward();
-    return { status, body: status === 200 ? reduce(body) : only(body, 'error') };
-  });
+    if (status !== 200) return { status, body: only(body, 'error') };
+    if (body.entity && (await holdsNonFinite(server, url.searchParams.get('ctx') ?? undefined, body)))
+      return { status: 500, body: { error: 'encode failed' } };
+    return { status, body: reduce(body) };
+  }
+
+  return proxyTo(server, answer, { 'Access-Control-Allow-Origin': '*' });
 }

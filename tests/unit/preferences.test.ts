@@ -1,5 +1,5 @@
 import { signal } from '@preact/signals';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { createColumns } from '../../lib/state/columns.ts';
 import { openLayout } from '../../lib/state/layout.ts';
 import { createPreferences } from '../../lib/state/preferences.ts';
@@ -83,4 +83,50 @@ test('a filter saved in one window survives a save in another', async () => {
   await expect.poll(() => storage.entries[FILTERS]).toBeDefined();
   second.save('Cheap', 'price < 5');
   await expect.poll(() => storage.entries[FILTERS].saved.map(({ name }) => name)).toEqual(['Dear', 'Cheap']);
+});
+
+describe('a server that names only its store', () => {
+  const [FIRST, SECOND, THIRD] = ['A', 'B', 'C'].map((digit) => `${digit.repeat(8)}-1111-2222-3333-444444444444`);
+  const storeIn = (container, name = 'Model', kind = 'Data/Application') =>
+    `file:///var/mobile/Containers/${kind}/${container}/Library/Application%20Support/${name}.sqlite`;
+  const layoutKey = (store) => `layout:${JSON.stringify([store])}`;
+  const layoutOf = async (storage, store) => openLayout(await loaded(storage), store);
+
+  test.each(['Data/Application', 'Shared/AppGroup'])(
+    'keeps its settings when a reinstall renames its %s',
+    async (kind) => {
+      const storage = memoryStorage();
+      const before = await loaded(storage);
+      openLayout(before, storeIn(FIRST, 'Model', kind)).update(() => ({ tabs: [TAB] }));
+      createSavedFilters(before, storeIn(FIRST, 'Model', kind), 'Book').save('Dear', 'price > 20');
+      await expect.poll(() => Object.keys(storage.entries)).toHaveLength(2);
+
+      const after = await loaded(storage);
+      expect(openLayout(after, storeIn(SECOND, 'Model', kind)).current.value.tabs).toEqual([TAB]);
+      expect(createSavedFilters(after, storeIn(SECOND, 'Model', kind), 'Book').saved.value).toHaveLength(1);
+      expect(openLayout(after, storeIn(SECOND, 'Other', kind)).current.value.tabs).toEqual([]);
+    },
+  );
+
+  test.each([
+    ['in the same container', FIRST],
+    ['after a reinstall', SECOND],
+  ])('opens settings stored under its container whole %s, and carries them on', async (_, container) => {
+    const storage = memoryStorage({ [layoutKey(storeIn(FIRST))]: { version: 1, tabs: [TAB], sidebarWidth: 210 } });
+    const layout = await layoutOf(storage, storeIn(container));
+    expect(layout.current.value).toMatchObject({ tabs: [TAB], sidebarWidth: 210 });
+    layout.update(() => ({ zone: 'local' }));
+    for (const next of [container, THIRD]) {
+      await expect
+        .poll(async () => (await layoutOf(storage, storeIn(next))).current.value)
+        .toMatchObject({ tabs: [TAB], sidebarWidth: 210, zone: 'local' });
+    }
+  });
+
+  test('does not lose what is stored under its container to another app with a store of that name', async () => {
+    const storage = memoryStorage({ [layoutKey(storeIn(FIRST))]: { version: 1, sidebarWidth: 210 } });
+    (await layoutOf(storage, storeIn(SECOND))).update(() => ({ sidebarWidth: 300 }));
+    await expect.poll(() => Object.keys(storage.entries)).toHaveLength(2);
+    expect((await layoutOf(storage, storeIn(FIRST))).current.value.sidebarWidth).toBe(210);
+  });
 });

@@ -1,3 +1,4 @@
+import { RefusedError } from '../../client/errors/refused-error.ts';
 import { base64Of } from '../../edit/input.ts';
 import { entryNamed } from '../../protocol/dictionary.ts';
 import { shortId } from '../../protocol/object-id.ts';
@@ -22,8 +23,21 @@ async function replacedBlobs({ client, offers }: Catalog, { id, ctx }: Draft, be
   return blobs;
 }
 
+/** tawk/CoreDataBrowser's server saves an infinity or a NaN, and from then on fails to give that record or its page. */
+function refuseNonFinite({ client, offers }: Catalog, { entity }: Draft, attrs: Values): void {
+  const names = entity.attributes
+    .filter(({ name, type }) => (type === 'Double' || type === 'Float') && typeof entryNamed(attrs, name) === 'string')
+    .map(({ name }) => name);
+  if (offers('edit') || names.length === 0) return;
+  throw new RefusedError(client().url, 400, {
+    error: 'Nothing was saved, because this server could not show the record again.',
+    fields: Object.fromEntries(names.map((name) => [name, 'This server can take only a finite number.'])),
+  });
+}
+
 /** Saves changed attributes of an existing record, and gives the step that takes them back. */
 export async function saveEdit(catalog: Catalog, draft: Draft, attrs: Values): Promise<UndoStep> {
+  refuseNonFinite(catalog, draft, attrs);
   const { id, ctx, entity } = draft;
   const names = Object.keys(attrs);
   const before = pick(draft.base.value, names);
