@@ -8,8 +8,8 @@ import { fileURLToPath } from 'node:url';
 export function npmCi(...flags) {
   const root = fileURLToPath(new URL('..', import.meta.url));
   const npm = process.env.npm_execpath;
-  const args = ['ci', '--include=dev', ...flags];
-  // npm 11 hands this setting on to scripts, and then refuses it in a project.
+  // npm 11 hands the user's allow-scripts on to scripts, and then refuses it from any npm that those run.
+  const args = ['ci', '--include=dev', '--allow-scripts=', ...flags];
   const env = { ...process.env, npm_config_allow_scripts: undefined };
   // Standard output is where `npm pack` prints the tarball's name.
   /** @type {import('node:child_process').SpawnSyncOptions} */

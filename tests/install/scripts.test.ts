@@ -2,14 +2,16 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scripts } from '../../package.json' with { type: 'json' };
+import { writeFiles } from '../support/containers.ts';
 import { forThisTest, start } from '../support/servers.ts';
 import { bareMachine, NPM, repository } from './machine.ts';
 
 test('with ignore-scripts=true on Node 20, a new checkout starts, and reaches its tests', async () => {
   // As on a Mac, the shell is bash, which becomes the script and so lets npm's signals reach it.
-  const settings = { npm_config_ignore_scripts: 'true', npm_config_script_shell: 'bash' };
-  const env = { ...bareMachine(NPM[10]), ...settings };
-  const npm = [join(env.PATH, 'npm'), '--prefix', repository()];
+  const settings = ['ignore-scripts=true', 'allow-scripts=another-package', 'script-shell=bash'];
+  const checkout = writeFiles(repository(), { '.npmrc': settings.join('\n') });
+  const env = bareMachine(NPM[11]);
+  const npm = [join(env.PATH, 'npm'), '--prefix', checkout];
   const noBrowsers = { CHROME_PATH: '/nonexistent', FIREFOX_PATH: '/nonexistent' };
   const server = await forThisTest(start([...npm, 'start', '--', '--port', '0'], { ...env, ...noBrowsers }));
   expect((await server.client.records('Book')).total).toBe(20);
