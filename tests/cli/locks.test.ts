@@ -4,7 +4,7 @@ import { DatabaseSync } from '@photostructure/sqlite';
 import { describe, expect, test } from 'vitest';
 import { listenTo } from '../support/listener.ts';
 import { forThisTest, scratchStore, startServe } from '../support/servers.ts';
-import { ADD_TAG, entity, openAsApp } from '../support/store-client.ts';
+import { ADD_TAG, alterStore, entity, openAsApp } from '../support/store-client.ts';
 
 const LOCKED = { code: 'busy', message: expect.stringContaining('has locked the store') };
 const noteStore = () => scratchStore({ entities: [entity('Note', { text: 'String' })], objects: [] });
@@ -108,6 +108,15 @@ test('a store that is locked when the server starts is served once it is free', 
   const { client } = await forThisTest(startServe(path));
   app.exec(`PRAGMA locking_mode = NORMAL; ${ADD_TAG}`);
   expect(await tagCount(client)).toBe(10);
+});
+
+test('among locked files, a plain database is passed over, and one that may be a new store is kept', async () => {
+  const folder = dirname(scratchStore());
+  const lock = 'CREATE TABLE a (b); PRAGMA locking_mode = EXCLUSIVE; INSERT INTO a VALUES (1)';
+  openAsApp(alterStore(join(folder, 'Cache.db'), 'CREATE TABLE cached (url)')).exec(lock);
+  openAsApp(join(folder, 'Unsaved.sqlite')).exec(lock);
+  const { client } = await forThisTest(startServe(folder));
+  expect((await client.contexts()).map(({ name }) => name)).toEqual(['Test', 'Unsaved']);
 });
 
 test('an app that locks its store from the start, and so has no -shm, is followed', async () => {
