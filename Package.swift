@@ -15,11 +15,11 @@ var linuxSupport: [Target] = []
 
 let package = Package(
   name: "CoreDataBrowser",
-  platforms: [.iOS(.v15), .tvOS(.v15), .macCatalyst(.v15), .macOS(.v12)],
+  platforms: [.iOS(.v15), .tvOS(.v15), .macCatalyst(.v15), .macOS(.v12), .visionOS(.v1)],
   products: [
     .library(name: "CoreDataBrowser", targets: ["CoreDataBrowser"]),
     .library(name: "CoreDataBrowserSwiftData", targets: ["CoreDataBrowserSwiftData"]),
-    .executable(name: "Demo", targets: ["Demo"]),
+    .executable(name: "Demo", targets: ["CoreDataBrowserDemo"]),
   ],
   targets: linuxSupport + [
     .target(
@@ -35,8 +35,9 @@ let package = Package(
       path: "native-agent/Sources/CoreDataBrowserSwiftData",
       swiftSettings: checked
     ),
+    // Not called Demo: SwiftPM refuses a host package that has a target of the same name.
     .executableTarget(
-      name: "Demo",
+      name: "CoreDataBrowserDemo",
       dependencies: ["CoreDataBrowser"],
       path: "native-agent/Sources/Demo",
       resources: [.copy("library.json")],
@@ -44,7 +45,7 @@ let package = Package(
     ),
     .testTarget(
       name: "CoreDataBrowserTests",
-      dependencies: ["CoreDataBrowser", "CoreDataBrowserSwiftData", "Demo"],
+      dependencies: ["CoreDataBrowser", "CoreDataBrowserSwiftData", "CoreDataBrowserDemo"],
       path: "native-agent/Tests/CoreDataBrowserTests",
       swiftSettings: checked
     ),

@@ -1,5 +1,6 @@
 #!/bin/sh
 # Builds a scratch package that depends on this repository's HEAD by its git URL, and checks that it serves.
+# Its app is called Demo, as ours is, since SwiftPM refuses some repeated names.
 #
 #   check-swift-consumer.sh [RUNNER...]    RUNNER goes before each Swift command, as in `scripts/swift-root.sh run`
 set -eu
@@ -21,7 +22,7 @@ fail() {
 git init -q --bare "$work/agent.git"
 git -C "$work/agent.git" fetch -q --update-shallow "$checkout" HEAD:refs/heads/checked
 
-mkdir -p "$work/app/Sources/App"
+mkdir -p "$work/app/Sources/Demo"
 cat >"$work/app/Package.swift" <<SWIFT
 // swift-tools-version: 5.9
 import PackageDescription
@@ -30,10 +31,10 @@ let package = Package(
   name: "App",
   platforms: [.macOS(.v12)],
   dependencies: [.package(url: "file://$work/agent.git", branch: "checked")],
-  targets: [.executableTarget(name: "App", dependencies: [.product(name: "CoreDataBrowser", package: "agent")])]
+  targets: [.executableTarget(name: "Demo", dependencies: [.product(name: "CoreDataBrowser", package: "agent")])]
 )
 SWIFT
-cat >"$work/app/Sources/App/main.swift" <<SWIFT
+cat >"$work/app/Sources/Demo/main.swift" <<SWIFT
 import CoreData
 import CoreDataBrowser
 
@@ -54,11 +55,11 @@ _ = Timer.scheduledTimer(withTimeInterval: 60, repeats: false) { _ in exit(0) }
 RunLoop.main.run()
 SWIFT
 
-"$@" swift build --package-path "$work/app" --product App >"$work/output" 2>&1 || fail "the build failed"
+"$@" swift build --package-path "$work/app" >"$work/output" 2>&1 || fail "the build failed"
 ! grep -q 'warning:' "$work/output" || fail "the build has warnings"
 
 : >"$work/output"
-"$@" "$work/app/.build/debug/App" >>"$work/output" 2>&1 &
+"$@" "$work/app/.build/debug/Demo" >>"$work/output" 2>&1 &
 app=$!
 tries=0
 until url=$(sed -n 's/^CoreDataBrowser: http/http/p' "$work/output") && [ -n "$url" ]; do

@@ -114,3 +114,6 @@ open class NSManagedObject: NSObject {
     take(edited, changing: [key])
   }
 }
+
+@available(*, unavailable)
+extension NSManagedObject: Sendable {}

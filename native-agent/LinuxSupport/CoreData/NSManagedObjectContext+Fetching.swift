@@ -57,7 +57,7 @@ extension NSManagedObjectContext {
   }
 
   private func visibleRows(of isWanted: (NSEntityDescription) -> Bool) -> [StoredRow] {
-    let below = parent.map { parent in parent.performAndWait { parent.visibleRows(of: isWanted) } }
+    let below = parent.map { parent in parent.onQueue { parent.visibleRows(of: isWanted) } }
     let own = inserted.union(updated).subtracting(deleted).filter { isWanted($0.entity) }
     let hidden = Set(own.union(deleted).map(\.objectID))
     let rest = below ?? savedRows(of: isWanted)

@@ -8,7 +8,7 @@ extension NSManagedObjectContext {
     fromRemoteContextSave changeNotificationData: [AnyHashable: Any], into contexts: [NSManagedObjectContext]
   ) {
     for context in contexts {
-      context.performAndWait { context.merge { changeNotificationData[$0] as? [NSManagedObjectID] ?? [] } }
+      context.onQueue { context.merge { changeNotificationData[$0] as? [NSManagedObjectID] ?? [] } }
     }
   }
 

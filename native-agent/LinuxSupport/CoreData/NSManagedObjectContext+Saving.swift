@@ -73,7 +73,7 @@ extension NSManagedObjectContext {
   private func push(_ written: Set<NSManagedObject>, to parent: NSManagedObjectContext) {
     let rows = written.map { (id: $0.objectID, row: $0.firedRow(), keys: $0.changedKeys, isNew: inserted.contains($0)) }
     let deletedIDs = deleted.subtracting(inserted).map(\.objectID)
-    parent.performAndWait {
+    parent.onQueue {
       for (id, row, keys, isNew) in rows {
         let twin = parent.registeredOrFault(id)
         if isNew { parent.insert(twin) } else { twin.row = twin.row ?? parent.underlyingRow(id) }

@@ -5,14 +5,10 @@ public enum NSManagedObjectContextConcurrencyType: UInt, Sendable {
 }
 
 /// Traps on use off its queue, as Core Data does under `-com.apple.CoreData.ConcurrencyDebug 1`.
-open class NSManagedObjectContext: NSObject {
+open class NSManagedObjectContext: NSObject, @unchecked Sendable {
   private struct Registration {
     weak var object: NSManagedObject?
     let retained: NSManagedObject?
-  }
-
-  private struct Reference: @unchecked Sendable {
-    let context: NSManagedObjectContext
   }
 
   public let concurrencyType: NSManagedObjectContextConcurrencyType
@@ -82,16 +78,23 @@ open class NSManagedObjectContext: NSObject {
   }
 
   /// Unlike `performAndWait`, this ends by processing changes.
-  open func perform(_ block: @escaping @Sendable () -> Void) {
+  @preconcurrency open func perform(_ block: @escaping @Sendable () -> Void) {
     requireQueueType()
-    let reference = Reference(context: self)
     queue.async {
       block()
-      reference.context.processPendingChanges()
+      self.processPendingChanges()
     }
   }
 
-  public func performAndWait<T>(_ block: () throws -> T) rethrows -> T {
+  @preconcurrency open func performAndWait(_ block: @Sendable () -> Void) {
+    onQueue(block)
+  }
+
+  @preconcurrency public func performAndWait<T>(_ block: @Sendable () throws -> T) rethrows -> T {
+    try onQueue(block)
+  }
+
+  func onQueue<T>(_ block: () throws -> T) rethrows -> T {
     requireQueueType()
     return try isOnQueue ? block() : queue.sync(execute: block)
   }
@@ -148,7 +151,7 @@ open class NSManagedObjectContext: NSObject {
   /// The row as the parent context or the store has it.
   func underlyingRow(_ id: NSManagedObjectID) -> Row? {
     guard let parent else { return ownCoordinator?.persistentStores.lazy.compactMap { $0.row(id) }.first }
-    return parent.performAndWait {
+    return parent.onQueue {
       guard let object = parent.registrations[id]?.object else { return parent.underlyingRow(id) }
       return object.isDeleted ? nil : object.row ?? parent.underlyingRow(id)
     }

@@ -4,15 +4,14 @@ extension Dataset {
   /// Makes a new SQLite store at `url` and saves every object to it.
   func makeContainer(at url: URL, identifier: String? = nil) throws -> NSPersistentContainer {
     try FileManager.default.createDirectory(at: url.deletingLastPathComponent(), withIntermediateDirectories: true)
-    let model = try makeModel()
-    let container = NSPersistentContainer(name: "Library", managedObjectModel: model)
+    let container = NSPersistentContainer(name: "Library", managedObjectModel: try makeModel())
     let store = try container.persistentStoreCoordinator.addPersistentStore(
       ofType: NSSQLiteStoreType, configurationName: nil, at: url, options: nil)
     if let identifier { store.identifier = identifier }
     // A context of its own, because the one that saves keeps stale values for derived attributes.
     let context = container.newBackgroundContext()
     try context.performAndWait {
-      try insertObjects(of: model, into: context)
+      try insertObjects(of: container.persistentStoreCoordinator.managedObjectModel, into: context)
       try context.save()
     }
     return container

@@ -53,12 +53,13 @@ final class Puppet: @unchecked Sendable {
     case .insert: outcome.id = try turn(in: context) { try command.insert(into: context) }
     case .set: try turn(in: context) { try command.setAttributes(in: context) }
     case .delete: try turn(in: context) { try command.targets(in: context).forEach(context.delete) }
-    case .rollback: try turn(in: context, context.rollback)
-    case .reset: try turn(in: context, context.reset)
+    case .rollback: try turn(in: context) { context.rollback() }
+    case .reset: try turn(in: context) { context.reset() }
     case .save:
-      try turn(in: context) {
-        outcome.at = Date().timeIntervalSince1970 * 1000
+      outcome.at = try turn(in: context) {
+        let start = Date()
         try context.save()
+        return start.timeIntervalSince1970 * 1000
       }
     case .burst:
       try burst(of: command.count ?? 1000, seed: command.seed ?? 1, in: context)
@@ -85,7 +86,8 @@ final class Puppet: @unchecked Sendable {
   }
 
   /// One event in the app, which ends by processing its changes.
-  private func turn<Output>(in context: NSManagedObjectContext, _ work: () throws -> Output) throws -> Output {
+  private func turn<Output>(in context: NSManagedObjectContext, _ work: @Sendable () throws -> Output) throws -> Output
+  {
     try context.performAndWait {
       defer { context.processPendingChanges() }
       return try work()

@@ -1,7 +1,7 @@
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 final class ConnectionTests: ServerTestCase {
   private let health = "GET /api/health HTTP/1.1\r\nHost: localhost\r\n"
@@ -100,7 +100,7 @@ final class ConnectionTests: ServerTestCase {
     let context = try container().newBackgroundContext()
     var blob = Data(repeating: 7, count: 30_000_000)
     blob.append(Data([1, 2, 3]))
-    try context.performAndWait {
+    try context.event { _ in
       try context.add("Specimen", ["binary": blob])
       try context.save()
     }

@@ -38,7 +38,7 @@ final class ContextTests: ServerTestCase {
 
   func testUnsavedWorkIsShownPagedAndLeftPending() throws {
     let context = try container().newBackgroundContext()
-    try context.performAndWait { try editTags(in: context) }
+    try context.event { _ in try editTags(in: context) }
     try assertShowsEditedTags(connect(to: context))
     XCTAssertEqual(context.performAndWait { context.insertedObjects.count }, 1)
     XCTAssertEqual(try connectToLibrary().request("/api/entities/Tag?search=fantasy").total, 1)
@@ -46,7 +46,7 @@ final class ContextTests: ServerTestCase {
 
   func testAChildContextShowsItsParentsUnsavedWork() throws {
     let parent = try container().newBackgroundContext()
-    try parent.performAndWait { try editTags(in: parent) }
+    try parent.event { _ in try editTags(in: parent) }
     let child = parent.makeChild()
     try assertShowsEditedTags(connect(to: child))
     XCTAssertFalse(child.performAndWait { child.hasChanges })
@@ -103,7 +103,7 @@ final class ContextTests: ServerTestCase {
     options.contextTimeout = 0.3
     let context = emptyContext()
     let client = try connect(to: context)
-    XCTAssertEqual(try context.performAndWait { try client.request("/api/entities").outcome }, "503 busy")
+    XCTAssertEqual(try context.event { _ in try client.request("/api/entities").outcome }, "503 busy")
     try waitUntil("the context answers") { try client.request("/api/entities").status == 200 }
   }
 

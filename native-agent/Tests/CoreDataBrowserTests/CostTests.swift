@@ -2,7 +2,7 @@ import CoreData
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 /// What a request costs the app, in counts. The stand-in's timings say nothing about Core Data's.
 final class CostTests: ListeningTestCase {
@@ -102,7 +102,7 @@ final class CostTests: ListeningTestCase {
     let (app, port) = try serve()
     app.event { $0.retainsRegisteredObjects = true }
     let idle = openSockets().count
-    try app.performAndWait {
+    try app.event { _ in
       try WireClient(port: port).send("GET /api/entities/Book HTTP/1.1\r\nHost: localhost\r\n\r\n")
       XCTAssertEqual(try WireClient(port: port).request("/api/health").status, 200)
       waitUntil("the server has noticed") { openSockets().count == idle }
@@ -114,7 +114,7 @@ final class CostTests: ListeningTestCase {
     options.readOnly = false
     let (app, port) = try serve()
     let idle = openSockets().count
-    try app.performAndWait {
+    try app.event { _ in
       try WireClient(port: port).send("DELETE /api/object?id=\(id("Tag/p7")) HTTP/1.1\r\nHost: localhost\r\n\r\n")
       XCTAssertEqual(try WireClient(port: port).request("/api/health").status, 200)
       waitUntil("the server has noticed") { openSockets().count == idle }
@@ -126,7 +126,7 @@ final class CostTests: ListeningTestCase {
   func testAClientThatHasOnlyFinishedSendingIsStillAnswered() throws {
     let (app, port) = try serve()
     let client = try WireClient(port: port)
-    let start = try app.performAndWait { () -> [UInt8] in
+    let start = try app.event { _ -> [UInt8] in
       try client.send("GET /api/entities/Tag HTTP/1.1\r\nHost: localhost\r\n\r\n")
       client.finishSending()
       return try client.bytes(9)

@@ -1,7 +1,7 @@
 import CoreData
 import XCTest
 
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 final class DeletingTests: WritingTestCase {
   func testADryRunChangesNothingAndForetellsTheCascade() throws {

@@ -1,6 +1,6 @@
 import XCTest
 
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 final class DemoTests: ServerTestCase {
   func testFlagsBecomeOptions() throws {

@@ -2,7 +2,7 @@ import CoreData
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 /// What listening costs the app, and what a listener gets when much happens.
 final class EventLoadTests: ListeningTestCase {
@@ -149,8 +149,8 @@ final class EventLoadTests: ListeningTestCase {
   }
 }
 
-/// A transformable value that counts how often the agent copies it.
-private final class Witness: NSObject, NSSecureCoding, @unchecked Sendable {
+/// A transformable value that counts how often the agent copies it. Objective-C forbids archiving a private class.
+final class Witness: NSObject, NSSecureCoding, @unchecked Sendable {
   static var supportsSecureCoding: Bool { true }
   let looks = Locked(0)
 

@@ -2,7 +2,7 @@ import CoreData
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 final class FilterTests: ServerTestCase {
   func testEachKindOfComparisonInTheStoreAndInSwift() throws {

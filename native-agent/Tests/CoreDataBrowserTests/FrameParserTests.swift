@@ -1,7 +1,7 @@
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 final class FrameParserTests: XCTestCase {
   /// RFC 6455 section 5.7.

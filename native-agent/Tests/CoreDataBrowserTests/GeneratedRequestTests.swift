@@ -2,7 +2,7 @@ import CoreData
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 /// Core Data raises on many odd inputs, and its stand-in traps on them. Either would end the test process.
 final class GeneratedRequestTests: ServerTestCase {

@@ -68,7 +68,7 @@ final class LongListTests: ServerTestCase {
 
   private func contextWithLongList() throws -> NSManagedObjectContext {
     let context = try container().newBackgroundContext()
-    try context.performAndWait {
+    try context.event { _ in
       let book = try context.add("Book", ["title": "Much discussed"])
       book.setValue(try context.first("Author", where: "country", is: "Poland"), forKey: "author")
       book.setValue(NSSet(array: try newKeys.map { _ in try context.add("Review") }), forKey: "reviews")

@@ -1,6 +1,6 @@
 import XCTest
 
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 final class RelationshipWritingTests: WritingTestCase {
   private var random = SeededGenerator(state: 5)

@@ -1,7 +1,7 @@
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 final class ValueTests: ServerTestCase {
   func testEveryTypeArrivesExactly() throws {

@@ -43,7 +43,7 @@ final class WebSocketTests: ListeningTestCase {
   func testHelloAndPongDoNotWaitForABusyContext() throws {
     let (app, port) = try serve(emptyContext())
     let client = try WireClient(port: port)
-    let messages = try app.performAndWait { () -> [JSONObject] in
+    let messages = try app.event { _ -> [JSONObject] in
       let hello = try client.listen()
       try client.send(clientFrame(0x81, "nonsense".utf8) + clientFrame(0x82, [1]) + ping)
       return [hello, try client.message()]

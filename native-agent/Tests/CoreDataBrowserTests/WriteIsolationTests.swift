@@ -2,7 +2,7 @@ import CoreData
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 /// Writes beside an app that has work of its own, and beside each other.
 final class WriteIsolationTests: WritingTestCase {
@@ -17,7 +17,7 @@ final class WriteIsolationTests: WritingTestCase {
     XCTAssertEqual(try patch("Tag/p2", #""name":"written""#).status, 200)
     XCTAssertEqual(try patch("Tag/p3", #""name":null"#).outcome, "400 validation_failed")
     XCTAssertEqual(try changes(since: before), ["Tag/p2.name"])
-    try app.performAndWait {
+    try app.event { _ in
       XCTAssertEqual([app.insertedObjects.count, app.updatedObjects.count, app.deletedObjects.count], [1, 1, 1])
       XCTAssertEqual(held.value(forKey: "name") as? String, "written")
       held.setValue("later", forKey: "name")
@@ -85,7 +85,7 @@ final class WriteIsolationTests: WritingTestCase {
       XCTAssertEqual(try send("GET", "object?id=~/Tag/p7&ctx=\(name)", via: client).status, 404)
     }
     XCTAssertEqual(try send("DELETE", "object?id=~/Tag/p7", via: client).outcome, "404 not_found")
-    parent.performAndWait { held[0][0].setValue("pending", forKey: "name") }
+    parent.event { _ in held[0][0].setValue("pending", forKey: "name") }
     XCTAssertEqual(try send("DELETE", "object?id=~/Tag/p1", via: client).outcome, "409 unsaved_changes")
   }
 
@@ -95,7 +95,7 @@ final class WriteIsolationTests: WritingTestCase {
     var value = 12
     for round in 1...5 {
       // Neither can finish until both are sent.
-      try app().performAndWait {
+      try app().event { _ in
         for (index, client) in clients.enumerated() {
           let body = #"{"attrs":{"int16":\#(100 * round + index)},"expect":{"int16":\#(value)}}"#
           try client.send(
@@ -114,7 +114,7 @@ final class WriteIsolationTests: WritingTestCase {
     options.contextTimeout = 0.3
     let before = try stored()
     _ = try client()
-    XCTAssertEqual(try app().performAndWait { try patch("Tag/p1", #""name":"late""#).outcome }, "503 busy")
+    XCTAssertEqual(try app().event { _ in try patch("Tag/p1", #""name":"late""#).outcome }, "503 busy")
     // Writes run in order, so once this one is done the late one has had its turn.
     try waitUntil("a write succeeds") { try patch("Tag/p2", #""name":"next""#).status == 200 }
     XCTAssertEqual(try changes(since: before), ["Tag/p2.name"])

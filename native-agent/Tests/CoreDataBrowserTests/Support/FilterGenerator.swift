@@ -1,6 +1,6 @@
 import Foundation
 
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 /// Makes filters from a server's own model and values. Most are valid.
 struct FilterGenerator {

@@ -23,15 +23,6 @@ class ListeningTestCase: ServerTestCase {
 }
 
 extension NSManagedObjectContext {
-  /// One event in the app, which ends by processing its changes.
-  @discardableResult
-  func event<Output>(_ work: (NSManagedObjectContext) throws -> Output) rethrows -> Output {
-    try performAndWait {
-      defer { processPendingChanges() }
-      return try work(self)
-    }
-  }
-
   func tag(_ name: String) throws -> NSManagedObject {
     try first("Tag", where: "name", is: name)
   }

@@ -1,4 +1,4 @@
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 extension SeededGenerator {
   mutating func bytes(upTo count: Int) -> [UInt8] { (0..<number(0...count)).map { _ in UInt8(number(0...255)) } }

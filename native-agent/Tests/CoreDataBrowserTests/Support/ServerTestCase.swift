@@ -2,7 +2,7 @@ import CoreData
 import XCTest
 
 @testable import CoreDataBrowser
-@testable import Demo
+@testable import CoreDataBrowserDemo
 
 /// Gives each test the sample library in a store of its own, and real servers on free loopback ports.
 class ServerTestCase: XCTestCase {

@@ -62,7 +62,7 @@ class WritingTestCase: ServerTestCase {
     let (context, model) = try (
       container().newBackgroundContext(), container().persistentStoreCoordinator.managedObjectModel
     )
-    return try context.performAndWait {
+    return try context.event { _ in
       var values: [String: String] = [:]
       for entity in model.entities where entity.superentity == nil {
         let request = NSFetchRequest<NSManagedObject>()
