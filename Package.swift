@@ -4,13 +4,15 @@ import PackageDescription
 
 let checked: [SwiftSetting] = [.enableExperimentalFeature("StrictConcurrency")]
 
-// What Linux needs in place of Apple's SDKs. No Apple build includes it.
-var linuxSupport: [Target] = []
+// Linux gets stand-ins for Apple's SDKs. Apple platforms get what only Objective-C can do.
+var platformSupport: [Target] = []
 #if os(Linux)
-  linuxSupport.append(.target(name: "CoreData", path: "native-agent/LinuxSupport/CoreData", swiftSettings: checked))
+  platformSupport.append(.target(name: "CoreData", path: "native-agent/LinuxSupport/CoreData", swiftSettings: checked))
   if FileManager.default.fileExists(atPath: "/usr/include/dns_sd.h") {
-    linuxSupport.append(.systemLibrary(name: "dnssd", path: "native-agent/LinuxSupport/dnssd"))
+    platformSupport.append(.systemLibrary(name: "dnssd", path: "native-agent/LinuxSupport/dnssd"))
   }
+#else
+  platformSupport.append(.target(name: "CoreDataBrowserObjC", path: "native-agent/Sources/CoreDataBrowserObjC"))
 #endif
 
 let package = Package(
@@ -21,10 +23,10 @@ let package = Package(
     .library(name: "CoreDataBrowserSwiftData", targets: ["CoreDataBrowserSwiftData"]),
     .executable(name: "Demo", targets: ["CoreDataBrowserDemo"]),
   ],
-  targets: linuxSupport + [
+  targets: platformSupport + [
     .target(
       name: "CoreDataBrowser",
-      dependencies: linuxSupport.map { .target(name: $0.name) },
+      dependencies: platformSupport.map { .target(name: $0.name) },
       path: "native-agent/Sources/CoreDataBrowser",
       resources: [.process("Resources")],
       swiftSettings: checked

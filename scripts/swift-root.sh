@@ -9,6 +9,8 @@ set -eu
 root=${CDB_SWIFT_ROOT:-/var/cache/coredata-browser/swift-root}
 checkout=$(cd "$(dirname "$0")/.." && pwd -P)
 ready="$root/.ready"
+# GNUstep is for the exception catcher's check.
+packages='swiftlang swiftlang-dev libc6-dev libstdc++-14-dev git libavahi-compat-libdnssd-dev gobjc libgnustep-base-dev'
 
 install() {
   export DEBIAN_FRONTEND=noninteractive
@@ -22,10 +24,10 @@ install() {
   fi
   run dpkg --configure -a
   run apt-get update -qq
-  run apt-get install -y -qq --no-install-recommends \
-    swiftlang swiftlang-dev libc6-dev libstdc++-14-dev git libavahi-compat-libdnssd-dev
+  # shellcheck disable=SC2086
+  run apt-get install -y -qq --no-install-recommends $packages
   run apt-get clean
-  touch "$ready"
+  echo "$packages" >"$ready"
 }
 
 # Mounts live in a private namespace: none outlives the command, so deleting the root folder
@@ -55,7 +57,7 @@ run_in_place() {
 action=${1:-}
 [ $# -eq 0 ] || shift
 case $action in
-  installed) [ -e "$ready" ] ;;
+  installed) [ -e "$ready" ] && [ "$(cat "$ready")" = "$packages" ] ;;
   install) install ;;
   run) run_in_place "$@" ;;
   *) echo "usage: swift-root.sh installed | install | run COMMAND..." >&2; exit 2 ;;

@@ -17,7 +17,15 @@ export interface Suite {
 
 const swift = (...args: string[]) => [...(findSwiftPrefix() ?? []), 'swift', ...args];
 const vitest = (project: string) => ['vitest', 'run', '--project', project];
+// Apple's SDKs change their warnings from one Xcode to the next.
+const strictness = process.platform === 'linux' ? ['-Xswiftc', '-warnings-as-errors'] : [];
 const buildDemo = () => (findSwiftPrefix() ? [swift('build', '--product', 'Demo')] : []);
+
+/** Only Swift's root folder is sure to have GNUstep. */
+function checkCatcher(): string[][] {
+  const prefix = findSwiftPrefix() ?? [];
+  return prefix.length > 0 ? [[...prefix, join(ROOT, 'scripts/check-exception-catcher.sh')]] : [];
+}
 
 export const SUITES: Suite[] = [
   {
@@ -52,7 +60,8 @@ export const SUITES: Suite[] = [
     needs: [SWIFT],
     commands: () => [
       swift('format', 'lint', '--strict', '--recursive', 'Package.swift', 'native-agent'),
-      swift('test', '--sanitize=thread', '--scratch-path', '.build/tsan'),
+      swift('test', '--sanitize=thread', '--scratch-path', '.build/tsan', ...strictness),
+      ...checkCatcher(),
       [join(ROOT, 'scripts/check-swift-consumer.sh'), ...(findSwiftPrefix() ?? [])],
     ],
   },

@@ -1,7 +1,8 @@
 extension NSComparisonPredicate {
   func requireSuitableOperands(in entity: NSEntityDescription, runsInMemory: Bool) {
     switch (left.form, type, right.form) {
-    case (.keyPath("objectID"), .equalTo, .constant(let id as NSManagedObjectID)) where !id.isTemporaryID: return
+    // A SQLite store translates this key in a sort, but not in a predicate.
+    case (.keyPath("objectID"), _, _): trap("keypath objectID not found in entity \(entity.requiredName)")
     case (.evaluatedObject, .in, .constant(let ids as [NSManagedObjectID])) where !ids.contains { $0.isTemporaryID }:
       return
     case (.keyPath(let path), _, .constant(let constant)):

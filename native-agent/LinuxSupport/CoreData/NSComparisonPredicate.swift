@@ -35,7 +35,7 @@ open class NSComparisonPredicate: NSPredicate {
   let options: Options
   /// The right side, if it is an ID or a list of them. Casting it again for each row would be slow.
   private let wantedID: NSManagedObjectID?
-  private let wantedIDs: Set<NSManagedObjectID>?
+  private let wantedKeys: Set<Int64>?
 
   public init(
     leftExpression lhs: NSExpression, rightExpression rhs: NSExpression, modifier: Modifier, type: Operator,
@@ -45,7 +45,7 @@ open class NSComparisonPredicate: NSPredicate {
     var constant: Any?
     if case .constant(let value) = rhs.form { constant = value }
     wantedID = type == .equalTo ? constant as? NSManagedObjectID : nil
-    wantedIDs = type == .in ? (constant as? [NSManagedObjectID]).map(Set.init) : nil
+    wantedKeys = type == .in ? (constant as? [NSManagedObjectID]).map { Set($0.compactMap(\.key)) } : nil
   }
 
   open var leftExpression: NSExpression { left }
@@ -56,12 +56,14 @@ open class NSComparisonPredicate: NSPredicate {
 
   override func truth(for subject: Subject) -> Bool? {
     if case .object(let id, let row, _) = subject {
-      if let wantedIDs { return wantedIDs.contains(id) }
-      // A store compares keys alone.
+      // A store compares keys alone, whatever store or entity they are from.
+      if let wantedKeys { return id.key.map(wantedKeys.contains) ?? false }
       if let wantedID, case .keyPath(let path) = left.form, modifier == .direct {
-        return (path == "objectID" ? id : row.members[path]?.first).map { $0.key == wantedID.key }
+        return row.members[path]?.first.map { $0.key == wantedID.key }
       }
     }
+    // Outside a fetch, nothing turns an ID into its object.
+    if wantedKeys != nil || wantedID != nil { return false }
     let operand = right.values(for: subject)[0]
     let truths = left.values(for: subject).map { value -> Bool? in
       guard let operand else { return (value == nil) == (type == .equalTo) }

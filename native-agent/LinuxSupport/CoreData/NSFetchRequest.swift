@@ -1,9 +1,11 @@
 public protocol NSFetchRequestResult: NSObjectProtocol {}
 extension NSManagedObject: NSFetchRequestResult {}
 extension NSManagedObjectID: NSFetchRequestResult {}
+extension NSDictionary: NSFetchRequestResult {}
 
 public struct NSFetchRequestResultType: OptionSet, Sendable {
   public static let managedObjectIDResultType = NSFetchRequestResultType(rawValue: 1)
+  public static let dictionaryResultType = NSFetchRequestResultType(rawValue: 2)
   public let rawValue: UInt
 
   public init(rawValue: UInt) {
@@ -15,6 +17,8 @@ open class NSFetchRequest<ResultType: NSFetchRequestResult>: NSObject {
   open var entity: NSEntityDescription?
   open var predicate: NSPredicate?
   open var sortDescriptors: [NSSortDescriptor]?
+  open var affectedStores: [NSPersistentStore]?
+  open var propertiesToFetch: [Any]?
   open var fetchLimit = 0
   open var fetchOffset = 0
   open var includesSubentities = true

@@ -2,23 +2,11 @@ extension NSManagedObject {
   public var isInserted: Bool { context.inserted.contains(self) }
   public var isUpdated: Bool { context.updated.contains(self) }
 
-  /// Unlike `changedValues`, this compares the values.
-  public var hasPersistentChangedValues: Bool {
-    _ = context
-    guard let row, let committed else { return !persistent(changedKeys).isEmpty }
-    return persistent(changedKeys).contains { key in
-      guard let relationship = entity.property(key) as? NSRelationshipDescription else {
-        let (now, before) = (row.attributes[key] ?? NSNull(), committed.attributes[key] ?? NSNull())
-        return !NSArray(array: [now]).isEqual(NSArray(array: [before]))
-      }
-      let (now, before) = (row.members[key] ?? [], committed.members[key] ?? [])
-      return relationship.isOrdered ? now != before : Set(now) != Set(before)
-    }
-  }
+  public var hasPersistentChangedValues: Bool { !differingKeys.isEmpty }
 
-  /// Includes a property that was set to the value that it had.
+  /// Leaves out a property that was set to the value that it had.
   public func changedValues() -> [String: Any] {
-    values(for: persistent(changedKeys), in: row)
+    values(for: differingKeys, in: row)
   }
 
   /// The values from before the event.
@@ -53,7 +41,9 @@ extension NSManagedObject {
   }
 
   func turnIntoFault() {
-    (row, firedRelationships) = (nil, [])
+    row = nil
+    firedRelationships = []
+    relatives = [:]
     forgetChanges()
   }
 
@@ -66,6 +56,18 @@ extension NSManagedObject {
       fresh.members[key] = own.members[key]
     }
     row = fresh
+  }
+
+  private var differingKeys: [String] {
+    guard !isInserted, let row, let committed else { return persistent(changedKeys) }
+    return persistent(changedKeys).filter { key in
+      guard let relationship = entity.property(key) as? NSRelationshipDescription else {
+        let (now, before) = (row.attributes[key] ?? NSNull(), committed.attributes[key] ?? NSNull())
+        return !NSArray(array: [now]).isEqual(NSArray(array: [before]))
+      }
+      let (now, before) = (row.members[key] ?? [], committed.members[key] ?? [])
+      return relationship.isOrdered ? now != before : Set(now) != Set(before)
+    }
   }
 
   private func persistent(_ keys: Set<String>) -> [String] {

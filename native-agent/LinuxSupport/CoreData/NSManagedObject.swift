@@ -11,6 +11,8 @@ open class NSManagedObject: NSObject {
   var eventKeys: Set<String> = []
   var rowBeforeEvent: Row?
   var firedRelationships: Set<String> = []
+  /// An object holds the members of its to-ones and fired to-manys, so related objects keep each other realised.
+  var relatives: [String: [NSManagedObject]] = [:]
   private var keysAboutToChange: Set<String> = []
 
   public init(entity: NSEntityDescription, insertInto context: NSManagedObjectContext?) {
@@ -51,7 +53,10 @@ open class NSManagedObject: NSObject {
   /// Does not fire a fault, whose values all read as nil.
   open func primitiveValue(forKey key: String) -> Any? {
     _ = context
-    if entity.property(key) is NSRelationshipDescription, !isFault { firedRelationships.insert(key) }
+    if entity.property(key) is NSRelationshipDescription, let row {
+      firedRelationships.insert(key)
+      relatives[key] = row.members[key]?.map(context.registeredOrFault)
+    }
     return row.flatMap { value(forKey: key, in: $0) }
   }
 
@@ -103,9 +108,17 @@ open class NSManagedObject: NSObject {
   /// Behaves as if `shouldDeleteInaccessibleFaults` were false, which an app may choose.
   func firedRow() -> Row {
     let context = context
-    guard let fired = row ?? context.underlyingRow(objectID) else { trap("could not fulfill a fault") }
-    row = fired
+    if let row { return row }
+    guard let fired = context.underlyingRow(objectID) else { trap("could not fulfill a fault") }
+    realise(as: fired)
     return fired
+  }
+
+  func realise(as fired: Row) {
+    row = fired
+    for (name, members) in fired.members where !entity.relationship(name).isToMany {
+      relatives[name] = members.map(context.registeredOrFault)
+    }
   }
 
   func change(_ key: String, _ edit: (inout Row) -> Void) {

@@ -14,23 +14,34 @@ extension NSManagedObjectContext {
       changes[NSUpdatedObjectsKey]?.subtract(new.union(gone))
       var userInfo: [AnyHashable: Any] = changes.filter { !$0.value.isEmpty }
       if isMerge { userInfo["NSObjectsChangedByMergeChangesKey"] = Set<NSManagedObject>() }
+      // A deleted insert is neither inserted nor deleted during the notification, and is detached after it.
+      let cancelled = isRollingBack ? [] : gone.intersection(inserted)
+      inserted.subtract(cancelled)
+      deleted.subtract(cancelled)
       post(Self.didChangeObjectsNotification, userInfo)
       for object in changes.values.joined() { object.beginEvent() }
+      for object in cancelled { detach(object) }
     }
   }
 
-  /// Apple does not say whether the context is clean when this notifies, so it is not. Discarded inserts are listed
-  /// as deleted, restored deletions as inserted, and reverted objects as refreshed.
+  /// Lists reverted objects as refreshed and discarded inserts as deleted, while the deleted objects still are. A
+  /// second notification lists those as inserted. The context is clean only after both.
   public func rollback() {
     processPendingChanges()
+    isRollingBack = true
+    defer { isRollingBack = false }
     let discarded = inserted
-    for object in updated { refresh(object, mergeChanges: false) }
-    for object in deleted.subtracting(discarded) {
+    let restored = deleted
+    for object in updated.union(restored) {
       object.turnIntoFault()
-      announce(object, as: NSInsertedObjectsKey)
+      announce(object, as: NSRefreshedObjectsKey)
     }
     for object in discarded { announce(object, as: NSDeletedObjectsKey) }
+    deleted.formUnion(discarded)
+    processPendingChanges()
+
     deleted = discarded
+    for object in restored { announce(object, as: NSInsertedObjectsKey) }
     processPendingChanges()
     forgetChanges(removing: discarded)
   }
@@ -62,10 +73,13 @@ extension NSManagedObjectContext {
 
   func forgetChanges(removing gone: Set<NSManagedObject>) {
     for object in inserted.union(updated).union(deleted) { object.forgetChanges() }
-    for object in gone.union(deletedElsewhere) {
-      unregister(object.objectID)
-      object.managedObjectContext = nil
-    }
+    for object in gone.union(deletedElsewhere) { detach(object) }
     (inserted, updated, deleted, deletedElsewhere) = ([], [], [], [])
+  }
+
+  private func detach(_ object: NSManagedObject) {
+    unregister(object.objectID)
+    object.managedObjectContext = nil
+    object.relatives = [:]
   }
 }

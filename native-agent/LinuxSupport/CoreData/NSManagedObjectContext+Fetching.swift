@@ -1,66 +1,76 @@
 extension NSManagedObjectContext {
-  /// Never refreshes an object that is already realised.
+  /// Never refreshes an object that is already realised. Only a fetch of objects registers any.
   public func fetch<T>(_ request: NSFetchRequest<T>) throws -> [T] where T: NSFetchRequestResult {
-    try ordered(matches(of: request), for: request).map { id, row in
-      let result: NSObject = request.resultType == .managedObjectIDResultType ? id : registeredOrFault(id)
-      if let object = result as? NSManagedObject, object.row == nil, !request.returnsObjectsAsFaults {
-        object.row = row
+    requireSupport(for: request)
+    return rows(for: request).map { id, row in
+      guard let typed = result(for: id, row, of: request) as? T else {
+        trap("the result type does not suit \(T.self)")
       }
-      guard let typed = result as? T else { trap("the result type does not suit \(T.self)") }
       return typed
     }
   }
 
   public func count<T>(for request: NSFetchRequest<T>) throws -> Int where T: NSFetchRequestResult {
-    try matches(of: request).count
+    requireSupport(for: request)
+    return rows(for: request, isCounting: true).count
   }
 
-  private func matches<T>(of request: NSFetchRequest<T>) throws -> [StoredRow] {
+  private func result<T>(for id: NSManagedObjectID, _ row: Row, of request: NSFetchRequest<T>) -> NSObject {
+    if request.resultType == .managedObjectIDResultType { return id }
+    if request.resultType == .dictionaryResultType { return request.dictionary(for: id, row) }
+    let object = registeredOrFault(id)
+    if object.isFault, !request.returnsObjectsAsFaults { object.realise(as: row) }
+    return object
+  }
+
+  private func requireSupport<T>(for request: NSFetchRequest<T>) {
     requireQueue()
-    guard let model = persistentStoreCoordinator?.managedObjectModel else { trap("the context has no coordinator") }
-    guard let entity = request.entity, model.entities.contains(entity) else { trap("the entity is not in the model") }
-    guard (0...Int(Int32.max)).contains(request.fetchOffset), request.fetchLimit >= 0 else { trap("bad fetch range") }
-    guard request.includesPendingChanges || parent == nil else { trap("it is not known what a child would leave out") }
-    request.predicate?.requireSupport(in: entity, runsInMemory: runsInMemory(request))
-    for descriptor in request.sortDescriptors ?? [] { descriptor.requireSupport(in: entity) }
+    guard let coordinator = persistentStoreCoordinator else { trap("the context has no coordinator") }
+    guard request.seesPendingChanges || parent == nil else { trap("it is not known what a child would leave out") }
+    let runsInMemory = request.seesPendingChanges && (hasChanges || parent != nil)
+    request.requireSupport(from: coordinator, runsInMemory: runsInMemory)
+  }
 
-    let isWanted = {
-      request.includesSubentities ? ($0 as NSEntityDescription).isKindOf(entity: entity) : $0 === entity
+  /// Each context applies its unsaved changes to what its parent, or the stores, answered.
+  private func rows<T>(for request: NSFetchRequest<T>, isCounting: Bool = false, skips: Bool = true) -> [StoredRow] {
+    if request.seesPendingChanges { processPendingChanges() }
+    // Core Data is reported to ignore the offset in a child, and in a context with unsaved changes.
+    let skips = skips && parent == nil && !(request.seesPendingChanges && hasChanges)
+    let below =
+      parent.map { parent in parent.onQueue { parent.rows(for: request, isCounting: isCounting, skips: false) } }
+      ?? storedRows(for: request, isCounting: isCounting, skips: skips)
+    let pending = inserted.union(updated).union(deletedObjects).filter { request.covers($0.entity) }
+    guard request.seesPendingChanges, !pending.isEmpty else { return below }
+
+    let hidden = Set(pending.map(\.objectID))
+    let own = pending.filter { !$0.isDeleted }.map { ($0.objectID, $0.firedRow()) }
+    let merged = below.filter { !hidden.contains($0.key) } + request.matches(among: own, lookUp: underlyingRow)
+    // The results pass through a set, and only objects are sorted again.
+    return isCounting ? merged : request.limited(sortedAgain(merged.shuffled(), for: request))
+  }
+
+  /// Each store answers by itself, and only objects are merged.
+  private func storedRows<T>(for request: NSFetchRequest<T>, isCounting: Bool, skips: Bool) -> [StoredRow] {
+    let stores = request.affectedStores ?? persistentStoreCoordinator?.persistentStores ?? []
+    let answers = stores.map { store -> [StoredRow] in
+      let matches = request.matches(among: store.rows(of: request.covers), lookUp: store.row)
+      guard !isCounting else { return matches }
+      // The order of unsorted rows and of ties is unspecified, so it varies from call to call.
+      let sorted = NSSortDescriptor.sort(matches.shuffled(), by: request.bindingSortDescriptors)
+      return request.limited(Array(sorted.dropFirst(skips ? request.fetchOffset : 0)))
     }
-    if request.includesPendingChanges { processPendingChanges() }
-    let rows = request.includesPendingChanges ? visibleRows(of: isWanted) : savedRows(of: isWanted)
-    guard let predicate = request.predicate else { return rows }
-    let lookUp = underlyingRow
-    return rows.filter { predicate.selects(.object($0.key, $0.value, lookUp)) }
+    let all = Array(answers.joined())
+    return isCounting || stores.count < 2 ? all : request.limited(sortedAgain(all, for: request))
   }
 
-  private func ordered<T>(_ matches: [StoredRow], for request: NSFetchRequest<T>) -> [StoredRow] {
-    // NSFetchRequest.h demotes the order of an ID fetch without property values to a hint.
-    let isHint = request.resultType == .managedObjectIDResultType && !request.includesPropertyValues
-    let descriptors = isHint ? [] : request.sortDescriptors ?? []
-    // The order of unsorted rows and of ties is unspecified, so it varies from call to call.
-    let rows = NSSortDescriptor.sort(matches.shuffled(), by: descriptors)
-    let limit = request.fetchLimit == 0 ? .max : request.fetchLimit
-    guard runsInMemory(request) else { return Array(rows.dropFirst(request.fetchOffset).prefix(limit)) }
-    // Core Data is reported to ignore the offset here. The store applies the limit first, so deletions shorten the list.
-    let lost = deleted.filter { object in request.entity.map(object.entity.isKindOf) == true }.count
-    return Array(rows.prefix(max(0, limit - lost)))
-  }
-
-  /// Whether there are unsaved changes to take into account, or a parent that may have some.
-  private func runsInMemory<T>(_ request: NSFetchRequest<T>) -> Bool {
-    request.includesPendingChanges && (hasChanges || parent != nil)
-  }
-
-  private func savedRows(of isWanted: (NSEntityDescription) -> Bool) -> [StoredRow] {
-    (persistentStoreCoordinator?.persistentStores ?? []).flatMap { $0.rows(of: isWanted) }
-  }
-
-  private func visibleRows(of isWanted: (NSEntityDescription) -> Bool) -> [StoredRow] {
-    let below = parent.map { parent in parent.onQueue { parent.visibleRows(of: isWanted) } }
-    let own = inserted.union(updated).subtracting(deleted).filter { isWanted($0.entity) }
-    let hidden = Set(own.union(deleted).map(\.objectID))
-    let rest = below ?? savedRows(of: isWanted)
-    return (hidden.isEmpty ? rest : rest.filter { !hidden.contains($0.key) }) + own.map { ($0.objectID, $0.firedRow()) }
+  /// Sorting in memory fires every fault.
+  private func sortedAgain<T>(_ rows: [StoredRow], for request: NSFetchRequest<T>) -> [StoredRow] {
+    guard request.resultType.isEmpty, let descriptors = request.sortDescriptors else { return rows }
+    let fired = rows.map { id, row -> StoredRow in
+      let object = registeredOrFault(id)
+      if object.isFault { object.realise(as: row) }
+      return (id, object.firedRow())
+    }
+    return NSSortDescriptor.sort(fired, by: descriptors)
   }
 }

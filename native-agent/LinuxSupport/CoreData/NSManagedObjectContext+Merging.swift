@@ -13,9 +13,9 @@ extension NSManagedObjectContext {
   }
 
   /// Inserted objects are always announced, deleted ones only if they are registered, and updated ones only if they
-  /// are realised too.
+  /// are realised too. The context's own unprocessed changes come in the same notification.
   private func merge(_ ids: (String) -> [NSManagedObjectID]) {
-    processPendingChanges()
+    requireQueue()
     let (new, changed, gone) = (ids(NSInsertedObjectsKey), ids(NSUpdatedObjectsKey), ids(NSDeletedObjectsKey))
     for id in new { announce(registeredOrFault(id), as: NSInsertedObjectsKey) }
     for object in changed.compactMap(registeredObject) where !object.isFault { refresh(object, mergeChanges: true) }

@@ -15,12 +15,19 @@ extension NSManagedObjectContext {
     }
   }
 
+  public func assign(_ object: Any, to store: NSPersistentStore) {
+    guard let object = object as? NSManagedObject, object.context === self, object.objectID.isTemporaryID else {
+      trap("only an unsaved object of this context can be assigned to a store")
+    }
+    object.objectID.assign(to: store)
+  }
+
   /// Posts no notification.
   public func obtainPermanentIDs(for objects: [NSManagedObject]) throws {
     requireQueue()
     var replacements: [NSManagedObjectID: NSManagedObjectID] = [:]
     for object in objects where object.objectID.isTemporaryID {
-      let permanent = writableStore.nextID(for: object.entity)
+      let permanent = store(for: object).nextID(for: object.entity)
       replacements[object.objectID] = permanent
       unregister(object.objectID)
       object.objectID = permanent
@@ -52,22 +59,49 @@ extension NSManagedObjectContext {
       push(written, to: parent)
     } else {
       try obtainPermanentIDs(for: Array(written))
-      let rows = Dictionary(uniqueKeysWithValues: written.map { ($0.objectID, $0.firedRow()) })
-      try writableStore.commit(rows, deleting: deleted.map(\.objectID))
+      try commit(written)
       for object in written { object.row?.version += 1 }
     }
     let gone = deletedObjects.subtracting(inserted)
     let changes = [
-      NSInsertedObjectsKey: inserted.subtracting(deleted), NSUpdatedObjectsKey: updated, NSDeletedObjectsKey: gone,
+      NSInsertedObjectsKey: inserted.subtracting(deleted),
+      NSUpdatedObjectsKey: updated.union(faultsDeriving(from: written)),
+      NSDeletedObjectsKey: gone,
     ]
     forgetChanges(removing: deleted)
     for object in gone { object.turnIntoFault() }
     post(Self.didSaveObjectsNotification, changes)
   }
 
-  private var writableStore: NSPersistentStore {
-    guard let store = persistentStoreCoordinator?.persistentStores.first else { trap("there are no persistent stores") }
+  private func commit(_ written: Set<NSManagedObject>) throws {
+    let stores = persistentStoreCoordinator?.persistentStores ?? []
+    guard !stores.isEmpty else { trap("there are no persistent stores") }
+    for store in stores {
+      let rows = written.filter { $0.objectID.persistentStore === store }.map { ($0.objectID, $0.firedRow()) }
+      try store.commit(Dictionary(uniqueKeysWithValues: rows), deleting: deleted.map(\.objectID))
+    }
+  }
+
+  private func store(for object: NSManagedObject) -> NSPersistentStore {
+    guard let coordinator = persistentStoreCoordinator,
+      let store = object.objectID.persistentStore
+        ?? coordinator.persistentStores.first(where: { $0.holds(object.entity, in: coordinator.managedObjectModel) })
+    else { trap("no persistent store takes \(object.entity.requiredName)") }
     return store
+  }
+
+  /// The store's triggers touch the rows that derive a value from a written one, and those count as updated.
+  private func faultsDeriving(from written: Set<NSManagedObject>) -> [NSManagedObject] {
+    guard parent == nil else { return [] }
+    return written.flatMap { object in
+      object.firedRow().members.filter { name, _ in
+        let relationship = object.entity.relationship(name)
+        return relationship.destinationEntity?.properties.contains {
+          ($0 as? NSDerivedAttributeDescription)?.countedRelationship == relationship.inverseRelationship?.name ?? ""
+        } == true
+      }
+      .values.joined().map(registeredOrFault).filter(\.isFault)
+    }
   }
 
   private func push(_ written: Set<NSManagedObject>, to parent: NSManagedObjectContext) {

@@ -4,7 +4,8 @@ public enum NSManagedObjectContextConcurrencyType: UInt, Sendable {
   case mainQueueConcurrencyType = 2
 }
 
-/// Traps on use off its queue, as Core Data does under `-com.apple.CoreData.ConcurrencyDebug 1`.
+/// Traps on use off its queue, as Core Data does under `-com.apple.CoreData.ConcurrencyDebug 1`, unless that default
+/// was 0 when the context was made.
 open class NSManagedObjectContext: NSObject, @unchecked Sendable {
   private struct Registration {
     weak var object: NSManagedObject?
@@ -12,9 +13,7 @@ open class NSManagedObjectContext: NSObject, @unchecked Sendable {
   }
 
   public let concurrencyType: NSManagedObjectContextConcurrencyType
-  open var name: String?
   open var parent: NSManagedObjectContext?
-  open var transactionAuthor: String?
   /// There is no row cache, so a fault always reads the store.
   open var stalenessInterval: TimeInterval = -1
   open var retainsRegisteredObjects = false
@@ -28,6 +27,10 @@ open class NSManagedObjectContext: NSObject, @unchecked Sendable {
   var unannounced: [String: Set<NSManagedObject>] = [:]
   var isProcessing = false
   var isMerging = false
+  var isRollingBack = false
+  private var ownName: String?
+  private var ownAuthor: String?
+  private let checksQueue = UserDefaults.standard.string(forKey: "com.apple.CoreData.ConcurrencyDebug") != "0"
   private var registrations: [NSManagedObjectID: Registration] = [:]
   private var ownCoordinator: NSPersistentStoreCoordinator?
   private let queue: DispatchQueue
@@ -37,6 +40,21 @@ open class NSManagedObjectContext: NSObject, @unchecked Sendable {
     concurrencyType = ct
     queue = ct == .mainQueueConcurrencyType ? .main : DispatchQueue(label: "NSManagedObjectContext")
     if ct == .privateQueueConcurrencyType { queue.setSpecific(key: queueKey, value: true) }
+  }
+
+  deinit {
+    for registration in registrations.values { registration.object?.relatives = [:] }
+  }
+
+  /// Any thread may use it, and waits for the context's queue. Likewise `transactionAuthor`.
+  open var name: String? {
+    get { waitingForQueue { ownName } }
+    set { waitingForQueue { ownName = newValue } }
+  }
+
+  open var transactionAuthor: String? {
+    get { waitingForQueue { ownAuthor } }
+    set { waitingForQueue { ownAuthor = newValue } }
   }
 
   open var persistentStoreCoordinator: NSPersistentStoreCoordinator? {
@@ -96,7 +114,11 @@ open class NSManagedObjectContext: NSObject, @unchecked Sendable {
 
   func onQueue<T>(_ block: () throws -> T) rethrows -> T {
     requireQueueType()
-    return try isOnQueue ? block() : queue.sync(execute: block)
+    return try waitingForQueue(block)
+  }
+
+  private func waitingForQueue<T>(_ block: () throws -> T) rethrows -> T {
+    try isOnQueue ? block() : queue.sync(execute: block)
   }
 
   open func existingObject(with objectID: NSManagedObjectID) throws -> NSManagedObject {
@@ -105,16 +127,16 @@ open class NSManagedObjectContext: NSObject, @unchecked Sendable {
     guard objectID.isTemporaryID || stores.contains(where: { $0 === objectID.persistentStore }) else {
       trap("the object's persistent store is not reachable from this context's coordinator")
     }
-    let object = registeredOrFault(objectID)
-    guard let row = object.row ?? underlyingRow(objectID) else {
-      throw cocoaError(133_000, "Attempt to access an object not found in store.")
-    }
-    object.row = row
+    // A child finds its parent's unsaved object only if it has registered it.
+    guard let object = objectID.isTemporaryID ? registrations[objectID]?.object : registeredOrFault(objectID),
+      let row = object.row ?? underlyingRow(objectID)
+    else { throw cocoaError(133_000, "Attempt to access an object not found in store.") }
+    if object.isFault { object.realise(as: row) }
     return object
   }
 
   func requireQueue() {
-    guard isOnQueue else { trap("a context or its object was used off the context's queue") }
+    guard isOnQueue || !checksQueue else { trap("a context or its object was used off the context's queue") }
   }
 
   func insert(_ object: NSManagedObject) {

@@ -1,8 +1,11 @@
 open class NSManagedObjectID: NSObject, @unchecked Sendable {
+  /// Guards the store of temporary IDs, the only ones that change.
+  private static let lock = NSLock()
+
   public let entity: NSEntityDescription
   /// The row's primary key, or nil while the ID is temporary.
   let key: Int64?
-  open private(set) weak var persistentStore: NSPersistentStore?
+  private weak var store: NSPersistentStore?
   /// The store's identifier, or what tells a temporary ID from all others.
   private let token: String
 
@@ -15,15 +18,24 @@ open class NSManagedObjectID: NSObject, @unchecked Sendable {
   init(entity: NSEntityDescription, store: NSPersistentStore, key: Int64) {
     self.entity = entity
     self.key = key
-    persistentStore = store
+    self.store = store
     token = store.identifier ?? ""
   }
 
   open var isTemporaryID: Bool { key == nil }
 
+  open var persistentStore: NSPersistentStore? { isTemporaryID ? Self.lock.withLock { store } : store }
+
+  func assign(to assigned: NSPersistentStore) {
+    Self.lock.withLock { store = assigned }
+  }
+
+  /// A temporary ID gains a host when it is assigned to a store.
   open func uriRepresentation() -> URL {
     let name = entity.requiredName
-    let uri = key.map { "x-coredata://\(token)/\(name)/p\($0)" } ?? "x-coredata:///\(name)/t\(token)2"
+    let uri =
+      key.map { "x-coredata://\(token)/\(name)/p\($0)" }
+      ?? "x-coredata://\(persistentStore?.identifier ?? "")/\(name)/t\(token)2"
     guard let url = URL(string: uri) else { trap("\(uri) is no URL") }
     return url
   }

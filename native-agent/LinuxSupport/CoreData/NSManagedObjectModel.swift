@@ -1,5 +1,14 @@
 open class NSManagedObjectModel: NSObject {
   open var entities: [NSEntityDescription] = []
+  private var members: [String: [NSEntityDescription]] = [:]
+
+  open func entities(forConfigurationName configuration: String?) -> [NSEntityDescription]? {
+    configuration.map { members[$0] } ?? entities
+  }
+
+  open func setEntities(_ entities: [NSEntityDescription], forConfigurationName configuration: String) {
+    members[configuration] = entities
+  }
 
   open var entitiesByName: [String: NSEntityDescription] {
     Dictionary(entities.map { ($0.requiredName, $0) }) { _, _ in trap("two entities share a name") }

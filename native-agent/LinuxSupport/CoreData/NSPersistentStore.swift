@@ -16,6 +16,7 @@ typealias StoredRow = (key: NSManagedObjectID, value: Row)
 /// Keeps its rows in memory whatever its type, and never touches the file at its URL.
 open class NSPersistentStore: NSObject {
   public let type: String
+  public let configurationName: String
   open var url: URL?
   // swift-format-ignore: NeverUseImplicitlyUnwrappedOptionals
   open var identifier: String! = UUID().uuidString
@@ -24,9 +25,15 @@ open class NSPersistentStore: NSObject {
   private var tables: [NSEntityDescription: [NSManagedObjectID: Row]] = [:]
   private var lastKeys: [String: Int64] = [:]
 
-  init(type: String, url: URL?) {
+  init(type: String, configurationName: String?, url: URL?) {
     self.type = type
+    self.configurationName = configurationName ?? "PF_DEFAULT_CONFIGURATION_NAME"
     self.url = url
+  }
+
+  /// With the default configuration it takes any entity, as a mirrored store takes CloudKit's.
+  func holds(_ entity: NSEntityDescription, in model: NSManagedObjectModel) -> Bool {
+    model.entities(forConfigurationName: configurationName)?.contains { $0.isKindOf(entity: entity) } ?? true
   }
 
   func row(_ id: NSManagedObjectID) -> Row? {

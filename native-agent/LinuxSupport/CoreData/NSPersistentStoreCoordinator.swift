@@ -20,7 +20,8 @@ open class NSPersistentStoreCoordinator: NSObject, @unchecked Sendable {
     if storeType != NSSQLiteStoreType, attributes.contains(where: { $0.attributeType == .compositeAttributeType }) {
       trap("composite attributes need a SQLite store")
     }
-    let store = NSPersistentStore(type: storeType, url: storeURL ?? URL(string: "memory://store"))
+    let store = NSPersistentStore(
+      type: storeType, configurationName: configuration, url: storeURL ?? URL(string: "memory://store"))
     lock.withLock { stores.append(store) }
     NotificationCenter.default.post(name: .NSPersistentStoreCoordinatorStoresDidChange, object: self)
     return store

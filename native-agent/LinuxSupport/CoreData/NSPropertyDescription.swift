@@ -14,6 +14,11 @@ open class NSPropertyDescription: NSObject {
   }
 }
 
+open class NSExpressionDescription: NSPropertyDescription {
+  open var expression: NSExpression?
+  open var expressionResultType = NSAttributeType.undefinedAttributeType
+}
+
 public enum NSDeleteRule: UInt, Sendable {
   case noActionDeleteRule = 0
   case nullifyDeleteRule = 1

@@ -47,6 +47,8 @@ extension CoreDataBrowserServer {
     // Fixed by the protocol. Tests shorten them.
     var limits = HTTPLimits()
     var contextTimeout: TimeInterval = 10
+    // Tests replace it, since the stand-in for Core Data cannot raise.
+    var net = ExceptionNet()
 
     public init() {}
   }

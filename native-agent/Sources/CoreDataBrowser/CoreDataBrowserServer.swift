@@ -21,21 +21,41 @@ public final class CoreDataBrowserServer: Sendable {
 
   private let lifecycle: Lifecycle
 
-  /// Serves several contexts. The first is the default, and one whose name is already taken is dropped.
-  public init(contexts: [Context], options: Options = Options()) {
-    var names: Set<String> = []
-    let served = contexts.map { ServedContext(name: $0.name.isEmpty ? "default" : $0.name, context: $0.context) }
-    lifecycle = Lifecycle(contexts: served.filter { names.insert($0.name).inserted }, options: options)
+  private init(serving contexts: [ServedContext], options: Options) {
+    let netted = contexts.map { context in
+      var netted = context
+      netted.net = options.net
+      return netted
+    }
+    lifecycle = Lifecycle(contexts: netted, options: options)
   }
 
-  /// Serves one context under its `name`, or as `default` if it has none.
+  /// Serves several contexts. The first is the default, and one whose name is already taken is dropped.
+  public convenience init(contexts: [Context], options: Options = Options()) {
+    var names: Set<String> = []
+    let served = contexts.map { ServedContext(name: $0.name, context: $0.context) }
+    self.init(serving: served.filter { names.insert($0.name).inserted }, options: options)
+  }
+
+  /// Serves one context under its `name`, or as `default` if it has none. It does not wait for the context's queue.
   public convenience init(context: NSManagedObjectContext, options: Options = Options()) {
-    self.init(contexts: [Context(name: context.name ?? "", context: context)], options: options)
+    self.init(serving: [ServedContext(label: ContextName(of: context), context: context)], options: options)
   }
 
   /// Serves the container's `viewContext`. Its stores may load later.
   public convenience init(container: NSPersistentContainer, options: Options = Options()) {
     self.init(context: container.viewContext, options: options)
+  }
+
+  /// Serves what is saved in a coordinator that is not the app's, and never writes to it.
+  package convenience init(savedDataOf coordinator: NSPersistentStoreCoordinator, name: String, options: Options) {
+    let context = NSManagedObjectContext(concurrencyType: .privateQueueConcurrencyType)
+    context.persistentStoreCoordinator = coordinator
+    var served = ServedContext(name: name, context: context)
+    served.readsAfresh = true
+    var options = options
+    options.readOnly = true
+    self.init(serving: [served], options: options)
   }
 
   public var state: State { lifecycle.state }

@@ -30,14 +30,7 @@
       ]
       _ = try coordinator.addPersistentStore(
         ofType: NSSQLiteStoreType, configurationName: nil, at: storeURL, options: storeOptions)
-
-      let context = NSManagedObjectContext(concurrencyType: .privateQueueConcurrencyType)
-      context.persistentStoreCoordinator = coordinator
-      // The app saves through another coordinator, so a cached row may always be out of date.
-      context.stalenessInterval = 0
-      var options = options
-      options.readOnly = true
-      self.init(contexts: [Context(name: "SwiftData", context: context)], options: options)
+      self.init(savedDataOf: coordinator, name: "SwiftData", options: options)
     }
   }
 

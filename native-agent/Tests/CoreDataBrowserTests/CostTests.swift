@@ -51,13 +51,16 @@ final class CostTests: ListeningTestCase {
     let app = try container().newBackgroundContext()
     let shuffler = ReviewShuffler(app, seed: 5)
     try app.event { context in
-      let reader = try ContextReader(context)
+      let reader = try context.makeReader()
       for (name, changes) in [("Chapter", 3), ("Review", 0), ("Review", 20)] {
         for _ in 0..<changes { try shuffler.change() }
         let entity = try context.entity(named: name)
         let (sort, text) = (name == "Review" ? "stars" : "title", name == "Review" ? "text" : "title")
         let selections = [
-          Selection(entity: entity), Selection(entity: entity, sort: NSSortDescriptor(key: sort, ascending: false)),
+          Selection(entity: entity),
+          Selection(
+            entity: entity,
+            sort: try .init(attribute: reader.schema(of: entity).attribute(named: sort), isAscending: false)),
           Selection(entity: entity, condition: .compare(text, .contains, "e")),
           Selection(entity: entity, condition: .never),
         ]
@@ -68,7 +71,7 @@ final class CostTests: ListeningTestCase {
             let part = try reader.ids(of: selection, covering: window)
             XCTAssertEqual(part.slice(window).ids, all.slice(window).ids)
             XCTAssertEqual(part.total, all.total)
-            if offset == 0 { XCTAssertLessThanOrEqual(part.ids.count, 5 + 23) }
+            XCTAssertLessThanOrEqual(part.ids.count, 5 + 2 * 23)
           }
         }
       }

@@ -82,6 +82,8 @@ final class EventLoadTests: ListeningTestCase {
       try app.event { try $0.add("Review", ["book": $0.first("Book", where: "title", is: "Solaris")]) }
       try app.event(settle)
       XCTAssertEqual(try [events.news(), events.news()].map { $0["total"] as? Int }, [2, 2])
+      // The book and its reviews hold each other until they are faults again.
+      app.event { for object in $0.registeredObjects { $0.refresh(object, mergeChanges: false) } }
       waitUntil("the context is empty") { app.event { $0.registeredObjects.isEmpty } }
     }
   }

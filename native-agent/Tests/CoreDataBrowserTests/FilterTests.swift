@@ -92,7 +92,7 @@ final class FilterTests: ServerTestCase {
     let context = try container().newBackgroundContext()
     func isExact(_ text: String) throws -> Bool {
       try context.performAndWait {
-        let reader = try ContextReader(context)
+        let reader = try context.makeReader()
         let entities = reader.coordinator.managedObjectModel.entitiesByName.mapValues { Entity($0) }
         let filter = try FilterParser.parse(text).map {
           try Comparison($0, in: XCTUnwrap(entities["Book"])) { entities[$0] }

@@ -32,13 +32,13 @@ final class LongListTests: ServerTestCase {
     let uri = try XCTUnwrap(ObjectURI(id("Book/p21")))
     // A child cannot leave the order to the store.
     let step = try context.performAndWait {
-      try ContextReader(context).page(ofRelationship: "reviews", of: uri, window: Window(offset: 0, limit: 5))
+      try context.makeReader().page(ofRelationship: "reviews", of: uri, window: Window(offset: 0, limit: 5))
     }
     guard case .interrupted(let prepareRest) = step else { return XCTFail("The list was ordered on the queue") }
     let rest = prepareRest()
     let coordinator = try container().persistentStoreCoordinator
     try coordinator.remove(XCTUnwrap(coordinator.persistentStores.first))
-    guard case .done(let page) = try context.performAndWait({ try rest(ContextReader(context)) }) else {
+    guard case .done(let page) = try context.performAndWait({ try rest(context.makeReader()) }) else {
       return XCTFail("The reading did not finish")
     }
     XCTAssertEqual(page.records.count, 0)
@@ -56,7 +56,7 @@ final class LongListTests: ServerTestCase {
     let context = try contextWithLongList()
     func firstTurn(seconds: TimeInterval) throws -> ReadingStep<Int> {
       try context.performAndWait {
-        let reader = try ContextReader(context)
+        let reader = try context.makeReader()
         let all = try reader.ids(
           of: Selection(entity: XCTUnwrap(reader.coordinator.managedObjectModel.entitiesByName["Review"])))
         return try FilterScan(.and([]), candidates: all, seconds: seconds).run(with: reader) { .done($1.ids.count) }

@@ -98,6 +98,7 @@ struct APIError: Error, Equatable {
   init(_ error: Error) {
     switch error {
     case let error as APIError: self = error
+    case let raised as ExceptionNet.Raised: self.init(raised)
     case HTTPFailure.malformed(let reason): self.init(400, "bad_request", reason)
     case HTTPFailure.bodyTooLarge: self.init(413, "body_too_large", "The request body is too large")
     case HTTPFailure.headTooLarge: self.init(431, "headers_too_large", "The request line and headers are too large")
@@ -105,6 +106,12 @@ struct APIError: Error, Equatable {
     case HTTPFailure.upgradeRequired: self.init(426, "upgrade_required", "This route is a WebSocket, of version 13")
     default: self = .internal(error.localizedDescription)
     }
+  }
+
+  private init(_ raised: ExceptionNet.Raised) {
+    // One of the app's observers may raise after the store has committed.
+    let doubt = raised.operation == .save ? " It may have been stored all the same." : ""
+    self = .internal("The \(raised.operation.rawValue) raised an exception.\(doubt) \(raised.reason)")
   }
 
   func response(adding members: [JSON.Member] = []) -> HTTPResponse {

@@ -38,7 +38,7 @@ enum DataRoute {
     case .entities:
       let includingAbstract = query["abstract"] == "true"
       read {
-        .done(try $0.entities(includingAbstract: includingAbstract))
+        .done(try $0.countedEntities(includingAbstract: includingAbstract))
       } encode: {
         HTTPResponse(json: .array($0.map { $0.entity.json(count: $0.count) }))
       }

@@ -19,9 +19,8 @@ struct Router: Sendable {
   let deadline: Deadline
   /// For the routes that ask a coordinator, which may be busy, but no context.
   private let storeQueue = DispatchQueue(label: "CoreDataBrowser.stores", autoreleaseFrequency: .workItem)
-  /// By the context's name.
-  private let feeds: [String: EventFeed]
-  private let recentHealth = Locked<[String: (response: HTTPResponse, expiry: DispatchTime)]>([:])
+  private let feeds: [ContextName: EventFeed]
+  private let recentHealth = Locked<[ContextName: (response: HTTPResponse, expiry: DispatchTime)]>([:])
   private let launchID = UUID().uuidString
 
   init(contexts: [ServedContext], app: AppInfo, writes: WriteQueue?, deadline: Deadline) {
@@ -29,7 +28,7 @@ struct Router: Sendable {
     self.app = app
     self.writes = writes
     self.deadline = deadline
-    feeds = Dictionary(uniqueKeysWithValues: contexts.map { ($0.name, EventFeed(of: $0, among: contexts)) })
+    feeds = Dictionary(uniqueKeysWithValues: contexts.map { ($0.label, EventFeed(of: $0, among: contexts)) })
   }
 
   private var capabilities: [String] {
@@ -78,12 +77,12 @@ struct Router: Sendable {
     switch segments {
     case ["api", "health"]:
       let context = try context(for: query)
-      if let recent = recentHealth.update({ $0[context.name] }), DispatchTime.now() < recent.expiry {
+      if let recent = recentHealth.update({ $0[context.label] }), DispatchTime.now() < recent.expiry {
         return reply(recent.response)
       }
       answerFromStores(reply) {
         let response = HTTPResponse(json: health(of: context))
-        recentHealth.update { $0[context.name] = (response, .now() + Self.healthSeconds) }
+        recentHealth.update { $0[context.label] = (response, .now() + Self.healthSeconds) }
         return response
       }
     case ["api", "contexts"]:
@@ -91,7 +90,7 @@ struct Router: Sendable {
     case ["api", "events"]:
       let context = try context(for: query)
       try context.requireQueue()
-      guard let feed = feeds[context.name] else { throw APIError.unknownContext(context.name) }
+      guard let feed = feeds[context.label] else { throw APIError.unknownContext(context.name) }
       reply(try .upgrading(head, subprotocol: "cdb", to: EventListener(feed: feed, launchID: launchID)))
     default:
       guard let route = DataRoute(segments) else { throw APIError.unknownRoute(head.path) }
@@ -101,7 +100,7 @@ struct Router: Sendable {
 
   private func context(for query: Query) throws -> ServedContext {
     let name = query["ctx"]
-    guard let context = contexts.first(where: { name == nil || $0.name == name }) else {
+    guard let context = contexts.first(where: { name.map($0.label.matches) ?? true }) else {
       throw APIError.unknownContext(name ?? "")
     }
     return context
@@ -127,7 +126,7 @@ struct Router: Sendable {
     .array(
       contexts.enumerated().map { index, context in
         .object([
-          ("name", .string(context.name)),
+          ("name", .string(context.label.awaited)),
           ("store", .stringOrNull(context.storeURL?.absoluteString)),
           ("isDefault", .bool(index == 0)),
         ])

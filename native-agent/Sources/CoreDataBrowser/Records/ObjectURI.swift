@@ -5,8 +5,8 @@ struct ObjectURI: Sendable {
   enum Key: Sendable {
     /// `x-coredata://<store>/<Entity>/p<number>`. The number is nil if no row can have it.
     case permanent(store: String, number: Int64?)
-    /// `x-coredata:///<Entity>/t<token>`, for an object that is not saved yet.
-    case temporary
+    /// `x-coredata:///<Entity>/t<token>`, for an object that is not saved yet. A store before it is ignored.
+    case temporary(hostless: String)
   }
 
   let text: String
@@ -22,8 +22,8 @@ struct ObjectURI: Sendable {
     if !store.isEmpty, parts[4].first == UInt8(ascii: "p"), suffix.isDigits {
       let number = Int64(String(decoding: suffix, as: UTF8.self))
       key = .permanent(store: String(decoding: store, as: UTF8.self), number: number == 0 ? nil : number)
-    } else if store.isEmpty, parts[4].first == UInt8(ascii: "t"), suffix.isToken {
-      key = .temporary
+    } else if parts[4].first == UInt8(ascii: "t"), suffix.isToken {
+      key = .temporary(hostless: "x-coredata:///\(Substring(parts[3]))/\(Substring(parts[4]))")
     } else {
       return nil
     }
@@ -33,8 +33,11 @@ struct ObjectURI: Sendable {
 
   /// The same for every way of writing one object's ID.
   var canonicalText: String {
-    guard case .permanent(let store, let number?) = key else { return text }
-    return "x-coredata://\(store.uppercased())/\(entity)/p\(number)"
+    switch key {
+    case .permanent(let store, let number?): return "x-coredata://\(store.uppercased())/\(entity)/p\(number)"
+    case .permanent: return text
+    case .temporary(let hostless): return hostless
+    }
   }
 
   static func permanentURL(store: String, entity: String, number: Int64) -> URL? {

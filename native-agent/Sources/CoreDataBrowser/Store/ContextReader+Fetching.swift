@@ -1,8 +1,14 @@
 import CoreData
 
 extension ContextReader {
+  func fetch<Result: NSFetchRequestResult>(_ request: NSFetchRequest<Result>) throws -> [Result] {
+    try net.run(.fetch) { [context] in try context.fetch(request) }
+  }
+
   func count(_ selection: Selection) throws -> Int {
-    isEmpty(selection) ? 0 : try context.count(for: selection.request(for: NSManagedObject.self))
+    guard !isEmpty(selection) else { return 0 }
+    let request = selection.request(for: NSManagedObject.self)
+    return try net.run(.count) { [context] in try context.count(for: request) }
   }
 
   /// Core Data ignores or misapplies `fetchOffset` when it has to merge unsaved changes or several stores.
@@ -12,35 +18,33 @@ extension ContextReader {
     context.parent == nil && coordinator.persistentStores.map { $0.type } == [NSSQLiteStoreType]
   }
 
+  /// A store's configuration may leave some entities out. The default one has them all.
+  func stores(holding entity: NSEntityDescription) -> [NSPersistentStore] {
+    let stores = coordinator.persistentStores
+    guard stores.count > 1 else { return stores }
+    return stores.filter { store in
+      let members = coordinator.managedObjectModel.entities(forConfigurationName: store.configurationName) ?? []
+      return members.isEmpty || members.contains { $0.isKindOf(entity: entity) || entity.isKindOf(entity: $0) }
+    }
+  }
+
   /// Only where `canPageInStore`.
   func objects(in window: Window, of selection: Selection) throws -> [NSManagedObject] {
     let request = selection.request(for: NSManagedObject.self, in: window)
     request.returnsObjectsAsFaults = false
-    let fetched: [NSManagedObject] = try context.fetch(request)
-    return existing(fetched.map { $0.objectID })
-  }
-
-  func ids(of selection: Selection, includingSubentities: Bool = true) throws -> IDList {
-    let request = selection.request(for: NSManagedObjectID.self)
-    request.resultType = .managedObjectIDResultType
-    request.includesSubentities = includingSubentities
-    // Core Data keeps an order only if it may load every row's values, which key order can do without.
-    let isSorted = selection.sort != nil
-    request.includesPropertyValues = isSorted
-    request.sortDescriptors = isSorted ? selection.order : nil
-    let ids: [NSManagedObjectID] = isEmpty(selection) ? [] : try context.fetch(request)
-    return IDList(entity: selection.entityName, ids: ids, isInOrder: isSorted)
+    let fetched = try fetch(request)
+    return withExtendedLifetime(fetched) { existing(fetched.map(\.objectID)) }
   }
 
   /// The slice's objects, less any whose row is gone.
   func realise(_ slice: IDList.Slice) throws -> [NSManagedObject] {
-    guard let entity = coordinator.managedObjectModel.entitiesByName[slice.entity] else { return [] }
+    guard let entity = entities[slice.entity] else { return [] }
     let ids = reachable(slice.ids)
     // One fetch for all, instead of one for each fault.
-    let saved = Selection(entity: entity, ids: ids.filter { !$0.isTemporaryID })
+    let saved = Selection(entity: entity, condition: .isAmong(ids.filter { !$0.isTemporaryID }))
     let request = saved.request(for: NSManagedObject.self)
     request.returnsObjectsAsFaults = false
-    let prefetched: [NSManagedObject] = isEmpty(saved) ? [] : try context.fetch(request)
+    let prefetched = isEmpty(saved) ? [] : try fetch(request)
     return withExtendedLifetime(prefetched) { existing(ids) }
   }
 
@@ -50,37 +54,19 @@ extension ContextReader {
     return ids.filter { id in id.isTemporaryID || stores.contains { $0 === id.persistentStore } }
   }
 
-  func object(at uri: ObjectURI) throws -> NSManagedObject {
-    guard let id = try id(at: uri), let object = existing([id]).first else { throw APIError.notFound(uri) }
-    return object
+  /// Waits for the parent's queue, as any fetch in a child does. Nil in a root context.
+  func inParent<Output: Sendable>(_ work: @escaping @Sendable (ContextReader) throws -> Output) throws -> Output? {
+    guard let parent = context.parent else { return nil }
+    return try parent.performAndWait { [schemas, net] in
+      try net.run(.read) { try work(ContextReader(parent, schemas: schemas, net: net)) }
+    }
+  }
+
+  func inRoot<Output: Sendable>(_ work: @escaping @Sendable (ContextReader) throws -> Output) throws -> Output {
+    try inParent { try $0.inRoot(work) } ?? work(self)
   }
 
   private func isEmpty(_ selection: Selection) -> Bool {
     selection.condition.isNever || coordinator.persistentStores.isEmpty
-  }
-
-  /// Firing the fault of a missing row raises, or marks the object deleted. `existingObject` throws instead.
-  func existing(_ ids: [NSManagedObjectID]) -> [NSManagedObject] {
-    ids.compactMap { try? context.existingObject(with: $0) }.filter { !$0.isDeleted }
-  }
-
-  /// Nil unless the context has such an object.
-  func id(at uri: ObjectURI) throws -> NSManagedObjectID? {
-    guard let entity = coordinator.managedObjectModel.entitiesByName[uri.entity], !entity.isAbstract else { return nil }
-    guard case .permanent(let storeName, let number) = uri.key else {
-      // A child context also sees its parent's unsaved objects, which only a fetch finds.
-      let candidates =
-        context.parent == nil ? context.insertedObjects.map { $0.objectID } : try ids(of: Selection(entity: entity)).ids
-      return candidates.first { $0.isTemporaryID && $0.text == uri.text }
-    }
-    let stores: [String] = coordinator.persistentStores.compactMap { $0.identifier }
-    guard let number, let name = entity.name,
-      let store = stores.first(where: { $0.uppercased() == storeName.uppercased() }),
-      let url = ObjectURI.permanentURL(store: store, entity: name, number: number),
-      let id = coordinator.managedObjectID(forURIRepresentation: url)
-    else { return nil }
-    // Related entities share their keys, so the row may be another entity's. Faulting it in under this ID would leave
-    // an object of the wrong class in the app's context.
-    return try ids(of: Selection(entity: entity, id: id), includingSubentities: false).ids.first
   }
 }

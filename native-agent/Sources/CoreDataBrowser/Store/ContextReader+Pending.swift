@@ -7,10 +7,12 @@ extension ContextReader {
   /// Inserts, then updates, then deletes, each in order of their keys.
   func pendingChanges(in window: Window) throws -> ReadingStep<PendingChanges> {
     context.processPendingChanges()
+    let unsaved = unsavedObjects
+    let deleted = unsaved.deleted.filter(\.isPendingDeletion)
     let groups: [(kind: Change.Kind, objects: [NSManagedObject])] = [
-      (.insert, context.insertedObjects.filter { !$0.isDeleted }),
-      (.update, context.updatedObjects.filter { $0.unsavedKind == .update }),
-      (.delete, try withoutMergedDeletions(context.deletedObjects.filter(\.isPendingDeletion))),
+      (.insert, unsaved.inserted.filter { !$0.isDeleted }),
+      (.update, unsaved.updated.filter { $0.unsavedKind == .update }),
+      (.delete, try stillStored(deleted) ?? deleted),
     ]
     var tally = ChangeCounts()
     var lists: [(IDList, Window)] = []
@@ -18,7 +20,7 @@ extension ContextReader {
     for (kind, objects) in groups {
       for object in objects { tally.add(kind, of: object.entity.name ?? "") }
       let taken = rest.indices(within: objects.count).count
-      lists.append((IDList(entity: "", ids: taken == 0 ? [] : objects.map { $0.objectID }, isInOrder: false), rest))
+      lists.append((IDList(entity: "", ids: taken == 0 ? [] : objects.map { $0.objectID }, order: .byKey), rest))
       rest = Window(offset: max(0, rest.offset - objects.count), limit: rest.limit - taken)
     }
     let counts = tally
@@ -56,22 +58,19 @@ extension ContextReader {
     }
   }
 
-  /// A deletion that was merged in from another context counts as this one's until its next save.
-  private func withoutMergedDeletions(_ objects: [NSManagedObject]) throws -> [NSManagedObject] {
-    guard context.parent == nil, objects.count <= Self.mostCheckedDeletions else { return objects }
-    return try Dictionary(grouping: objects) { $0.entity }.flatMap { entity, objects -> [NSManagedObject] in
-      var selection = Selection(entity: entity, ids: reachable(objects.map { $0.objectID }))
-      selection.includesPendingChanges = false
-      let stored = Set(try ids(of: selection).ids)
+  /// A deletion that was merged in from another context counts as this one's until its next save. Only the store
+  /// can tell them apart. Nil where it is not asked.
+  func stillStored(_ deleted: [NSManagedObject]) throws -> [NSManagedObject]? {
+    guard context.parent == nil, deleted.count <= Self.mostCheckedDeletions else { return nil }
+    return try Dictionary(grouping: deleted) { $0.entity.name ?? "" }.flatMap { name, objects -> [NSManagedObject] in
+      let ids = reachable(objects.map(\.objectID)).filter { !$0.isTemporaryID }
+      guard let entity = entities[name], !ids.isEmpty else { return [] }
+      let selection = Selection(entity: entity, condition: .isAmong(ids), includesPendingChanges: false)
+      let request = selection.request(for: NSManagedObjectID.self)
+      request.resultType = .managedObjectIDResultType
+      request.includesPropertyValues = false
+      let stored = Set(try fetch(request))
       return objects.filter { stored.contains($0.objectID) }
     }
-  }
-}
-
-extension NSManagedObject {
-  /// What the next save would do to it. A change to transients alone does not count.
-  var unsavedKind: Change.Kind? {
-    if isDeleted { return isPendingDeletion ? .delete : nil }
-    return isInserted ? .insert : isUpdated && hasPersistentChangedValues ? .update : nil
   }
 }

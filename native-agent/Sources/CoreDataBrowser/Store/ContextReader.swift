@@ -9,33 +9,33 @@ final class ContextReader {
   let coordinator: NSPersistentStoreCoordinator
   /// Those that it has copied, under which a client now knows their objects.
   private(set) var temporaryIDs: [NSManagedObjectID] = []
-  private let schemas: SchemaCache
-  private lazy var modelEntityNames = Set(coordinator.managedObjectModel.entitiesByName.keys)
+  /// An ancestor's unsaved objects by entity, held so that they stay registered.
+  var inheritedObjects: [String: [NSManagedObject]] = [:]
+  let schemas: SchemaCache
+  let net: ExceptionNet
+  private(set) lazy var entities = coordinator.managedObjectModel.entitiesByName
 
-  init(_ context: NSManagedObjectContext, schemas: SchemaCache = SchemaCache()) throws {
-    guard let coordinator = context.persistentStoreCoordinator else {
-      throw APIError.internal("The context has no persistent store coordinator")
-    }
+  init(_ context: NSManagedObjectContext, schemas: SchemaCache, net: ExceptionNet) throws {
     self.context = context
-    self.coordinator = coordinator
+    coordinator = try context.requireCoordinator()
     self.schemas = schemas
+    self.net = net
   }
 
-  func entities(includingAbstract: Bool) throws -> [(entity: Entity, count: Int)] {
-    try coordinator.managedObjectModel.entitiesByName.valuesByName
+  func countedEntities(includingAbstract: Bool) throws -> [(entity: Entity, count: Int)] {
+    try entities.valuesByName
       .filter { includingAbstract || !$0.isAbstract }
       .map { (entity: schema(of: $0), count: try count(Selection(entity: $0))) }
   }
 
   func page(ofEntity name: String, matching query: RecordQuery) throws -> ReadingStep<RecordPage> {
-    guard let entity = coordinator.managedObjectModel.entitiesByName[name] else { throw APIError.unknownEntity(name) }
+    guard let entity = entities[name] else { throw APIError.unknownEntity(name) }
     let root = schema(of: entity)
     var selection = try Selection(entity: entity, schema: root, query: query)
     let (window, links) = (query.window, try query.links?.map { try root.relationship(named: $0) })
 
     if let clauses = query.filter {
-      let descriptions = coordinator.managedObjectModel.entitiesByName
-      let filter = try clauses.map { try Comparison($0, in: root) { descriptions[$0].map(schema) } }
+      let filter = try clauses.map { try Comparison($0, in: root) { entities[$0].map(schema) } }
       var translator = FilterTranslator(self)
       selection.condition = .all([selection.condition, try translator.condition(for: filter)])
       guard translator.isExact else {
@@ -117,7 +117,11 @@ final class ContextReader {
 
   /// CloudKit mirroring saves entities of its own through the app's coordinator.
   func isInModel(_ object: NSManagedObject) -> Bool {
-    modelEntityNames.contains(object.entity.name ?? "")
+    isInModel(object.entity)
+  }
+
+  func isInModel(_ entity: NSEntityDescription) -> Bool {
+    entities[entity.name ?? ""] != nil
   }
 
   private func record(of object: NSManagedObject, links: [Relationship]? = nil) throws -> Record {

@@ -11,23 +11,11 @@ struct Deadline: Sendable {
   func guarding<Output: Sendable>(
     _ work: @escaping @Sendable () throws -> Output, completion: @escaping @Sendable (Result<Output, Error>) -> Void
   ) -> @Sendable () -> Void {
-    let expiry = DispatchTime.now() + seconds
-    let timer = DispatchSource.makeTimerSource(queue: completionQueue)
-    // Whoever takes the timer out answers.
-    let pending = Locked<DispatchSourceTimer?>(timer)
-    let finish: @Sendable (Result<Output, Error>) -> Void = { [completionQueue] result in
-      pending.update { timer in
-        if timer != nil { completionQueue.async { completion(result) } }
-        timer?.cancel()
-        timer = nil
-      }
-    }
-    timer.setEventHandler { finish(.failure(APIError.busy)) }
-    timer.schedule(deadline: expiry)
-    timer.resume()
-    return {
-      // The clock decides, not the timer: after a breakpoint both become due at once.
-      finish(DispatchTime.now() < expiry ? Result(catching: work) : .failure(APIError.busy))
+    let countdown = Countdown(to: self) { completion(.failure(APIError.busy)) }
+    return { [completionQueue] in
+      guard countdown.hasTimeLeft else { return }
+      let result = Result(catching: work)
+      if countdown.stop() { completionQueue.async { completion(result) } }
     }
   }
 }

@@ -10,7 +10,8 @@ final class FilterScan: @unchecked Sendable {
   private let objectsPerTurn: Int
   private let expiry: DispatchTime
   private var position = 0
-  private var matches: [NSManagedObjectID] = []
+  /// Indices into the candidates.
+  private var matches: [Int] = []
 
   /// It gives up after `seconds`, so that a client that has left does not keep the app busy.
   init(_ filter: Filter<Comparison>, candidates: IDList, seconds: TimeInterval = 10) {
@@ -25,15 +26,17 @@ final class FilterScan: @unchecked Sendable {
   ) throws -> ReadingStep<Output> {
     guard DispatchTime.now() < expiry else { throw APIError.slowFilter(candidates: candidates.ids.count) }
     let batch = Array(candidates.ids[position...].prefix(objectsPerTurn))
-    position += batch.count
-    for object in try reader.realise(IDList.Slice(entity: candidates.entity, ids: batch, total: batch.count)) {
-      let isMatch = filter.holds { reader.satisfies($0, object, following: $0.path.steps[...]) }
-      if isMatch { matches.append(object.objectID) }
+    let objects = try reader.realise(IDList.Slice(entity: candidates.entity, ids: batch, total: batch.count))
+    let passing = objects.filter { object in
+      filter.holds { reader.satisfies($0, object, following: $0.path.steps[...]) }
     }
+    let passingIDs = Set(passing.map(\.objectID))
+    matches += batch.indices.filter { passingIDs.contains(batch[$0]) }.map { position + $0 }
+    position += batch.count
     guard position == candidates.ids.count else {
       return .interrupted { { reader in try self.run(with: reader, then: rest) } }
     }
-    return try rest(reader, IDList(entity: candidates.entity, ids: matches, isInOrder: candidates.isInOrder))
+    return try rest(reader, candidates.keeping(matches))
   }
 }
 

@@ -84,8 +84,8 @@ struct FilterTranslator {
     guard case .identifier(let text)? = comparison.constants.first, let uri = ObjectURI(text) else { return .never }
     guard runsOnlyAsSQL else { return nil }
     // A store compares keys alone, and an unrelated entity may have the same key.
-    guard let id = try reader.id(at: uri),
-      let destination = reader.coordinator.managedObjectModel.entitiesByName[relationship.destination],
+    guard let id = try reader.findObject(at: uri)?.objectID,
+      let destination = reader.entities[relationship.destination],
       id.entity.isKindOf(entity: destination)
     else { return .never }
     return .compare(relationship.name, .equalTo, id)

@@ -14,7 +14,9 @@ extension NSManagedObject {
 
   /// No member is realised.
   func members(of relationship: Relationship) -> IDList {
-    IDList(entity: relationship.destination, ids: memberIDs(of: relationship), isInOrder: relationship.isOrdered)
+    IDList(
+      entity: relationship.destination, ids: memberIDs(of: relationship),
+      order: relationship.isOrdered ? .asListed : .byKey)
   }
 
   func memberCount(of relationship: Relationship) -> Int {
@@ -38,7 +40,11 @@ extension NSManagedObject {
 }
 
 extension NSManagedObjectID {
-  var text: String { uriRepresentation().absoluteString }
+  /// A temporary ID gains a host when the app assigns its object to a store. Without it, the text stays the same.
+  var text: String {
+    let uri = uriRepresentation().absoluteString
+    return isTemporaryID ? ObjectURI(uri)?.canonicalText ?? uri : uri
+  }
 }
 
 extension RecordLink {
@@ -48,5 +54,11 @@ extension RecordLink {
       .map { object.heldValue(forKey: $0.name) as? String ?? "" }
       .first { !$0.isEmpty }
     self.init(id: object.objectID.text, entity: schema.name, title: title)
+  }
+}
+
+extension ObjectURI {
+  init?(_ id: NSManagedObjectID) {
+    self.init(id.text)
   }
 }

@@ -2,15 +2,41 @@ import CoreData
 
 /// The only way to one of the app's contexts. The context is used on its own queue, apart from its atomic properties.
 struct ServedContext: @unchecked Sendable {
-  let name: String
+  let label: ContextName
   let context: NSManagedObjectContext
-  let schemas = SchemaCache()
+  var net = ExceptionNet()
+  /// Whether each turn of a read gets a new context. Objects that hold each other stay realised, and so would keep
+  /// their values in a context that merges nothing.
+  var readsAfresh = false
+  private(set) var schemas = SchemaCache()
   /// Set while the context has listeners.
   let watcher = Locked<ContextWatcher?>(nil)
 
-  init(name: String, context: NSManagedObjectContext) {
-    self.name = name
+  init(label: ContextName, context: NSManagedObjectContext) {
+    self.label = label
     self.context = context
+  }
+
+  init(name: String, context: NSManagedObjectContext) {
+    self.init(label: ContextName(name), context: context)
+  }
+
+  var name: String { label.current }
+
+  /// Another context of the same model.
+  func relative(named name: String, context: NSManagedObjectContext) -> ServedContext {
+    var relative = ServedContext(name: name, context: context)
+    relative.net = net
+    relative.schemas = schemas
+    return relative
+  }
+
+  /// A new root context with the same coordinator and kind of queue, which takes no row from the cache.
+  func withFreshContext() -> ServedContext {
+    let fresh = NSManagedObjectContext(concurrencyType: context.concurrencyType)
+    if let coordinator = context.persistentStoreCoordinator { fresh.persistentStoreCoordinator = coordinator }
+    fresh.stalenessInterval = 0
+    return relative(named: name, context: fresh)
   }
 
   /// The first store's file, or nil if it has none. This can wait for the coordinator, but never for the context.
@@ -22,7 +48,13 @@ struct ServedContext: @unchecked Sendable {
   }
 
   func makeReader() throws -> ContextReader {
-    try ContextReader(context, schemas: schemas)
+    try ContextReader(context, schemas: schemas, net: net)
+  }
+
+  /// On the context's queue. Reading a value can run the app's transformers and hooks, so it has a net too.
+  func withReader<Output>(_ work: @escaping (ContextReader) throws -> Output) throws -> Output {
+    let reader = try makeReader()
+    return try net.run(.read) { try work(reader) }
   }
 
   func requireQueue() throws {
@@ -39,12 +71,13 @@ struct ServedContext: @unchecked Sendable {
     } catch {
       return completion(.failure(error))
     }
+    let source = readsAfresh ? withFreshContext() : self
     let step: @Sendable () throws -> ReadingStep<Output> = {
       guard !progress.isAbandoned else { throw CancellationError() }
       return try progress.holdingQueue {
-        let reader = try makeReader()
-        defer { watcher.current?.didServe(temporaryIDs: reader.temporaryIDs) }
-        return try work(reader)
+        let reader = try source.makeReader()
+        defer { source.watcher.current?.didServe(temporaryIDs: reader.temporaryIDs) }
+        return try net.run(.read) { try work(reader) }
       }
     }
     let block = deadline.guarding(step) { result in
@@ -55,11 +88,18 @@ struct ServedContext: @unchecked Sendable {
       case .failure(let error): completion(.failure(error))
       }
     }
-    context.perform(block)
+    source.context.perform(block)
   }
 }
 
 extension NSManagedObjectContext {
   /// Without one, `perform` raises.
   var hasQueue: Bool { concurrencyType == .mainQueueConcurrencyType || concurrencyType == .privateQueueConcurrencyType }
+
+  func requireCoordinator() throws -> NSPersistentStoreCoordinator {
+    guard let persistentStoreCoordinator else {
+      throw APIError.internal("The context has no persistent store coordinator")
+    }
+    return persistentStoreCoordinator
+  }
 }

@@ -23,6 +23,10 @@ class ListeningTestCase: ServerTestCase {
 }
 
 extension NSManagedObjectContext {
+  func makeReader() throws -> ContextReader {
+    try ServedContext(name: "App", context: self).makeReader()
+  }
+
   func tag(_ name: String) throws -> NSManagedObject {
     try first("Tag", where: "name", is: name)
   }

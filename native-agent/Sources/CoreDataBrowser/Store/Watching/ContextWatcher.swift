@@ -30,7 +30,7 @@ final class ContextWatcher: @unchecked Sendable {
     self.publish = publish
     own = UnsavedTracker(served, listsChanges: true, publish: publish)
     ancestors = sequence(first: served.context) { $0.parent }.dropFirst().map {
-      UnsavedTracker(ServedContext(name: "", context: $0), listsChanges: false) { _ in publish(.stale(.merge)) }
+      UnsavedTracker(served.relative(named: "", context: $0), listsChanges: false) { _ in publish(.stale(.merge)) }
     }
   }
 
@@ -69,34 +69,47 @@ final class ContextWatcher: @unchecked Sendable {
 
   private func contextDidChange(_ notification: Notification) {
     tracker(of: notification)?.contextDidChange(notification)
-    if let reader = rootReader(of: notification) { saves.contextDidChange(notification, reader) }
+    try? root(of: notification)?.withReader { self.saves.contextDidChange(notification, $0) }
   }
 
   private func contextWillSave(_ notification: Notification) {
     tracker(of: notification)?.contextWillSave()
-    if let reader = rootReader(of: notification) { saves.contextWillSave(reader) }
+    try? root(of: notification)?.withReader { self.saves.contextWillSave($0) }
   }
 
   private func contextDidSave(_ notification: Notification) {
-    let (tracker, root) = (tracker(of: notification), rootReader(of: notification))
-    guard let root else {
+    let tracker = tracker(of: notification)
+    guard let root = root(of: notification) else {
       // A save into a parent reaches no store, but the objects no longer count as unsaved here.
       tracker?.reportNewIDs()
       if tracker?.contextDidSave() != nil { publish(.stale(.merge)) }
       return
     }
-    let (formerIDs, wasServed) = (tracker?.contextDidSave() ?? [:], servedIDs.current.contains)
-    let ranked = Array(formerIDs.filter { wasServed($0.value) }) + formerIDs.lazy.filter { !wasServed($0.value) }
-    var list = saves.contextDidSave(notification, formerIDs: ranked.map { ($0.key, $0.value) }, root)
+    let formerIDs = servedFirst(tracker?.contextDidSave() ?? [:])
+    guard var list = try? root.withReader({ self.saves.contextDidSave(notification, formerIDs: formerIDs, $0) }) else {
+      return publish(.stale(.merge))
+    }
     guard !list.isEmpty else { return }
     list.sort()
-    let name = ([served] + all).first { $0.context === root.context }?.name ?? root.context.name
-    let origin = Event.Origin(stage: .saved, context: name, author: root.context.transactionAuthor ?? name)
-    publish(.changes(list, origin, Date()))
+    let signature = root.context.signature
+    let name = ([served] + all).first { $0.context === root.context }?.name ?? signature.name
+    publish(.changes(list, Event.Origin(stage: .saved, context: name, author: signature.author ?? name), Date()))
+  }
+
+  /// A message may lack room for all, and those that a client has been given matter most.
+  private func servedFirst(_ formerIDs: [NSManagedObject: NSManagedObjectID]) -> [(NSManagedObject, NSManagedObjectID)]
+  {
+    let wasServed = servedIDs.current.contains
+    let pairs = formerIDs.map { ($0.key, $0.value) }
+    return pairs.filter { wasServed($0.1) } + pairs.filter { !wasServed($0.1) }
   }
 
   private func contextDidMerge(_ notification: Notification) {
-    if tracker(of: notification) != nil { publish(.stale(saves.explains(merge: notification) ? .merge : .batch)) }
+    guard let reader = try? tracker(of: notification)?.served.makeReader() else { return }
+    let merged = [NSInsertedObjectIDsKey, NSUpdatedObjectIDsKey, NSDeletedObjectIDsKey].flatMap(notification.objectIDs)
+    let own = merged.filter { reader.isInModel($0.entity) }
+    guard merged.isEmpty || !own.isEmpty else { return }
+    publish(.stale(saves.explainsMerge(of: own) ? .merge : .batch))
   }
 
   /// An echo is told apart only by counting, so it too makes listeners read again, though silently.
@@ -113,10 +126,10 @@ final class ContextWatcher: @unchecked Sendable {
   }
 
   /// Nil unless the sender saves straight to the served context's stores.
-  private func rootReader(of notification: Notification) -> ContextReader? {
+  private func root(of notification: Notification) -> ServedContext? {
     guard let sender = notification.object as? NSManagedObjectContext, sender.parent == nil,
-      sender.persistentStoreCoordinator === served.context.persistentStoreCoordinator
+      let coordinator = sender.persistentStoreCoordinator, coordinator === served.context.persistentStoreCoordinator
     else { return nil }
-    return try? ContextReader(sender, schemas: served.schemas)
+    return served.relative(named: "", context: sender)
   }
 }

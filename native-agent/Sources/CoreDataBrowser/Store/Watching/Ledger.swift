@@ -1,8 +1,7 @@
 import CoreData
 
 /// What listeners were last told about a context's unsaved objects, from which it works out each event's changes.
-/// It goes by the objects' state rather than by the key under which Core Data lists them, which for a rollback is
-/// undocumented. It holds an object only while the context does. Confined to the context's queue.
+/// It holds an object only while the context does. Confined to the context's queue.
 final class Ledger {
   /// What one look at some objects found.
   struct Findings {
@@ -11,10 +10,20 @@ final class Ledger {
     var hasOtherNews = false
     /// The objects that are back in their saved state, or gone if they had none.
     var undone: [NSManagedObject] = []
+    /// How many unsaved inserts the app deleted. By itself, that is no sign of a rollback.
+    var cancelledCount = 0
+
+    var onlyUndoes: Bool { !undone.isEmpty && undone.count + cancelledCount == list.counts.total }
 
     /// A rollback makes the context forget its changes. Undoing one by hand does not.
     var hasForgottenChange: Bool {
       undone.contains { $0.managedObjectContext == nil || !($0.isInserted || $0.isUpdated || $0.isDeleted) }
+    }
+
+    mutating func append(_ later: Findings) {
+      list.append(later.list)
+      undone += later.undone
+      cancelledCount += later.cancelledCount
     }
   }
 
@@ -44,10 +53,6 @@ final class Ledger {
     entries = [:]
   }
 
-  func forget(_ objects: Set<NSManagedObject>) {
-    for object in objects { entries[object] = nil }
-  }
-
   /// The objects whose temporary ID has been replaced, with that ID. Core Data does not announce this.
   var formerIDs: [NSManagedObject: NSManagedObjectID] {
     entries.filter { $0.value.id.isTemporaryID && !$0.key.objectID.isTemporaryID }.mapValues(\.id)
@@ -55,17 +60,17 @@ final class Ledger {
 
   /// Takes in what was unsaved before anyone listened.
   func seed(with reader: ContextReader) {
-    let context = reader.context
-    let pending = [context.insertedObjects, context.updatedObjects, context.deletedObjects].joined()
-    _ = examine(pending.filter { entries[$0] == nil }, with: reader)
+    _ = examine(ChangeNotice(changed: reader.unsavedObjects.all.filter { entries[$0] == nil }), with: reader)
   }
 
-  func examine(_ objects: some Sequence<NSManagedObject>, isMerge: Bool = false, with reader: ContextReader) -> Findings
-  {
-    var findings = Findings()
-    for object in objects {
+  func examine(_ notice: ChangeNotice, with reader: ContextReader) -> Findings {
+    for object in notice.invalidated { entries[object] = nil }
+    var findings = Findings(hasOtherNews: !notice.invalidated.isEmpty)
+    for object in notice.changed {
       let entry = entries[object]
-      guard let step = step(of: object, from: entry?.kind, isMerge: isMerge) else {
+      let isCancelled = entry?.kind == .insert && !object.isGone && notice.deleted.contains(object)
+      let isMerged = notice.deletedElsewhere.contains(object)
+      guard let step = isCancelled ? (.delete, nil) : step(of: object, from: entry?.kind, isMerged: isMerged) else {
         findings.hasOtherNews = true
         if object.isGone && (entry?.kind != .delete || object.managedObjectContext == nil) { entries[object] = nil }
         continue
@@ -90,7 +95,11 @@ final class Ledger {
           findings.list.rename(formerID.text, to: object.objectID.text)
         }
       }
-      if step.pending == nil { findings.undone.append(object) }
+      if isCancelled {
+        findings.cancelledCount += 1
+      } else if step.pending == nil {
+        findings.undone.append(object)
+      }
     }
     return findings
   }
@@ -98,15 +107,17 @@ final class Ledger {
   /// What happened to the object, and how it is pending now. If it is not, the change undid the earlier ones.
   private typealias Step = (kind: Change.Kind, pending: Change.Kind?)
 
-  private func step(of object: NSManagedObject, from pending: Change.Kind?, isMerge: Bool) -> Step? {
+  private func step(of object: NSManagedObject, from pending: Change.Kind?, isMerged: Bool) -> Step? {
     switch (pending, object.isGone) {
     case (.insert, true): return (.delete, nil)
     case (.delete, true): return nil
-    case (_, true): return isMerge || !object.isPendingDeletion ? nil : (.delete, .delete)
+    case (_, true): return isMerged || !object.isPendingDeletion ? nil : (.delete, .delete)
     case (.delete, false): return (.insert, nil)
     case (.insert, false): return (.update, .insert)
     case (.update, false): return (.update, object.isReadable && object.unsavedKind == .update ? .update : nil)
-    case (nil, false): return object.isInserted ? (.insert, .insert) : object.isUpdated ? (.update, .update) : nil
+    case (nil, false) where object.isInserted: return (.insert, .insert)
+    // During a rollback, an object that is a fault again still counts as updated.
+    case (nil, false): return object.isUpdated && object.isReadable ? (.update, .update) : nil
     }
   }
 
@@ -140,10 +151,4 @@ final class Ledger {
 extension NSManagedObject {
   fileprivate var keysInCurrentEvent: Set<String> { isReadable ? Set(changedValuesForCurrentEvent().keys) : [] }
   fileprivate var isGone: Bool { managedObjectContext == nil || isDeleted }
-
-  /// Core Data may list an object that was inserted and deleted again among the deleted ones, though no store has it.
-  var isPendingDeletion: Bool {
-    guard let context = managedObjectContext, isDeleted, !isInserted else { return false }
-    return !objectID.isTemporaryID || context.parent != nil
-  }
 }

@@ -44,7 +44,8 @@ final class SaveDraft: @unchecked Sendable {
       }
     }
     add(.insert, inserted) { reader.insertion(of: $0, holding: reader.currentState(of: $0)) }
-    add(.update, changed) { object in
+    // A save also lists, as faults, the rows that only a derived attribute touched.
+    add(.update, changed.filter { !$0.isFault || updated[$0] != nil }) { object in
       guard let before = updated[object], object.isReadable else { return nil }
       let keys = Set(before.keys)
       return reader.update(of: object, from: before, to: reader.currentState(of: object, keys: keys), keysSet: keys)

@@ -71,10 +71,9 @@ final class SaveTracker: Sendable {
   }
 
   /// Whether a merge only brings saves that were reported, or one that is about to be.
-  func explains(merge notification: Notification) -> Bool {
-    let ids = [NSInsertedObjectIDsKey, NSUpdatedObjectIDsKey, NSDeletedObjectIDsKey].map(notification.objectIDs)
-    return state.update { state in
-      !state.drafts.allSatisfy(\.isAbandoned) || ids.joined().allSatisfy(state.savedIDs.contains)
+  func explainsMerge(of ids: [NSManagedObjectID]) -> Bool {
+    state.update { state in
+      !state.drafts.allSatisfy(\.isAbandoned) || ids.allSatisfy(state.savedIDs.contains)
     }
   }
 

@@ -2,10 +2,11 @@ import CoreData
 
 /// Reports one context's unsaved changes and rollbacks. It runs on that context's queue.
 final class UnsavedTracker: @unchecked Sendable {
-  /// Changes that only undo earlier ones. Whether they were a rollback shows once the call that made them is over.
+  /// Changes that only undo earlier ones. Whether they were a rollback shows once the call that made them is over,
+  /// and that call may notify more than once.
   private struct Undoing {
-    let findings: Ledger.Findings
-    let wasForgotten: Bool
+    var findings: Ledger.Findings
+    var wasForgotten: Bool
     let author: String?
     let date = Date()
   }
@@ -41,58 +42,72 @@ final class UnsavedTracker: @unchecked Sendable {
   }
 
   func contextDidChange(_ notification: Notification) {
-    read { reader in
-      settle(reader)
-      guard notification.userInfo?[NSInvalidatedAllObjectsKey] == nil else {
-        ledger.clear()
-        return publish(.stale(.reset))
+    guard notification.userInfo?[NSInvalidatedAllObjectsKey] == nil else { return contextDidReset() }
+    guard let notice = try? served.withReader({ ChangeNotice(notification, with: $0) }) else {
+      return publish(.stale(.merge))
+    }
+    let author = served.context.signature.author
+    read { [self] reader in
+      let hadEmptyLedger = ledger.isEmpty
+      let findings = ledger.examine(notice, with: reader)
+      guard findings.onlyUndoes else {
+        if !findings.list.isEmpty { settle(reader, hasEmptyLedger: hadEmptyLedger) }
+        return report(findings, as: .unsaved, by: author)
       }
-      let keys = [NSInsertedObjectsKey, NSUpdatedObjectsKey, NSDeletedObjectsKey, NSRefreshedObjectsKey]
-      let objects = keys.map(notification.objects).reduce(Set()) { $0.isEmpty ? $1 : $0.union($1) }
-      let invalidated = notification.objects(NSInvalidatedObjectsKey)
-      ledger.forget(invalidated)
-      var findings = ledger.examine(
-        objects.subtracting(invalidated), isMerge: notification.isCausedByMerge, with: reader)
-      findings.hasOtherNews = findings.hasOtherNews || !invalidated.isEmpty
-      guard !findings.list.isEmpty, findings.undone.count == findings.list.counts.total else {
-        return report(findings, as: .unsaved, by: reader.context.transactionAuthor)
-      }
-      undoing = Undoing(
-        findings: findings, wasForgotten: findings.hasForgottenChange, author: reader.context.transactionAuthor)
-      onNextTurn { $0.settle($1) }
+      holdBack(findings, by: author)
     }
   }
 
   func contextWillSave() {
-    read(settle)
+    read { self.settle($0) }
   }
 
   /// Returns the objects whose IDs the save made permanent, with the IDs that they had.
   func contextDidSave() -> [NSManagedObject: NSManagedObjectID] {
-    var formerIDs: [NSManagedObject: NSManagedObjectID] = [:]
-    read { reader in
+    let formerIDs = read { [self] reader in
       settle(reader)
-      formerIDs = ledger.formerIDs
-      ledger.clear()
+      defer { ledger.clear() }
+      return ledger.formerIDs
     }
-    return formerIDs
+    return formerIDs ?? [:]
   }
 
   /// `obtainPermanentIDs` posts nothing, so its work is looked for whenever a client may have seen it.
   func reportNewIDs() {
-    read { reader in
+    let author = served.context.signature.author
+    read { [self] reader in
       settle(reader)
-      let findings = ledger.examine(ledger.formerIDs.keys, with: reader)
-      report(findings, as: .unsaved, by: reader.context.transactionAuthor)
+      let findings = ledger.examine(ChangeNotice(changed: Array(ledger.formerIDs.keys)), with: reader)
+      report(findings, as: .unsaved, by: author)
     }
   }
 
-  private func settle(_ reader: ContextReader) {
+  private func contextDidReset() {
+    read { [self] reader in
+      settle(reader)
+      ledger.clear()
+      publish(.stale(.reset))
+    }
+  }
+
+  private func holdBack(_ findings: Ledger.Findings, by author: String?) {
+    let wasForgotten = findings.hasForgottenChange
+    guard var earlier = undoing else {
+      undoing = Undoing(findings: findings, wasForgotten: wasForgotten, author: author)
+      return onNextTurn { $0.settle($1) }
+    }
+    earlier.findings.append(findings)
+    earlier.wasForgotten = earlier.wasForgotten || wasForgotten
+    undoing = earlier
+  }
+
+  /// The app may have gone on to other changes already. `hasEmptyLedger` is from before those.
+  private func settle(_ reader: ContextReader, hasEmptyLedger: Bool? = nil) {
     guard let last = undoing else { return }
     undoing = nil
-    // The app may have gone on to other changes already.
     let isClean = !reader.context.hasChanges
-    let isRollback = isClean || (ledger.isEmpty && (last.wasForgotten || last.findings.hasForgottenChange))
+    let wasAllUndone = hasEmptyLedger ?? ledger.isEmpty
+    let isRollback = isClean || (wasAllUndone && (last.wasForgotten || last.findings.hasForgottenChange))
     if isClean { ledger.clear() }
     report(last.findings, as: isRollback ? .rolledBack : .unsaved, by: last.author, at: last.date)
   }
@@ -109,10 +124,17 @@ final class UnsavedTracker: @unchecked Sendable {
     }
   }
 
-  private func read(_ body: (ContextReader) -> Void) {
+  /// The net is inside the lock, so that an exception cannot leave it locked. Listeners then read again.
+  @discardableResult
+  private func read<Output>(_ body: @escaping (ContextReader) -> Output) -> Output? {
     lock.lock()
     defer { lock.unlock() }
-    if let reader = try? served.makeReader() { body(reader) }
+    do {
+      return try served.withReader(body)
+    } catch {
+      if error is ExceptionNet.Raised { publish(.stale(.merge)) }
+      return nil
+    }
   }
 
   private func onNextTurn(_ body: @escaping @Sendable (UnsavedTracker, ContextReader) -> Void) {

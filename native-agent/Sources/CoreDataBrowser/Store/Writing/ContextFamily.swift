@@ -2,24 +2,26 @@ import CoreData
 
 /// The contexts that a write concerns: those served from one coordinator, and their ancestors, served or not.
 struct ContextFamily: @unchecked Sendable {
-  private static let author = "CoreDataBrowser"
   /// More than this many faults are not worth holding an app's queue for.
   private static let mostFiredFaults = 100
 
+  /// The one that the client named.
+  let chosen: ServedContext
+  let progress: RequestProgress
   private let coordinator: NSPersistentStoreCoordinator
   private let stores: [NSPersistentStore]
-  private let progress: RequestProgress
   private var members: [ServedContext] = []
 
   init(of chosen: ServedContext, among served: [ServedContext], for progress: RequestProgress) throws {
     self.progress = progress
-    coordinator = try ContextReader(chosen.context).coordinator
+    self.chosen = chosen
+    coordinator = try chosen.context.requireCoordinator()
     stores = coordinator.persistentStores
     members = served.filter { $0.context.persistentStoreCoordinator === coordinator }
     for child in members {
       for ancestor in sequence(first: child.context, next: { $0.parent }) {
         guard !members.contains(where: { $0.context === ancestor }) else { continue }
-        members.append(ServedContext(name: "a parent of \(child.name)", context: ancestor))
+        members.append(child.relative(named: "a parent of \(child.name)", context: ancestor))
       }
     }
   }
@@ -28,18 +30,6 @@ struct ContextFamily: @unchecked Sendable {
   var hasItsStores: Bool {
     let present = coordinator.persistentStores
     return stores.allSatisfy { store in present.contains { $0 === store } }
-  }
-
-  /// It sees saved data only, and keeps the default merge policy, under which a save fails rather than overwrites.
-  func makeScratchContext() -> NSManagedObjectContext {
-    let context = NSManagedObjectContext(concurrencyType: .privateQueueConcurrencyType)
-    context.persistentStoreCoordinator = coordinator
-    context.performAndWait {
-      context.name = Self.author
-      context.transactionAuthor = Self.author
-      context.stalenessInterval = 0
-    }
-    return context
   }
 
   /// Blocks until every context has answered.
@@ -70,7 +60,8 @@ struct ContextFamily: @unchecked Sendable {
       member.context.perform {
         defer { group.leave() }
         guard hasItsStores else { return }
-        progress.holdingQueue { Self.merge(saved, into: member.context) }
+        // The write stands even if one of the app's observers raises.
+        progress.holdingQueue { try? member.net.run(.merge) { Self.merge(saved, into: member.context) } }
         merge(saved, intoChildrenOf: member, group: group)
       }
     }

@@ -35,7 +35,7 @@ extension ContextWriter {
     let plan = DeletePlan(deleting: targets, with: self)
     let groups = Dictionary(grouping: plan.doomed.dropFirst(targets.count)) { $0.entity.name ?? "" }
     let cascades = groups.valuesByName.map { objects -> DeletePreview.Cascade in
-      let list = IDList(entity: objects[0].entity.name ?? "", ids: objects.map { $0.objectID }, isInOrder: false)
+      let list = IDList(entity: objects[0].entity.name ?? "", ids: objects.map { $0.objectID }, order: .byKey)
       let first = reader.existing(list.slice(Self.listedCascades).ids).map(reader.link)
       return DeletePreview.Cascade(entity: list.entity, count: objects.count, first: first)
     }
@@ -53,7 +53,6 @@ extension ContextWriter {
 
   private func shortfalls(of plan: DeletePlan) -> [String] {
     plan.starved.prefix(Self.listedObstacles).map { slot in
-
       "\(reader.link(to: slot.owner).label): \(slot.relationship.name) \(slot.relationship.tooFewReason)"
     }
   }

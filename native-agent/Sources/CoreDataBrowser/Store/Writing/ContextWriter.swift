@@ -9,28 +9,29 @@ struct SavedWrite: @unchecked Sendable {
 }
 
 /// Makes one write in a scratch context. A write that fails is dropped with its context, and so leaves no trace.
-final class ContextWriter: @unchecked Sendable {
-  // All used only on the scratch context's queue.
+/// It lives for one turn on that context's queue.
+final class ContextWriter {
   let reader: ContextReader
-  let entities: [String: NSEntityDescription]
   private let pending: [PendingWork]
   /// The object that the reply shows, and whose validation failures are reported by field.
   var subject: NSManagedObject?
 
   var context: NSManagedObjectContext { reader.context }
 
-  init(_ scratch: NSManagedObjectContext, pending: [PendingWork]) throws {
-    reader = try ContextReader(scratch)
-    entities = reader.coordinator.managedObjectModel.entitiesByName
+  var entities: [String: NSEntityDescription] { reader.entities }
+
+  init(_ scratch: ContextReader, pending: [PendingWork]) {
+    reader = scratch
     self.pending = pending
   }
 
-  func run<Output>(_ writing: Writing<Output>) throws -> Output {
-    try context.performAndWait {
+  func run<Output>(_ writing: @escaping Writing<Output>) throws -> Output {
+    try reader.net.run(.change) { [self] in
       let output = try writing(self)
       // Spreads deletions, so that every object that the save would touch is listed.
       context.processPendingChanges()
-      for object in context.updatedObjects.union(context.deletedObjects) { try requireNoPendingChanges(to: object) }
+      let touched = reader.unsavedObjects
+      for object in touched.updated + touched.deleted { try requireNoPendingChanges(to: object) }
       return output
     }
   }
@@ -41,21 +42,19 @@ final class ContextWriter: @unchecked Sendable {
       forName: NSManagedObjectContext.didSaveObjectsNotification, object: context, queue: nil
     ) { notification in posted.update { $0.append(notification) } }
     defer { NotificationCenter.default.removeObserver(observer) }
-    return try context.performAndWait {
-      let updated = context.updatedObjects.map { $0.objectID }
-      do {
-        if context.hasChanges { try context.save() }
-      } catch {
-        throw explanation(ofFailedSave: error)
-      }
-      return SavedWrite(
-        notifications: posted.current, updated: updated, subject: subject.flatMap { ObjectURI($0.objectID) })
+    let updated = context.updatedObjects.map { $0.objectID }
+    do {
+      if context.hasChanges { try reader.net.run(.save) { [context] in try context.save() } }
+    } catch let error where !(error is ExceptionNet.Raised) {
+      throw try reader.net.run(.read) { self.explanation(ofFailedSave: error) }
     }
+    return SavedWrite(
+      notifications: posted.current, updated: updated, subject: subject.flatMap { ObjectURI($0.objectID) })
   }
 
   /// Nil if there is no such object. Throws if only the app has it so far.
   func savedObject(at uri: ObjectURI) throws -> NSManagedObject? {
-    if let id = try reader.id(at: uri), let object = reader.existing([id]).first { return object }
+    if let object = try reader.findObject(at: uri) { return object }
     guard let work = pending.first(where: { $0.hasInserted(uri) }) else { return nil }
     throw APIError.unsavedChanges(
       "The app has not saved this \(uri.entity) yet, in \(work.contextName). Save it there first")

@@ -11,16 +11,14 @@ struct PendingWork: @unchecked Sendable {
   let referenced: Set<NSManagedObjectID>
 
   init(in reader: ContextReader, named name: String) {
-    let context = reader.context
-    let (new, updated) = (
-      Array(context.insertedObjects), context.updatedObjects.filter { $0.hasPersistentChangedValues }
-    )
+    let unsaved = reader.unsavedObjects
+    let updated = unsaved.updated.filter { $0.hasPersistentChangedValues }
     contextName = name
-    inserted = new.map { $0.objectID }
-    deleted = Set(context.deletedObjects.map { $0.objectID })
+    inserted = unsaved.inserted.map { $0.objectID }
+    deleted = Set(unsaved.deleted.map { $0.objectID })
     changed = deleted.union(updated.map { $0.objectID })
     referenced = Set(
-      (new + updated).flatMap { object in
+      (unsaved.inserted + updated).flatMap { object in
         reader.schema(of: object.entity).relationships.filter { $0.inverse == nil }.flatMap {
           object.members(of: $0).ids
         }
@@ -30,11 +28,5 @@ struct PendingWork: @unchecked Sendable {
   func hasInserted(_ uri: ObjectURI) -> Bool {
     let wanted = uri.canonicalText
     return inserted.contains { ObjectURI($0)?.canonicalText == wanted }
-  }
-}
-
-extension ObjectURI {
-  init?(_ id: NSManagedObjectID) {
-    self.init(id.text)
   }
 }

@@ -3,12 +3,13 @@ import CoreData
 /// Changes objects in a scratch context, on its queue. It does not save.
 typealias Writing<Output: Sendable> = @Sendable (ContextWriter) throws -> Output
 
-/// Runs writes one at a time, so that nothing comes between a write's checks and its save.
+/// Runs writes one at a time, so that no other comes between a write's checks and its save.
 struct WriteQueue: Sendable {
-  private struct Draft<Output: Sendable>: Sendable {
-    let writer: ContextWriter
-    let family: ContextFamily
+  /// What the scratch context's turn leaves.
+  private struct Written<Output: Sendable>: Sendable {
     let output: Output
+    var record: Result<RecordDetail?, Error> = .success(nil)
+    var merging: DispatchGroup?
   }
 
   let contexts: [ServedContext]
@@ -24,52 +25,41 @@ struct WriteQueue: Sendable {
     completion: @escaping @Sendable (Result<(Output, RecordDetail?), Error>) -> Void
   ) {
     progress.requireFinishing()
-    // The deadline covers everything but the save, and only a draft that beat it is saved. So busy means not written.
-    let accepted = Handoff<Draft<Output>?>()
-    let work: @Sendable () throws -> Draft<Output> = { try draft(parse(), beside: context, for: progress) }
-    let makeDraft = deadline.guarding(work) { result in
-      accepted.give(try? result.get())
-      if case .failure(let error) = result { completion(.failure(error)) }
-    }
+    // It covers everything before the save, and only a write that stops it is saved. So busy means not written.
+    let countdown = Countdown(to: deadline) { completion(.failure(APIError.busy)) }
     queue.async {
-      makeDraft()
-      guard let draft = accepted.take() else { return }
-      completion(Result { (draft.output, saving ? try commit(draft) : nil) })
-    }
-  }
-
-  private func draft<Output>(_ writing: Writing<Output>, beside context: ServedContext, for progress: RequestProgress)
-    throws -> Draft<Output>
-  {
-    let family = try ContextFamily(of: context, among: contexts, for: progress)
-    let writer = try ContextWriter(family.makeScratchContext(), pending: family.pendingWork(within: deadline))
-    return Draft(writer: writer, family: family, output: try writer.run(writing))
-  }
-
-  private func commit<Output>(_ draft: Draft<Output>) throws -> RecordDetail? {
-    guard draft.family.hasItsStores else { throw APIError.conflict("The app has just removed a store") }
-    let saved = try draft.writer.save()
-    let merging = draft.family.merge(saved)
-    // The write stands even if a context is blocked now. Its merge stays on its queue.
-    defer { _ = merging.wait(timeout: .now() + deadline.seconds) }
-    do {
-      return try saved.subject.map { try storedRecord(at: $0, in: draft.family.makeScratchContext()) }
-    } catch {
-      throw APIError.internal("The write was saved, but cannot be read back: \(APIError(error).message)")
-    }
-  }
-
-  /// The context that saved still holds the values as they were sent, and stale derived ones.
-  private func storedRecord(at uri: ObjectURI, in context: NSManagedObjectContext) throws -> RecordDetail {
-    try context.performAndWait {
-      let reader = try ContextReader(context)
-      var step = try reader.detail(of: uri)
-      while true {
-        switch step {
-        case .done(let record): return record
-        case .interrupted(let prepareRest): step = try prepareRest()(reader)
-        }
+      guard countdown.hasTimeLeft else { return }
+      let result = Result { () -> (Output, RecordDetail?) in
+        let writing = try parse()
+        let family = try ContextFamily(of: context, among: contexts, for: progress)
+        let written = try write(writing, in: family, saving: saving, within: countdown)
+        // The write stands even if a context is blocked now. Its merge stays on its queue.
+        _ = written.merging?.wait(timeout: .now() + deadline.seconds)
+        return (written.output, try written.record.get())
       }
+      if countdown.stop() { completion(result) }
+    }
+  }
+
+  /// Changes, saves and reads back in one turn, so that a queue that the app blocks cannot leave a write half done.
+  private func write<Output>(
+    _ writing: @escaping Writing<Output>, in family: ContextFamily, saving: Bool, within countdown: Countdown
+  ) throws -> Written<Output> {
+    let pending = try family.pendingWork(within: deadline)
+    return try family.inScratchContext { reader in
+      guard countdown.hasTimeLeft else { throw APIError.busy }
+      let writer = ContextWriter(reader, pending: pending)
+      let output = try writer.run(writing)
+      guard saving else { return Written(output: output) }
+      guard countdown.stop() else { throw APIError.busy }
+      guard family.hasItsStores else { throw APIError.conflict("The app has just removed a store") }
+
+      let saved = try writer.save()
+      let merging = family.merge(saved)
+      let record = Result { try saved.subject.map(family.storedRecord) }.mapError { error -> Error in
+        APIError.internal("The write was saved, but cannot be read back: \(APIError(error).message)")
+      }
+      return Written(output: output, record: record, merging: merging)
     }
   }
 }

@@ -15,6 +15,15 @@ enum Condition {
         modifier: modifier, type: type, options: options))
   }
 
+  /// `SELF IN`, the form in Apple's guide. A SQLite store raises on the key `objectID` in a predicate.
+  static func isAmong(_ ids: [NSManagedObjectID]) -> Condition {
+    guard !ids.isEmpty else { return .never }
+    return .predicate(
+      NSComparisonPredicate(
+        leftExpression: NSExpression.expressionForEvaluatedObject(),
+        rightExpression: NSExpression(forConstantValue: ids), modifier: .direct, type: .in, options: []))
+  }
+
   static func all(_ parts: [Condition]) -> Condition {
     if parts.contains(where: { $0.isNever }) { return .never }
     return joining(parts) { NSCompoundPredicate(andPredicateWithSubpredicates: $0) } ?? .always

@@ -1,0 +1,111 @@
+import CoreData
+
+// Core Data keeps the order of an ID fetch, and applies an offset, only for one store and with no unsaved change. So
+// each store is asked for its saved rows alone, and those are merged here with the unsaved ones.
+extension ContextReader {
+  /// Beyond this many, changed rows are taken out of the whole list rather than named in a predicate.
+  private static let mostExcludedRows = 500
+  /// No modelled property can have this name.
+  private static let idColumn = "objectID"
+
+  /// Enough of the selection's IDs to cut `window` from, or else all. A live client asks many times a second.
+  func ids(of selection: Selection, covering window: Window? = nil) throws -> IDList {
+    let stores = stores(holding: selection.entity)
+    guard !selection.condition.isNever, !stores.isEmpty else { return list([], of: selection) }
+    guard stores.allSatisfy({ $0.type == NSSQLiteStoreType }) else { return try idsOfObjects(in: selection) }
+    let unsaved = try unsavedRows(of: selection)
+    guard !unsaved.hasUnknownRow else { return try idsOfObjects(in: selection) }
+    return try inRoot { try $0.savedIDs(of: selection, beside: unsaved, covering: window) }
+  }
+
+  /// Only in a root context, and on SQLite stores.
+  func savedIDs(of selection: Selection, beside unsaved: UnsavedRows, covering window: Window?) throws -> IDList {
+    let parts = savedParts(of: selection)
+    let matches = unsaved.matches
+    let isMerged = parts.count > 1 || !matches.isEmpty
+    guard let window, unsaved.replaced.count <= Self.mostExcludedRows else {
+      let saved = try parts.flatMap { try rows(of: $0, in: nil, withSortValues: isMerged) }
+      let all = saved.filter { !unsaved.replaced.contains($0.id) } + matches
+      return list(all, of: selection, isInOrder: !isMerged && selection.sort != nil)
+    }
+
+    let kept = parts.map { $0.excluding(unsaved.replaced) }
+    let counts = try kept.map(count)
+    let total = counts.reduce(matches.count, +)
+    let wanted = window.indices(within: total)
+    guard !wanted.isEmpty else { return list([], of: selection, total: total) }
+    var found = matches
+    var skipped = 0
+    for (part, count) in zip(kept, counts) where count > 0 {
+      // Even if every other row came before them, the rows up to here would end before the window.
+      let first = max(0, wanted.lowerBound - (total - count))
+      found += try rows(of: part, in: Window(offset: first, limit: wanted.upperBound - first), withSortValues: isMerged)
+      skipped += first
+    }
+    return list(found, of: selection, isInOrder: !isMerged, start: skipped, total: total)
+  }
+
+  /// One for each store.
+  private func savedParts(of selection: Selection) -> [Selection] {
+    let namesStores = coordinator.persistentStores.count > 1
+    return stores(holding: selection.entity).map { store in
+      var part = selection
+      part.includesPendingChanges = false
+      part.store = namesStores ? store : nil
+      return part
+    }
+  }
+
+  /// In order, unless there is neither a sort nor a window. No object is made.
+  private func rows(of part: Selection, in window: Window?, withSortValues: Bool) throws -> [ListedRow] {
+    if withSortValues, let attribute = part.sort?.attribute { return try rows(of: part, in: window, with: attribute) }
+    let request = part.request(for: NSManagedObjectID.self, in: window)
+    request.resultType = .managedObjectIDResultType
+    if part.sort == nil, window == nil {
+      // Core Data keeps an order only if it may load every row's values, which key order can do without.
+      request.sortDescriptors = nil
+      request.includesPropertyValues = false
+    }
+    return try fetch(request).map { ListedRow(id: $0) }
+  }
+
+  private func rows(of part: Selection, in window: Window?, with attribute: Attribute) throws -> [ListedRow] {
+    let id = NSExpressionDescription()
+    id.name = Self.idColumn
+    id.expression = NSExpression.expressionForEvaluatedObject()
+    id.expressionResultType = .objectIDAttributeType
+    let request = part.request(for: NSDictionary.self, in: window)
+    request.resultType = .dictionaryResultType
+    request.propertiesToFetch = [id, attribute.name]
+    return try fetch(request).compactMap { row in
+      guard let id = row[Self.idColumn] as? NSManagedObjectID else { return nil }
+      return ListedRow(id: id, sortValue: Value(row[attribute.name], of: attribute))
+    }
+  }
+
+  /// The plainest fetch, which every store and context answers. A sort realises all that match.
+  private func idsOfObjects(in selection: Selection) throws -> IDList {
+    let request = selection.request(for: NSManagedObject.self)
+    request.returnsObjectsAsFaults = selection.sort == nil
+    let fetched = try fetch(request)
+    let objects = selection.sort == nil ? fetched : withExtendedLifetime(fetched) { existing(fetched.map(\.objectID)) }
+    return list(objects.map { ListedRow(id: $0.objectID, sortValue: selection.sortValue(of: $0)) }, of: selection)
+  }
+
+  private func list(
+    _ rows: [ListedRow], of selection: Selection, isInOrder: Bool = false, start: Int = 0, total: Int? = nil
+  ) -> IDList {
+    let order = isInOrder ? .asListed : selection.order(merging: rows)
+    return IDList(entity: selection.entityName, ids: rows.map(\.id), order: order, start: start, total: total)
+  }
+}
+
+extension Selection {
+  /// A store compares keys alone, so it is not told another store's.
+  fileprivate func excluding(_ ids: Set<NSManagedObjectID>) -> Selection {
+    let own = ids.filter { $0.persistentStore != nil && (store == nil || $0.persistentStore === store) }
+    var rest = self
+    rest.condition = .all([condition, Condition.isAmong(Array(own)).negated])
+    return rest
+  }
+}
