@@ -21,6 +21,7 @@ let package = Package(
   products: [
     .library(name: "CoreDataBrowser", targets: ["CoreDataBrowser"]),
     .library(name: "CoreDataBrowserSwiftData", targets: ["CoreDataBrowserSwiftData"]),
+    .library(name: "CoreDataBrowserUI", targets: ["CoreDataBrowserUI"]),
     .executable(name: "Demo", targets: ["CoreDataBrowserDemo"]),
   ],
   targets: platformSupport + [
@@ -37,6 +38,12 @@ let package = Package(
       path: "native-agent/Sources/CoreDataBrowserSwiftData",
       swiftSettings: checked
     ),
+    .target(
+      name: "CoreDataBrowserUI",
+      dependencies: ["CoreDataBrowser"],
+      path: "native-agent/Sources/CoreDataBrowserUI",
+      swiftSettings: checked
+    ),
     // Not called Demo: SwiftPM refuses a host package that has a target of the same name.
     .executableTarget(
       name: "CoreDataBrowserDemo",
@@ -47,7 +54,7 @@ let package = Package(
     ),
     .testTarget(
       name: "CoreDataBrowserTests",
-      dependencies: ["CoreDataBrowser", "CoreDataBrowserSwiftData", "CoreDataBrowserDemo"],
+      dependencies: ["CoreDataBrowser", "CoreDataBrowserSwiftData", "CoreDataBrowserUI", "CoreDataBrowserDemo"],
       path: "native-agent/Tests/CoreDataBrowserTests",
       swiftSettings: checked
     ),

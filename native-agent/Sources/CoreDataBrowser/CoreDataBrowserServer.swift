@@ -60,6 +60,8 @@ public final class CoreDataBrowserServer: Sendable {
 
   public var state: State { lifecycle.state }
 
+  package var requestHistory: RequestHistory { lifecycle.requestHistory }
+
   /// Whether the server is listening now. It is not while the app is in the background.
   public var isRunning: Bool { runningInfo != nil }
 

@@ -15,7 +15,7 @@ struct AgentHandler: HTTPHandler {
   let sites: SitePolicy
   let pairing: PairingGate
   let router: Router
-  let log: (@Sendable (CoreDataBrowserServer.LoggedRequest) -> Void)?
+  let log: @Sendable (CoreDataBrowserServer.LoggedRequest) -> Void
 
   func refusal(of head: RequestHead, from peer: IPAddress) -> HTTPResponse? {
     let isPublic = head.method == "OPTIONS" || pageFile(for: head) != nil
@@ -42,7 +42,7 @@ struct AgentHandler: HTTPHandler {
   }
 
   func finish(_ response: HTTPResponse, to head: RequestHead?, after duration: TimeInterval) -> HTTPResponse {
-    if let head { log?(.init(method: head.method, path: head.path, status: response.status, duration: duration)) }
+    if let head { log(.init(method: head.method, path: head.path, status: response.status, duration: duration)) }
     var finished = response
     finished.fields.reserveCapacity(8)
     for (name, value) in Self.standardFields { finished.fields[name] = value }

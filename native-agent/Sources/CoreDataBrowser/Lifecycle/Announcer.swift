@@ -3,12 +3,14 @@ import Foundation
 /// Tells the developer and the app what the server is doing.
 struct Announcer: Sendable {
   let options: CoreDataBrowserServer.Options
+  let history = RequestHistory()
   /// The app's callbacks get their own queue, so they can neither stall the server nor deadlock by calling it.
   private let queue = DispatchQueue(label: "CoreDataBrowser.callbacks", autoreleaseFrequency: .workItem)
 
-  var requestLog: (@Sendable (CoreDataBrowserServer.LoggedRequest) -> Void)? {
-    guard let callback = options.onRequest else { return nil }
-    return { request in queue.async { callback(request) } }
+  func report(_ request: CoreDataBrowserServer.LoggedRequest) {
+    history.add(request)
+    guard let callback = options.onRequest else { return }
+    queue.async { callback(request) }
   }
 
   func report(_ state: CoreDataBrowserServer.State) {

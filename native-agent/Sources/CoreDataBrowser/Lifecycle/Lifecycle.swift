@@ -41,6 +41,7 @@ final class Lifecycle: @unchecked Sendable {
   }
 
   var state: State { publishedState.current }
+  var requestHistory: RequestHistory { announcer.history }
 
   func start() throws -> RunningInfo {
     try queue.sync {
@@ -70,7 +71,7 @@ final class Lifecycle: @unchecked Sendable {
       router: Router(
         contexts: contexts, app: AppInfo(id: installation.id),
         writes: options.readOnly ? nil : WriteQueue(contexts: contexts, deadline: deadline), deadline: deadline),
-      log: announcer.requestLog)
+      log: { [announcer] in announcer.report($0) })
     let activity = AppActivityObserver(
       onBackground: { self.queue.sync { self.unbind(becoming: .suspended) } },
       onForeground: { self.queue.async { self.rebind() } })
