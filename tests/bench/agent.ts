@@ -1,15 +1,16 @@
-// What the Swift agent costs an app, measured on a release build of the demo. Prints Markdown tables.
+// What the Swift agent costs an app, measured on a debug and a release build of the demo. Prints Markdown tables.
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CONSOLE_LABEL } from '../../lib/protocol/server.ts';
 import { ROOT } from '../../scripts/paths.ts';
 import { type ServerProcess, startServer } from '../../scripts/tools/server-process.ts';
 import { findSwiftPrefix } from '../../scripts/tools/swift.ts';
 import { measureThroughput } from './agent-load.ts';
+import { reportPayloads } from './agent-payloads.ts';
+import { address, command, heldMilliseconds, using } from './agent-process.ts';
 import { count, median, printTable } from './figures.ts';
 
 const REVIEWS = 2000;
@@ -33,40 +34,21 @@ const IDLE_PROGRAM = `
   _ = Timer.scheduledTimer(withTimeInterval: 86400, repeats: true) { _ in }
   RunLoop.main.run()`;
 
-const address = (server: ServerProcess, path: string) => new URL(path, server.line.slice(CONSOLE_LABEL.length + 1));
 const whole = (value: number) => count(Math.round(value));
 
-async function using<Result>(
-  starting: Promise<ServerProcess>,
-  measure: (server: ServerProcess) => Promise<Result>,
-): Promise<Result> {
-  const server = await starting;
-  try {
-    return await measure(server);
-  } finally {
-    await server.stop();
-  }
-}
-
-async function command(demo: ServerProcess, fields: Record<string, unknown>): Promise<void> {
-  const answer = once(createInterface(demo.child.stdout), 'line');
-  demo.child.stdin?.write(`${JSON.stringify(fields)}\n`);
-  const [line] = await answer;
-  if (!String(line).includes('"ok":true')) throw new Error(String(line));
-}
-
-async function heldMilliseconds(url: URL): Promise<number> {
+async function medianHeld(url: URL): Promise<number> {
   const samples: number[] = [];
   while (samples.length < SAMPLES) {
     const response = await fetch(url);
     const text = await response.text();
     if (!response.ok) throw new Error(`${url} answered ${text}`);
-    samples.push(Number(response.headers.get('Server-Timing')?.split('dur=')[1]));
+    samples.push(heldMilliseconds(response));
   }
   return median(samples);
 }
 
-async function reportQueueTimes(demo: ServerProcess): Promise<void> {
+/** A row for each request: its name, then its time in a clean context and in one with unsaved inserts. */
+async function measureQueueTimes(demo: ServerProcess): Promise<string[][]> {
   await command(demo, { do: 'insert', entity: 'Review', attrs: { text: 'Filler' }, count: REVIEWS });
   await command(demo, { do: 'save' });
   const books: { rows: { id: string }[] } = await (await fetch(address(demo, '/api/entities/Book'))).json();
@@ -77,6 +59,7 @@ async function reportQueueTimes(demo: ServerProcess): Promise<void> {
     'First page': 'entities/Review?links=book',
     'Last page': `entities/Review?offset=${REVIEWS}`,
     'Sorted page': 'entities/Review?sort=text',
+    'Last sorted page': `entities/Review?sort=text&offset=${REVIEWS}`,
     Search: 'entities/Review?search=winter',
     'Filter that Core Data runs': `entities/Review?${filter('==')}`,
     'Filter that the agent runs, over all its turns': `entities/Review?${filter('like')}`,
@@ -87,14 +70,21 @@ async function reportQueueTimes(demo: ServerProcess): Promise<void> {
   const rows = requests.map(([name]) => [name]);
   async function addColumn(): Promise<void> {
     for (const [index, [, path]] of requests.entries())
-      rows[index]?.push((await heldMilliseconds(address(demo, `/api/${path}`))).toFixed(2));
+      rows[index]?.push((await medianHeld(address(demo, `/api/${path}`))).toFixed(2));
   }
   await addColumn();
   await command(demo, { do: 'insert', entity: 'Review', count: 100 });
   await addColumn();
+  return rows;
+}
+
+async function reportQueueTimes(): Promise<void> {
+  const debug = await using(startDemo('debug', '--commands'), measureQueueTimes);
+  const release = await using(startDemo('release', '--commands'), measureQueueTimes);
+  const rows = debug.map((row, index) => [...row, ...(release[index]?.slice(1) ?? [])]);
   const store = process.platform === 'linux' ? 'the stand-in, which scans every row' : 'Core Data';
   const title = `Time on the context's queue, with ${whole(REVIEWS)} reviews in ${store} (ms, median of ${SAMPLES})`;
-  printTable(title, [['Request', 'Clean context', '100 unsaved inserts'], ...rows]);
+  printTable(title, [['Request', 'Debug, clean', 'Debug, 100 unsaved', 'Release, clean', 'Release, 100 unsaved'], ...rows]);
 }
 
 function contextSwitches({ child }: ServerProcess): Map<string, number> {
@@ -128,7 +118,7 @@ async function countWakeUpsWhileListening(demo: ServerProcess): Promise<string[]
   return counts;
 }
 
-async function reportThroughput(demo: ServerProcess): Promise<void> {
+async function reportThroughput(demo: ServerProcess, configuration: string): Promise<void> {
   const body = await (await fetch(address(demo, '/api/health'))).text();
   await using(startServer([process.execPath, '-e', BARE_SERVER], { BODY: body }), async (bare) => {
     const measure = (server: ServerProcess, connections: number) =>
@@ -145,7 +135,7 @@ async function reportThroughput(demo: ServerProcess): Promise<void> {
       const ratio = (median(ours) / median(theirs)).toFixed(2);
       rows.push([String(connections), whole(median(ours)), whole(median(theirs)), `${ratio}×`]);
     }
-    const title = `Throughput of /api/health (requests a second, median of ${ROUNDS} rounds)`;
+    const title = `Throughput of /api/health in a ${configuration} build (requests a second, median of ${ROUNDS} rounds)`;
     printTable(title, [['Connections', 'Agent', `Bare Node ${process.versions.node}`, 'Ratio'], ...rows]);
   });
 }
@@ -158,18 +148,20 @@ function build([compiler = '', ...args]: string[], input = ''): void {
 
 const prefix = findSwiftPrefix();
 if (!prefix) throw new Error("The agent's benchmark needs Swift");
-build([...prefix, 'swift', 'build', '-c', 'release', '--product', 'Demo']);
-const startDemo = (...flags: string[]) =>
-  startServer([...prefix, join(ROOT, '.build/release/Demo'), '--port', '0', ...flags]);
+const CONFIGURATIONS = ['debug', 'release'];
+for (const name of CONFIGURATIONS) build([...prefix, 'swift', 'build', '-c', name, '--product', 'Demo']);
+const startDemo = (configuration: string, ...flags: string[]) =>
+  startServer([...prefix, join(ROOT, '.build', configuration, 'Demo'), '--port', '0', ...flags]);
 
-await using(startDemo('--commands'), reportQueueTimes);
+await reportPayloads(startDemo);
+await reportQueueTimes();
 if (existsSync('/proc/self/task')) {
   const idleProgram = join(ROOT, '.build/release/Idle');
   build([...prefix, 'swiftc', '-o', idleProgram, '-'], IDLE_PROGRAM);
   const [baseline, alone, heard] = await Promise.all([
     using(startServer([...prefix, idleProgram]), countWakeUps),
-    using(startDemo(), countWakeUps),
-    using(startDemo(), countWakeUpsWhileListening),
+    using(startDemo('debug'), countWakeUps),
+    using(startDemo('debug'), countWakeUpsWhileListening),
   ]);
   printTable(`Context switches in ${IDLE_SECONDS} idle seconds`, [
     ['Program', 'Main thread', 'Other threads'],
@@ -178,4 +170,4 @@ if (existsSync('/proc/self/task')) {
     ['The demo, with a silent listener', ...heard],
   ]);
 }
-await using(startDemo(), reportThroughput);
+for (const name of CONFIGURATIONS) await using(startDemo(name), (demo) => reportThroughput(demo, name));

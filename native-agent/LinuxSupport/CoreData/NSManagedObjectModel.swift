@@ -19,7 +19,12 @@ open class NSEntityDescription: NSObject {
   open var name: String?
   open var isAbstract = false
   open private(set) weak var superentity: NSEntityDescription?
-  private var ownProperties: [NSPropertyDescription] = []
+  private var ownPropertiesByName: [String: NSPropertyDescription] = [:]
+
+  /// They must have their names by now.
+  private var ownProperties: [NSPropertyDescription] = [] {
+    didSet { ownPropertiesByName = Dictionary(ownProperties.map { ($0.name, $0) }) { first, _ in first } }
+  }
 
   open var subentities: [NSEntityDescription] = [] {
     didSet { for subentity in subentities { subentity.superentity = self } }
@@ -56,7 +61,7 @@ open class NSEntityDescription: NSObject {
   func property(_ key: String) -> NSPropertyDescription {
     var entity: NSEntityDescription? = self
     while let current = entity {
-      if let found = current.ownProperties.first(where: { $0.name.utf8.elementsEqual(key.utf8) }) { return found }
+      if let found = current.ownPropertiesByName[key] { return found }
       entity = current.superentity
     }
     trap("\(requiredName) is not key value coding-compliant for the key \(key)")

@@ -10,12 +10,14 @@ struct Arguments {
       --auth always|never  Who needs the pairing code. Default: every peer but loopback
       --churn              Keep changing data
       --commands           Carry out one JSON command for each line of standard input, such as {"do": "save"}
+      --dataset FILE       Serve this model and its objects, written as library.json is
       --all-interfaces     Listen on the network, not only on loopback
       --bonjour            Announce the server. Needs --all-interfaces
       --state-dir DIR      Keep the app's id, its pairing code and the store's UUID in DIR
     """
 
   var options = CoreDataBrowserServer.Options()
+  var datasetURL: URL?
   var churns = false
   var takesCommands = false
   var wantsHelp = false
@@ -36,6 +38,7 @@ struct Arguments {
       case "--auth": options.pairing = try value("always or never") { Self.pairings[$0] }
       case "--churn": churns = true
       case "--commands": takesCommands = true
+      case "--dataset": datasetURL = try value("a file") { URL(fileURLWithPath: $0) }
       case "--all-interfaces": options.bindAddress = .allInterfaces
       case "--bonjour": options.advertisesWithBonjour = true
       case "--state-dir": options.stateDirectory = try value("a folder") { URL(fileURLWithPath: $0) }

@@ -48,7 +48,10 @@ struct Dataset: Decodable {
   let objects: [Object]
 
   static func library() throws -> Dataset {
-    let url = try found(Bundle.module.url(forResource: "library", withExtension: "json"), "library.json")
-    return try JSONDecoder().decode(Dataset.self, from: Data(contentsOf: url))
+    try read(from: found(Bundle.module.url(forResource: "library", withExtension: "json"), "library.json"))
+  }
+
+  static func read(from url: URL) throws -> Dataset {
+    try JSONDecoder().decode(Dataset.self, from: Data(contentsOf: url))
   }
 }

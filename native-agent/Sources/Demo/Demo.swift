@@ -31,7 +31,8 @@ enum Demo {
 
   private static func serve(_ arguments: Arguments) throws {
     let folder = FileManager.default.temporaryDirectory.appendingPathComponent("CoreDataBrowserDemo")
-    let container = try Dataset.library().makeContainer(
+    let dataset = try arguments.datasetURL.map(Dataset.read) ?? Dataset.library()
+    let container = try dataset.makeContainer(
       at: folder.appendingPathComponent("\(UUID()).sqlite"),
       identifier: arguments.options.stateDirectory.map(storeIdentifier))
     let contexts: [CoreDataBrowserServer.Context] = [
