@@ -19,9 +19,13 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 24
+      - name: Tests that use a context off its queue, as some apps do
+        run: swift test --filter QueueTests
       - name: Make Core Data trap on use off a context's queue
+        if: ${{ !cancelled() }}
         run: defaults write -g com.apple.CoreData.ConcurrencyDebug -int 1
       - name: Swift tests
+        if: ${{ !cancelled() }}
         run: swift test --sanitize=thread --scratch-path .build/tsan
       - name: Contract suite
         if: ${{ !cancelled() }}
@@ -31,16 +35,34 @@ jobs:
         run: scripts/check-swift-consumer.sh
 
   build:
-    name: Build for ${{ matrix.platform }}
+    name: ${{ matrix.configuration }} build for ${{ matrix.platform }}
     runs-on: macos-latest
     timeout-minutes: 20
     strategy:
       fail-fast: false
       matrix:
-        platform: [iOS, tvOS, "macOS,variant=Mac Catalyst"]
+        platform: [iOS, tvOS, visionOS, macOS, "macOS,variant=Mac Catalyst"]
+        configuration: [Debug, Release]
     steps:
       - uses: actions/checkout@v4
-      # This product depends on the main one, so it builds both.
-      - run: >-
-          xcodebuild build -scheme CoreDataBrowserSwiftData
-          -destination 'generic/platform=${{ matrix.platform }}' CODE_SIGNING_ALLOWED=NO
+      # Both products depend on the main one.
+      - run: |
+          for scheme in CoreDataBrowserSwiftData CoreDataBrowserUI; do
+            xcodebuild build -scheme "$scheme" -configuration ${{ matrix.configuration }} \
+              -destination 'generic/platform=${{ matrix.platform }}' CODE_SIGNING_ALLOWED=NO
+          done
+
+  oldest-xcode:
+    name: The oldest Xcode on GitHub's oldest macOS
+    runs-on: macos-15
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - name: Choose it
+        run: |
+          oldest=$(printf '%s\n' /Applications/Xcode_*.app | sort -V | head -n 1)
+          echo "DEVELOPER_DIR=$oldest/Contents/Developer" >>"$GITHUB_ENV"
+      - run: xcodebuild -version
+      - run: swift test
+      - if: ${{ !cancelled() }}
+        run: swift build -c release

@@ -183,7 +183,7 @@ open class NSManagedObjectContext: NSObject, @unchecked Sendable {
     switch concurrencyType {
     case .confinementConcurrencyType: return true
     case .privateQueueConcurrencyType: return DispatchQueue.getSpecific(key: queueKey) == true
-    case .mainQueueConcurrencyType: return Thread.isMainThread
+    case .mainQueueConcurrencyType: return isOnMainThread
     }
   }
 

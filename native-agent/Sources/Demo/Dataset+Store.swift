@@ -21,11 +21,12 @@ extension Dataset {
     var inserted: [String: NSManagedObject] = [:]
     for object in objects {
       let entity = try found(model.entitiesByName[object.entity], object.entity)
+      let attributes = entity.attributesByName
       let managed = NSManagedObject(entity: entity, insertInto: context)
       // One at a time, so that keys follow the file's order.
       try context.obtainPermanentIDs(for: [managed])
       for (name, literal) in object.attrs {
-        managed.setValue(try literal.value(for: found(entity.attributesByName[name], name)), forKey: name)
+        managed.setValue(try literal.value(for: found(attributes[name], name)), forKey: name)
       }
       inserted[object.key] = managed
     }

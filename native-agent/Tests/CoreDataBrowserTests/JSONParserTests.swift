@@ -17,10 +17,31 @@ final class JSONParserTests: XCTestCase {
     XCTAssertEqual(try parse(text).text, #"{"a":[9007199254740993,-0.10E+2,true,null,{}],"é📚\#u{FFFD}/\u000a":"ü\""}"#)
   }
 
+  func testGeneratedStringsAgreeWithFoundationBothWays() throws {
+    let pieces = [
+      "a", "é", "📚", "\"", "\\", "/", "\n", "\r", "\t", "\u{8}", "\u{C}", "\u{1F}", "\\u0041", "plain text ",
+    ]
+    var random = SeededGenerator(state: 9)
+    for _ in 0..<500 {
+      let text = (0..<random.number(0...12)).map { _ in random.pick(pieces) }.joined()
+      let theirs = try JSONSerialization.jsonObject(with: JSON.array([.string(text)]).encoded) as? [String]
+      XCTAssertEqual(theirs, [text])
+      let written = try JSONSerialization.data(withJSONObject: ["a": text])
+      XCTAssertEqual(try JSONParser.parse(Array(written))["a"]?.string, text)
+      let allEscaped = text.utf16.map { String(format: "\\u%04X", $0) }.joined()
+      XCTAssertEqual(try parse("\"\(allEscaped)\"").string, text)
+    }
+  }
+
+  func testInvalidUTF8IsRepairedWithOrWithoutEscapes() throws {
+    XCTAssertEqual(try JSONParser.parse([0x22, 0xE9, 0x22]).string, "\u{FFFD}")
+    XCTAssertEqual(try JSONParser.parse([0x22, 0xE9, 0x5C, 0x6E, 0xFF, 0x22]).string, "\u{FFFD}\n\u{FFFD}")
+  }
+
   func testMalformedTextIsRefused() {
     let texts = [
       "", "[1,]", "[,1]", "[1 2]", "{\"a\"}", "{a:1}", "01", "1.", "-", "+1", "1e", "tru", "1 1", "\"a", "\"\n\"",
-      #""\x""#, #""\u12""#,
+      #""\x""#, #""\u12""#, #""\"#, #""\""#, #""\ud83d\u12""#,
     ]
     for text in texts { XCTAssertThrowsError(try parse(text), text) }
   }

@@ -25,7 +25,7 @@ extension Date {
     }
     let (days, time) = floorDivide(Int64(sinceEpoch), by: 86_400_000)
     let (year, month, day) = gregorianDate(daysSinceEpoch: days)
-    let yearText = (0...9999).contains(year) ? pad(year, 4) : (year < 0 ? "-" : "+") + pad(abs(year), 6)
+    let yearText = year >= 0 && year <= 9999 ? pad(year, 4) : (year < 0 ? "-" : "+") + pad(abs(year), 6)
     let clock = "\(pad(time / 3_600_000, 2)):\(pad(time / 60_000 % 60, 2)):\(pad(time / 1000 % 60, 2))"
     return "\(yearText)-\(pad(month, 2))-\(pad(day, 2))T\(clock).\(pad(time % 1000, 3))Z"
   }
@@ -36,18 +36,17 @@ private func gregorianDate(daysSinceEpoch: Int64) -> (year: Int64, month: Int64,
   let daysFromMarchOfYear0ToEpoch: Int64 = 719_468
   var (year, day) = floorDivide(daysSinceEpoch + daysFromMarchOfYear0ToEpoch, by: 146_097)
   year *= 400
-  let cycles: [(years: Int64, days: Int64, most: Int64)] = [(100, 36524, 3), (4, 1461, 24), (1, 365, 3)]
-  for cycle in cycles {
-    let passed = min(day / cycle.days, cycle.most)
-    year += passed * cycle.years
-    day -= passed * cycle.days
-  }
-  var month: Int64 = 3
-  for length: Int64 in [31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 31] {
-    if day < length { break }
-    day -= length
-    month += 1
-  }
+  let centuries = min(day / 36524, 3)
+  day -= centuries * 36524
+  let leapCycles = day / 1461
+  day -= leapCycles * 1461
+  let years = min(day / 365, 3)
+  day -= years * 365
+  year += 100 * centuries + 4 * leapCycles + years
+  // From March on, every five months have 153 days.
+  let monthsSinceMarch = (5 * day + 2) / 153
+  day -= (153 * monthsSinceMarch + 2) / 5
+  let month = monthsSinceMarch + 3
   return month > 12 ? (year + 1, month - 12, day + 1) : (year, month, day + 1)
 }
 

@@ -15,50 +15,49 @@ enum JSON: Sendable {
   static func stringOrNull(_ text: String?) -> JSON { text.map { .string($0) } ?? .null }
 
   var encoded: Data {
-    var output: [UInt8] = []
-    write(to: &output)
-    return Data(output)
+    var text = text
+    return text.withUTF8 { Data($0) }
   }
 
-  var text: String { String(decoding: encoded, as: UTF8.self) }
+  var text: String {
+    var output = ""
+    write(to: &output)
+    return output
+  }
 
-  private func write(to output: inout [UInt8]) {
+  /// To a string, because appending to one is compiled code even in a debug build.
+  private func write(to output: inout String) {
     switch self {
-    case .null: output += "null".utf8
-    case .bool(let flag): output += String(flag).utf8
-    case .number(let digits): output += digits.utf8
+    case .null: output += "null"
+    case .bool(let flag): output += flag ? "true" : "false"
+    case .number(let digits): output += digits
     case .string(let text): Self.write(text, to: &output)
     case .array(let items):
-      output += "[".utf8
-      for (index, item) in items.enumerated() {
-        if index > 0 { output.append(.comma) }
+      output += "["
+      var separator = ""
+      for item in items {
+        output += separator
         item.write(to: &output)
+        separator = ","
       }
-      output += "]".utf8
+      output += "]"
     case .object(let members):
-      output += "{".utf8
-      for (index, member) in members.enumerated() {
-        if index > 0 { output.append(.comma) }
+      output += "{"
+      var separator = ""
+      for member in members {
+        output += separator
         Self.write(member.name, to: &output)
-        output += ":".utf8
+        output += ":"
         member.value.write(to: &output)
+        separator = ","
       }
-      output += "}".utf8
+      output += "}"
     }
   }
 
-  /// RFC 8259 section 7.
-  private static func write(_ text: String, to output: inout [UInt8]) {
-    let (quote, backslash) = (UInt8(ascii: "\""), UInt8(ascii: "\\"))
-    output.append(quote)
-    for byte in text.utf8 {
-      if byte < 0x20 {
-        output += ((byte < 0x10 ? "\\u000" : "\\u00") + String(byte, radix: 16)).utf8
-      } else {
-        if byte == quote || byte == backslash { output.append(backslash) }
-        output.append(byte)
-      }
-    }
-    output.append(quote)
+  private static func write(_ text: String, to output: inout String) {
+    output += "\""
+    output += JSONString.escaping(text)
+    output += "\""
   }
 }

@@ -7,7 +7,6 @@ struct JSONParser {
   private static let deepestNesting = 64
   /// A value takes far more memory than its text, and the memory is the app's.
   static let mostValues = 100_000
-  private static let escapes = Dictionary(uniqueKeysWithValues: zip(#""\/bfnrt"#.utf8, "\"\\/\u{8}\u{C}\n\r\t".utf16))
 
   private var rest: ArraySlice<UInt8>
   private var valuesLeft: Int
@@ -65,47 +64,10 @@ struct JSONParser {
     return (name, try value(depth: depth))
   }
 
-  /// Collects escapes as UTF-16, so that an escaped surrogate pair joins up and a lone half becomes U+FFFD.
   private mutating func string() throws -> String {
-    guard skip("\"") else { throw Failure.malformed }
-    var text = ""
-    var units: [UInt16] = []
-    while true {
-      let plain = plainText()
-      if !plain.isEmpty {
-        text += String(decoding: units, as: UTF16.self) + plain
-        units = []
-      }
-      if skip("\"") { return units.isEmpty ? text : text + String(decoding: units, as: UTF16.self) }
-      units.append(try escapedUnit())
-    }
-  }
-
-  /// Up to the next quote, backslash or control character. A bare loop, because a debug build must get through
-  /// megabytes of base64.
-  private mutating func plainText() -> String {
-    let (text, length) = rest.withUnsafeBufferPointer { buffer -> (String, Int) in
-      guard let bytes = buffer.baseAddress else { return ("", 0) }
-      let count = buffer.count
-      var length = 0
-      while length < count {
-        let byte = bytes[length]
-        if byte < 0x20 || byte == 0x22 || byte == 0x5C { break }
-        length += 1
-      }
-      return (String(decoding: UnsafeBufferPointer(start: bytes, count: length), as: UTF8.self), length)
-    }
-    rest = rest.dropFirst(length)
-    return text
-  }
-
-  private mutating func escapedUnit() throws -> UInt16 {
-    guard skip("\\"), let letter = rest.popFirst() else { throw Failure.malformed }
-    if let unit = Self.escapes[letter] { return unit }
-    let digits = rest.prefix(4).compactMap { $0.hexValue }
-    guard letter == UInt8(ascii: "u"), digits.count == 4 else { throw Failure.malformed }
-    rest = rest.dropFirst(4)
-    return digits.reduce(0) { $0 << 4 | UInt16($1) }
+    guard skip("\""), let read = rest.withUnsafeBufferPointer(JSONString.reading) else { throw Failure.malformed }
+    rest = rest.dropFirst(read.length)
+    return read.text
   }
 
   private mutating func skipNumber() -> Bool {

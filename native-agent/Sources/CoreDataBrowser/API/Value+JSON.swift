@@ -29,7 +29,13 @@ extension JSON {
       self = .string(value.isNaN ? "NaN" : value < 0 ? "-Infinity" : "Infinity")
       return
     }
-    let parts = value.description.drop { $0 == "-" }.split(separator: "e")
+    let text = value.description
+    // Swift lays out what it prints without an exponent as JavaScript does, but for a whole number's ".0".
+    guard text.utf8.contains(UInt8(ascii: "e")) else {
+      self = .number(digits: text.hasSuffix(".0") ? String(text.dropLast(2)) : text)
+      return
+    }
+    let parts = text.drop { $0 == "-" }.split(separator: "e")
     let mantissa = parts[0].filter { $0 != "." }
     var digits = mantissa.drop { $0 == "0" }
     let exponent = parts.dropFirst().first.flatMap { Int($0) } ?? 0

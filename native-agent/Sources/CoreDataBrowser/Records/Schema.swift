@@ -7,13 +7,8 @@ struct Entity: Sendable {
   /// By name, inherited ones included. Likewise `relationships`.
   let attributes: [Attribute]
   let relationships: [Relationship]
-
   /// The attributes that may stand for an object, best first.
-  var summaryAttributes: [Attribute] {
-    let strings = attributes.filter(\.isSearchable)
-    let preferred = ["name", "title"]
-    return strings.filter { preferred.contains($0.name) } + strings.filter { !preferred.contains($0.name) }
-  }
+  let summaryAttributes: [Attribute]
 
   func attribute(named wanted: String) throws -> Attribute {
     guard let attribute = attributes.first(where: { $0.name == wanted }) else {

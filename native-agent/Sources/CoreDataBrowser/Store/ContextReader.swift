@@ -125,9 +125,7 @@ final class ContextReader {
   }
 
   private func record(of object: NSManagedObject, links: [Relationship]? = nil) throws -> Record {
-    let fields = schema(of: object.entity).attributes.map {
-      Field(name: $0.name, value: Value(object.heldValue(forKey: $0.name), of: $0))
-    }
+    let fields = object.heldFields(of: schema(of: object.entity).attributes)
     let related = try links?.map { relationship -> Record.Related in
       guard !relationship.isToMany else {
         return .toMany(relationship.name, count: try memberCount(of: relationship, in: object))

@@ -12,6 +12,13 @@ extension NSManagedObject {
     return primitiveValue(forKey: key)
   }
 
+  /// Likewise for many attributes, as one access.
+  func heldFields(of attributes: [Attribute]) -> [Field] {
+    willAccessValue(forKey: nil)
+    defer { didAccessValue(forKey: nil) }
+    return attributes.map { Field(name: $0.name, value: Value(primitiveValue(forKey: $0.name), of: $0)) }
+  }
+
   /// No member is realised.
   func members(of relationship: Relationship) -> IDList {
     IDList(
