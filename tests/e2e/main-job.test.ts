@@ -1,7 +1,22 @@
 import { expect } from 'vitest';
 import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
-import { forThisTest, SERVERS } from '../support/servers.ts';
-import { cells, connectedPanel, detailValue, labelled, openRecord } from './steps.ts';
+import { startDrivenDemo } from '../support/driven-demo.ts';
+import { forThisTest, SERVERS, swiftPrefix } from '../support/servers.ts';
+import { control, save } from './editing-steps.ts';
+import { cellAt, cells, connectedPanel, detailValue, header, labelled, openEntity, openRecord } from './steps.ts';
+
+/** Saves tags out of order, then leaves an edit, a delete and an insert unsaved. Returns every name, sorted. */
+async function addTagsWithUnsavedChanges({ act, client }) {
+  const samples = (await client.records('Tag')).rows.map(({ summary }) => summary);
+  const added = Array.from({ length: 230 }, (_, index) => `tag ${100 + ((index * 37) % 230)}`);
+  for (const name of added) await act('insert', { entity: 'Tag', attrs: { name } });
+  await act('save');
+  await act('set', { entity: 'Tag', where: { name: 'tag 105' }, attrs: { name: 'tag 296 moved' } });
+  await act('delete', { entity: 'Tag', where: { name: 'tag 110' } });
+  await act('insert', { entity: 'Tag', attrs: { name: 'tag 196 new' } });
+  const kept = added.filter((name) => name !== 'tag 105' && name !== 'tag 110');
+  return [...samples, ...kept, 'tag 296 moved', 'tag 196 new'].toSorted();
+}
 
 describeInBrowsers('the main job', (launch) => {
   for (const { name, isAvailable, start } of SERVERS) {
@@ -28,4 +43,31 @@ describeInBrowsers('the main job', (launch) => {
       await reopened.waitFor('.grid', 'Solaris');
     });
   }
+
+  test.skipIf(!swiftPrefix)('page a sorted entity with unsaved changes, follow a relationship, and edit', async () => {
+    const [app, browser] = await Promise.all([forThisTest(startDrivenDemo(['--write'])), launch()]);
+    const names = await addTagsWithUnsavedChanges(app);
+    const panel = await connectedPanel(browser, app.line);
+    await openEntity(panel, 'Tag');
+    await panel.click(header('name'));
+    await panel.waitFor(cellAt(1, 'name'), 'classic');
+
+    // Both sides of each page's edge, where the unsaved rows belong, and the end.
+    for (const row of [100, 101, 102, 200, 201, 202, names.length, 3]) {
+      await panel.fill(labelled('Go to row'), `${row}\n`);
+      await expect.poll(() => panel.text(`[aria-selected="true"]${cellAt(row, 'name')}`)).toBe(names[row - 1]);
+    }
+    await panel.click(cellAt(3, 'name'));
+    await panel.click('[data-relationship="books"] .member .link', 'Frankenstein');
+    await panel.waitFor(detailValue('title'), 'Frankenstein');
+
+    await panel.click('.detail .bar button', 'Edit');
+    await panel.fill(control('copies'), '41');
+    await save(panel);
+    await expect.poll(() => panel.text(detailValue('copies'))).toBe('41');
+    const [book] = (await app.client.records('Book', { search: 'Frankenstein' })).rows;
+    expect(String(book.attrs.copies)).toBe('41');
+    expect(book.unsaved).toBeUndefined();
+    expect((await app.client.pending()).counts).toEqual({ Tag: { insert: 1, update: 1, delete: 1 } });
+  });
 });

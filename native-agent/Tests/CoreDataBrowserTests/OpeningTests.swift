@@ -24,6 +24,17 @@ final class OpeningTests: ListeningTestCase {
     XCTAssertEqual(try read("entities/Book?filter=\(filter)").rows.strings("summary"), ["Solaris"])
   }
 
+  func testAChildsEditShowsThoughItKnowsTheSavedObjectByItsTemporaryID() throws {
+    let parent = try container().newBackgroundContext()
+    let child = parent.makeChild()
+    let tag = try child.event { try $0.add("Tag", ["name": "new"]) }
+    for context in [child, parent] { try context.event { try $0.save() } }
+    child.event { _ in tag.setValue("aaa", forKey: "name") }
+    let client = try connect(to: child)
+    let first = try XCTUnwrap(client.request("/api/entities/Tag?sort=name&limit=1").rows.strings("id").first)
+    XCTAssertEqual(try client.request("/api/object?id=\(first)").json.attrs["name"] as? String, "aaa")
+  }
+
   func testAnUnsavedObjectOpensAndKeepsItsIDWhenItIsAssignedToAStore() throws {
     options.readOnly = false
     let stack = try NotesStack(in: folder, types: [NSSQLiteStoreType, NSSQLiteStoreType])

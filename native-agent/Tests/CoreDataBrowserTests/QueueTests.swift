@@ -1,6 +1,7 @@
 import CoreData
-import CoreDataBrowser
 import XCTest
+
+@testable import CoreDataBrowser
 
 /// The app's code runs on the queue that it expects, and the agent never makes it wait for another.
 final class QueueTests: ListeningTestCase {
@@ -20,6 +21,19 @@ final class QueueTests: ListeningTestCase {
     XCTAssertEqual(try client.request("/api/entities/Tag", method: "POST", body: body).status, 201)
     XCTAssertEqual(try client.request("/api/object?id=\(id("Tag/p2"))", method: "DELETE").status, 200)
     XCTAssertEqual(recorders.map { Set($0.notes) }, [[true], [true], [true]])
+  }
+
+  func testAWriteThatWaitedTooLongForTheMainThreadIsNeverApplied() throws {
+    options.readOnly = false
+    options.contextTimeout = 0.3
+    let client = try connect(to: container().viewContext)
+    XCTAssertEqual(try client.request("/api/object?id=\(id("Tag/p1"))", method: "DELETE").outcome, "503 busy")
+    client.runsMainLoop = true
+    // Writes run in order, so once this one is done the late one has had its turn.
+    try waitUntil("a write is through") {
+      try client.request("/api/object?id=\(id("Tag/p7"))", method: "DELETE").status == 200
+    }
+    XCTAssertEqual(try connectToLibrary().request("/api/entities/Tag").rows.keys, Array(1...6))
   }
 
   func testAServerIsMadeWhileItsContextIsBlockedAndLearnsTheNameLater() throws {

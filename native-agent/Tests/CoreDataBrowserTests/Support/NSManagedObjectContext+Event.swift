@@ -20,7 +20,11 @@ extension NSManagedObjectContext {
       let lent = Lent(value: work)
       return performAndWait {
         defer { processPendingChanges() }
-        return lent.value(self)
+        #if canImport(ObjectiveC)
+          return autoreleasepool { lent.value(self) }
+        #else
+          return lent.value(self)
+        #endif
       }
     }
   }

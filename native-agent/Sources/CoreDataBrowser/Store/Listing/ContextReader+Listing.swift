@@ -5,8 +5,8 @@ import CoreData
 extension ContextReader {
   /// Beyond this many, changed rows are taken out of the whole list rather than named in a predicate.
   private static let mostExcludedRows = 500
-  /// No modelled property can have this name.
-  private static let idColumn = "objectID"
+  /// Unlike any property's name, and unlike the sort key `objectID`.
+  private static let idColumn = "coreDataBrowserRowID"
 
   /// Enough of the selection's IDs to cut `window` from, or else all. A live client asks many times a second.
   func ids(of selection: Selection, covering window: Window? = nil) throws -> IDList {
