@@ -84,7 +84,10 @@ async function reportQueueTimes(): Promise<void> {
   const rows = debug.map((row, index) => [...row, ...(release[index]?.slice(1) ?? [])]);
   const store = process.platform === 'linux' ? 'the stand-in, which scans every row' : 'Core Data';
   const title = `Time on the context's queue, with ${whole(REVIEWS)} reviews in ${store} (ms, median of ${SAMPLES})`;
-  printTable(title, [['Request', 'Debug, clean', 'Debug, 100 unsaved', 'Release, clean', 'Release, 100 unsaved'], ...rows]);
+  printTable(title, [
+    ['Request', 'Debug, clean', 'Debug, 100 unsaved', 'Release, clean', 'Release, 100 unsaved'],
+    ...rows,
+  ]);
 }
 
 function contextSwitches({ child }: ServerProcess): Map<string, number> {

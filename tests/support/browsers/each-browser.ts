@@ -29,9 +29,11 @@ async function launchOnNewProfile(name, options?) {
     /** Back to how the extension is when first installed. */
     async reset() {
       await browser.closeTabs();
-      // The first reload ends any write that the last test left under way.
+      const clear = () => panel?.evaluate(() => (window.browser ?? window.chrome).storage.local.clear());
+      // The first reload ends any write that the last test left under way. With a pin, it would connect and write again.
+      await clear();
       await panel?.reload();
-      await panel?.evaluate(() => (window.browser ?? window.chrome).storage.local.clear());
+      await clear();
       await panel?.reload();
     },
 
