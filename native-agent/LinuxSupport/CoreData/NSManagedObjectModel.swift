@@ -61,7 +61,8 @@ open class NSEntityDescription: NSObject {
   func property(_ key: String) -> NSPropertyDescription {
     var entity: NSEntityDescription? = self
     while let current = entity {
-      if let found = current.ownPropertiesByName[key] { return found }
+      // Swift takes canonically equivalent strings for equal, and key-value coding does not.
+      if let found = current.ownPropertiesByName[key], found.name.utf8.elementsEqual(key.utf8) { return found }
       entity = current.superentity
     }
     trap("\(requiredName) is not key value coding-compliant for the key \(key)")

@@ -71,7 +71,7 @@ final class CostTests: ListeningTestCase {
             let part = try reader.ids(of: selection, covering: window)
             XCTAssertEqual(part.slice(window).ids, all.slice(window).ids)
             XCTAssertEqual(part.total, all.total)
-            XCTAssertLessThanOrEqual(part.ids.count, 5 + 2 * 23)
+            XCTAssertLessThanOrEqual(part.ids.count, offset == 0 ? 5 + 23 : 5 + 2 * 23)
           }
         }
       }

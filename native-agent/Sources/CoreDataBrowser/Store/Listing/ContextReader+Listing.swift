@@ -29,7 +29,8 @@ extension ContextReader {
       return list(all, of: selection, isInOrder: !isMerged && selection.sort != nil)
     }
 
-    let kept = parts.map { $0.excluding(unsaved.replaced) }
+    let replaced = reachable(Array(unsaved.replaced))
+    let kept = parts.map { $0.excluding(replaced) }
     let counts = try kept.map(count)
     let total = counts.reduce(matches.count, +)
     let wanted = window.indices(within: total)
@@ -102,10 +103,10 @@ extension ContextReader {
 
 extension Selection {
   /// A store compares keys alone, so it is not told another store's.
-  fileprivate func excluding(_ ids: Set<NSManagedObjectID>) -> Selection {
-    let own = ids.filter { $0.persistentStore != nil && (store == nil || $0.persistentStore === store) }
+  fileprivate func excluding(_ ids: [NSManagedObjectID]) -> Selection {
+    let own = ids.filter { store == nil || $0.persistentStore === store }
     var rest = self
-    rest.condition = .all([condition, Condition.isAmong(Array(own)).negated])
+    rest.condition = .all([condition, Condition.isAmong(own).negated])
     return rest
   }
 }
