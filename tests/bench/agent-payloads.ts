@@ -3,8 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { address, heldMilliseconds, using } from './agent-process.ts';
-import { median, ms, printTable, ratio, timed } from './figures.ts';
+import { address, sample, using } from './agent-process.ts';
+import { ms, printTable, ratio } from './figures.ts';
 
 const ROWS = 500;
 const COLUMNS = 150;
@@ -46,25 +46,7 @@ function wideDataset() {
   };
 }
 
-/** The median time of the whole exchange and of its part on the app's queue, with the last reply's body. */
-async function measure(url, requestFor = () => ({})) {
-  const samples = [];
-  while (samples.length < SAMPLES) {
-    const request = requestFor(samples.length);
-    const { time, result } = await timed(async () => {
-      const response = await fetch(url, request);
-      return { response, body: Buffer.from(await response.arrayBuffer()) };
-    });
-    if (!result.response.ok) throw new Error(`${url} answered ${result.body}`);
-    samples.push({ time, held: heldMilliseconds(result.response), body: result.body });
-  }
-  return {
-    time: median(samples.map(({ time }) => time)),
-    held: median(samples.map(({ held }) => held)),
-    body: samples.at(-1).body,
-  };
-}
-
+const measure = (url, requestFor?) => sample(url, SAMPLES, requestFor);
 const patching = (attrs) => ({ method: 'PATCH', body: JSON.stringify({ attrs }) });
 
 async function measurePayloads(demo) {

@@ -1,11 +1,31 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { CONSOLE_LABEL } from '../../lib/protocol/server.ts';
+import { median, timed } from './figures.ts';
 
 export const address = (server, path) => new URL(path, server.line.slice(CONSOLE_LABEL.length + 1));
 
 /** How long the agent held the app's queues for this response. */
-export const heldMilliseconds = (response) => Number(response.headers.get('Server-Timing')?.split('dur=')[1]);
+const heldMilliseconds = (response) => Number(response.headers.get('Server-Timing')?.split('dur=')[1]);
+
+/** The median time of the whole exchange and of its part on the app's queue, with the last reply's body. */
+export async function sample(url, count, requestFor = () => ({})) {
+  const samples = [];
+  while (samples.length < count) {
+    const request = requestFor(samples.length);
+    const { time, result } = await timed(async () => {
+      const response = await fetch(url, request);
+      return { response, body: Buffer.from(await response.arrayBuffer()) };
+    });
+    if (!result.response.ok) throw new Error(`${url} answered ${result.body}`);
+    samples.push({ time, held: heldMilliseconds(result.response), body: result.body });
+  }
+  return {
+    time: median(samples.map(({ time }) => time)),
+    held: median(samples.map(({ held }) => held)),
+    body: samples.at(-1).body,
+  };
+}
 
 export async function using(starting, measure) {
   const server = await starting;

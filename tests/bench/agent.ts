@@ -10,7 +10,7 @@ import { type ServerProcess, startServer } from '../../scripts/tools/server-proc
 import { findSwiftPrefix } from '../../scripts/tools/swift.ts';
 import { measureThroughput } from './agent-load.ts';
 import { reportPayloads } from './agent-payloads.ts';
-import { address, command, heldMilliseconds, using } from './agent-process.ts';
+import { address, command, sample, using } from './agent-process.ts';
 import { count, median, printTable } from './figures.ts';
 
 const REVIEWS = 2000;
@@ -36,17 +36,6 @@ const IDLE_PROGRAM = `
 
 const whole = (value: number) => count(Math.round(value));
 
-async function medianHeld(url: URL): Promise<number> {
-  const samples: number[] = [];
-  while (samples.length < SAMPLES) {
-    const response = await fetch(url);
-    const text = await response.text();
-    if (!response.ok) throw new Error(`${url} answered ${text}`);
-    samples.push(heldMilliseconds(response));
-  }
-  return median(samples);
-}
-
 /** A row for each request: its name, then its time in a clean context and in one with unsaved inserts. */
 async function measureQueueTimes(demo: ServerProcess): Promise<string[][]> {
   await command(demo, { do: 'insert', entity: 'Review', attrs: { text: 'Filler' }, count: REVIEWS });
@@ -70,7 +59,7 @@ async function measureQueueTimes(demo: ServerProcess): Promise<string[][]> {
   const rows = requests.map(([name]) => [name]);
   async function addColumn(): Promise<void> {
     for (const [index, [, path]] of requests.entries())
-      rows[index]?.push((await medianHeld(address(demo, `/api/${path}`))).toFixed(2));
+      rows[index]?.push((await sample(address(demo, `/api/${path}`), SAMPLES)).held.toFixed(2));
   }
   await addColumn();
   await command(demo, { do: 'insert', entity: 'Review', count: 100 });
