@@ -61,8 +61,7 @@ open class NSEntityDescription: NSObject {
   func property(_ key: String) -> NSPropertyDescription {
     var entity: NSEntityDescription? = self
     while let current = entity {
-      // Swift takes canonically equivalent strings for equal, and key-value coding does not.
-      if let found = current.ownPropertiesByName[key], found.name.utf8.elementsEqual(key.utf8) { return found }
+      if let found = current.ownPropertiesByName[key], hasSameBytes(found.name, key) { return found }
       entity = current.superentity
     }
     trap("\(requiredName) is not key value coding-compliant for the key \(key)")
@@ -78,4 +77,10 @@ open class NSEntityDescription: NSObject {
       trap("two properties of \(requiredName) share a name")
     }
   }
+}
+
+/// Swift takes canonically equivalent strings for equal, and key-value coding does not. This runs for every value
+/// that is read, and `elementsEqual` is slow in a debug build.
+private func hasSameBytes(_ first: String, _ second: String) -> Bool {
+  first.utf8.count == second.utf8.count && memcmp(first, second, first.utf8.count) == 0
 }
