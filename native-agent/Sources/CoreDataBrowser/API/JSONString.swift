@@ -1,5 +1,5 @@
 /// The escapes of RFC 8259 section 7, both ways. These are bare loops over pointers, because users run the agent
-/// unoptimised, where a collection's generic code costs a hundred times as much for each byte.
+/// unoptimised, where a collection's generic code is slow for each byte.
 enum JSONString {
   private static let quote = UInt8(ascii: "\"")
   private static let backslash = UInt8(ascii: "\\")

@@ -46,7 +46,6 @@ extension JSON {
 
   /// ECMA-262, Number::toString. The value is 0.`digits` times ten to the power of `point`.
   private static func laidOut(_ digits: String, point: Int) -> String {
-    if digits.isEmpty { return "0" }
     if point > 21 || point <= -6 {
       let fraction = digits.count > 1 ? ".\(digits.dropFirst())" : ""
       return "\(digits.prefix(1))\(fraction)e\(point > 0 ? "+" : "")\(point - 1)"

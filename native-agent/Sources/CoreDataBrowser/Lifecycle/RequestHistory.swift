@@ -11,21 +11,15 @@ package final class RequestHistory: Sendable {
 
   private static let capacity = 20
 
-  /// A ring, in which an entry's number gives its place.
-  private let ring = Locked<(entries: [Entry], count: Int)>(([], 0))
+  private let entries = Locked<[Entry]>([])
 
   /// Newest first.
-  package var latest: [Entry] { ring.current.entries.sorted { $0.number > $1.number } }
+  package var latest: [Entry] { entries.current.reversed() }
 
   func add(_ request: CoreDataBrowserServer.LoggedRequest) {
-    ring.update { ring in
-      let entry = Entry(number: ring.count + 1, date: Date(), request: request)
-      if ring.count < Self.capacity {
-        ring.entries.append(entry)
-      } else {
-        ring.entries[ring.count % Self.capacity] = entry
-      }
-      ring.count += 1
+    entries.update { entries in
+      entries.append(Entry(number: (entries.last?.number ?? 0) + 1, date: Date(), request: request))
+      if entries.count > Self.capacity { entries.removeFirst() }
     }
   }
 }

@@ -22,7 +22,7 @@ extension ContextReader {
     let found: NSManagedObject?
     switch uri.key {
     case .temporary:
-      found = try temporaryObjects(of: entity).first { ObjectURI($0.objectID)?.canonicalText == uri.canonicalText }
+      found = try temporaryObjects(of: entity).first { $0.objectID.text == uri.canonicalText }
     case .permanent(let store, let number):
       found = try number.flatMap { permanentID(of: entity, store: store, number: $0) }.flatMap(fetchedObject)
     }

@@ -13,7 +13,7 @@ final class ContextReader {
   var inheritedObjects: [String: [NSManagedObject]] = [:]
   let schemas: SchemaCache
   let net: ExceptionNet
-  private(set) lazy var entities = coordinator.managedObjectModel.entitiesByName
+  private(set) lazy var entities = schemas.entitiesByName(in: coordinator.managedObjectModel)
 
   init(_ context: NSManagedObjectContext, schemas: SchemaCache, net: ExceptionNet) throws {
     self.context = context

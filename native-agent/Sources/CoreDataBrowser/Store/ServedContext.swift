@@ -51,9 +51,12 @@ struct ServedContext: @unchecked Sendable {
     try ContextReader(context, schemas: schemas, net: net)
   }
 
-  /// On the context's queue. Reading a value can run the app's transformers and hooks, so it has a net too.
-  func withReader<Output>(_ work: @escaping (ContextReader) throws -> Output) throws -> Output {
-    let reader = try makeReader()
+  /// Reads this context or another of its model, on that one's queue. Reading a value can run the app's transformers
+  /// and hooks, so it has a net too.
+  func withReader<Output>(of other: NSManagedObjectContext? = nil, _ work: @escaping (ContextReader) throws -> Output)
+    throws -> Output
+  {
+    let reader = try ContextReader(other ?? context, schemas: schemas, net: net)
     return try net.run(.read) { try work(reader) }
   }
 

@@ -69,12 +69,14 @@ final class ContextWatcher: @unchecked Sendable {
 
   private func contextDidChange(_ notification: Notification) {
     tracker(of: notification)?.contextDidChange(notification)
-    try? root(of: notification)?.withReader { self.saves.contextDidChange(notification, $0) }
+    guard let root = root(of: notification) else { return }
+    try? served.withReader(of: root) { self.saves.contextDidChange(notification, $0) }
   }
 
   private func contextWillSave(_ notification: Notification) {
     tracker(of: notification)?.contextWillSave()
-    try? root(of: notification)?.withReader { self.saves.contextWillSave($0) }
+    guard let root = root(of: notification) else { return }
+    try? served.withReader(of: root) { self.saves.contextWillSave($0) }
   }
 
   private func contextDidSave(_ notification: Notification) {
@@ -86,13 +88,12 @@ final class ContextWatcher: @unchecked Sendable {
       return
     }
     let formerIDs = servedFirst(tracker?.contextDidSave() ?? [:])
-    guard var list = try? root.withReader({ self.saves.contextDidSave(notification, formerIDs: formerIDs, $0) }) else {
-      return publish(.stale(.merge))
-    }
+    let saved = try? served.withReader(of: root) { self.saves.contextDidSave(notification, formerIDs: formerIDs, $0) }
+    guard var list = saved else { return publish(.stale(.merge)) }
     guard !list.isEmpty else { return }
     list.sort()
-    let signature = root.context.signature
-    let name = ([served] + all).first { $0.context === root.context }?.name ?? signature.name
+    let signature = root.signature
+    let name = ([served] + all).first { $0.context === root }?.name ?? signature.name
     publish(.changes(list, Event.Origin(stage: .saved, context: name, author: signature.author ?? name), Date()))
   }
 
@@ -126,10 +127,10 @@ final class ContextWatcher: @unchecked Sendable {
   }
 
   /// Nil unless the sender saves straight to the served context's stores.
-  private func root(of notification: Notification) -> ServedContext? {
+  private func root(of notification: Notification) -> NSManagedObjectContext? {
     guard let sender = notification.object as? NSManagedObjectContext, sender.parent == nil,
       let coordinator = sender.persistentStoreCoordinator, coordinator === served.context.persistentStoreCoordinator
     else { return nil }
-    return served.relative(named: "", context: sender)
+    return sender
   }
 }
