@@ -22,7 +22,8 @@ let package = Package(
     .library(name: "CoreDataBrowser", targets: ["CoreDataBrowser"]),
     .library(name: "CoreDataBrowserSwiftData", targets: ["CoreDataBrowserSwiftData"]),
     .library(name: "CoreDataBrowserUI", targets: ["CoreDataBrowserUI"]),
-    .executable(name: "Demo", targets: ["CoreDataBrowserDemo"]),
+    // For Snippets/Demo.swift. An executable product called Demo could be linked in place of a host's own.
+    .library(name: "CoreDataBrowserDemo", targets: ["CoreDataBrowserDemo"]),
   ],
   targets: platformSupport + [
     .target(
@@ -45,7 +46,7 @@ let package = Package(
       swiftSettings: checked
     ),
     // Not called Demo: SwiftPM refuses a host package that has a target of the same name.
-    .executableTarget(
+    .target(
       name: "CoreDataBrowserDemo",
       dependencies: ["CoreDataBrowser"],
       path: "native-agent/Sources/Demo",

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Builds a scratch package that depends on this repository's HEAD by its git URL, and checks that it serves.
-# Its app is called Demo, as ours is, since SwiftPM refuses some repeated names.
+# Its app is called Demo, as ours is, since SwiftPM refuses some repeated names and confuses others.
 #
 #   check-swift-consumer.sh [RUNNER...]    RUNNER goes before each Swift command, as in `scripts/swift-root.sh run`
 set -eu
@@ -57,6 +57,11 @@ SWIFT
 
 "$@" swift build --package-path "$work/app" >"$work/output" 2>&1 || fail "the build failed"
 ! grep -q 'warning:' "$work/output" || fail "the build has warnings"
+
+# Of two programs with one name, SwiftPM links either, so a build that went well proves nothing.
+"$@" swift package --package-path "$work/app/.build/checkouts/agent" --scratch-path "$work/described" describe \
+  >"$work/output" 2>&1 || fail "the package cannot be described"
+! sed -n '/^Targets:/,$p' "$work/output" | grep -q 'Type: executable' || fail "a program of ours can replace the host's"
 
 : >"$work/output"
 "$@" "$work/app/.build/debug/Demo" >>"$work/output" 2>&1 &

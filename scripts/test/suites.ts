@@ -59,7 +59,7 @@ export const SUITES: Suite[] = [
     name: 'swift',
     needs: [SWIFT],
     commands: () => [
-      swift('format', 'lint', '--strict', '--recursive', 'Package.swift', 'native-agent'),
+      swift('format', 'lint', '--strict', '--recursive', 'Package.swift', 'Snippets', 'native-agent'),
       swift('test', '--sanitize=thread', '--scratch-path', '.build/tsan', ...strictness),
       ...checkCatcher(),
       [join(ROOT, 'scripts/check-swift-consumer.sh'), ...(findSwiftPrefix() ?? [])],

@@ -18,7 +18,7 @@ final class Churn: @unchecked Sendable {
           try self.step()
           self.run(every: interval)
         } catch {
-          Demo.fail(error.localizedDescription, status: 1)
+          DemoApp.fail(error.localizedDescription, status: 1)
         }
       }
     }

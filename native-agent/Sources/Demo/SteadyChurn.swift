@@ -40,7 +40,7 @@ final class SteadyChurn: @unchecked Sendable {
       }
       try shuffler.save()
     } catch {
-      Demo.fail(error.localizedDescription, status: 1)
+      DemoApp.fail(error.localizedDescription, status: 1)
     }
     DispatchQueue.global().asyncAfter(deadline: .now() + pause) { self.start() }
   }

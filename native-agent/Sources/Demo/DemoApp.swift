@@ -2,9 +2,8 @@ import CoreData
 import CoreDataBrowser
 
 /// A stand-alone app that serves the sample library.
-@main
-enum Demo {
-  static func main() {
+public enum DemoApp {
+  public static func run() {
     let arguments: Arguments
     do {
       arguments = try Arguments(Array(CommandLine.arguments.dropFirst()))
