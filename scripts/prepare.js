@@ -1,23 +1,17 @@
-// Builds the command line when npm installs or packs the project. That may be on Node 20, so it is plain JavaScript.
-import { spawnSync } from 'node:child_process';
+// Builds the package when npm installs or packs the project. That may be on Node 20, so it is plain JavaScript.
 import { cpSync, existsSync, lstatSync, readFileSync, realpathSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildPackage, VITE } from './build/package.js';
 import { npmCi } from './npm-ci.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const vite = join(root, 'node_modules/vite/bin/vite.js');
 
 // npm installs no dev dependencies before packing a fresh clone, or for a global install from git.
-if (!existsSync(vite))
+if (!existsSync(VITE))
   npmCi('--ignore-scripts', '--global=false', '--location=project', '--dry-run=false', '--prefix', root);
 
-// Standard output is where `npm pack` prints the tarball's name.
-const { status } = spawnSync(process.execPath, [vite, 'build', '--config', 'scripts/build/cli.config.ts'], {
-  cwd: root,
-  stdio: ['ignore', 2, 2],
-});
-if (status !== 0) process.exit(status ?? 1);
+buildPackage();
 
 // For a global install from git, npm links its temporary clone in place of the folder that it is filling, and then
 // deletes the clone. This puts the folder back, with the dependencies that were in it.
@@ -33,7 +27,8 @@ const isLinkToClone = () =>
 if (npm_config_global && _PACOTE_NO_PREPARE_ && isLinkToClone()) {
   unlinkSync(installed);
   const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
-  for (const [path, { dev, devOptional }] of Object.entries(packages)) {
-    if (path !== '' && !dev && !devOptional) cpSync(join(root, path), join(installed, path), { recursive: true });
+  for (const [path, { dev, devOptional, optional }] of Object.entries(packages)) {
+    if (path !== '' && !dev && !devOptional && !optional)
+      cpSync(join(root, path), join(installed, path), { recursive: true });
   }
 }

@@ -3,7 +3,7 @@ import { useContext } from 'preact/hooks';
 import { type Entry, tallyOf } from '../../lib/changes/entry.ts';
 import { formatDate } from '../../lib/protocol/date-text.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
-import { formatCount } from '../values/format.ts';
+import { formatCount } from '../../lib/table/count-text.ts';
 import { ZoneContext } from '../values/zone.ts';
 import { ChangeItem, PAST_TENSE } from './ChangeItem.tsx';
 

@@ -2,7 +2,7 @@ import type { Change } from '../../lib/protocol/changes.ts';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { namesFirst } from '../../lib/protocol/summary.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
-import { keyLabel } from '../values/format.ts';
+import { keyLabel } from '../values/key-label.ts';
 import { PropertyValueText } from './PropertyValueText.tsx';
 
 export const PAST_TENSE = { insert: 'inserted', update: 'updated', delete: 'deleted' };

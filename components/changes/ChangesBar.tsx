@@ -3,7 +3,7 @@ import { parseObjectId } from '../../lib/protocol/object-id.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { saveFile } from '../controls/save-file.ts';
-import { keyLabel } from '../values/format.ts';
+import { keyLabel } from '../values/key-label.ts';
 
 export function ChangesBar({ workspace: { changes, catalog } }: { workspace: Workspace }) {
   const recordId = changes.recordId.value;

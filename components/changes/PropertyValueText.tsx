@@ -1,6 +1,7 @@
 import type { PropertyValue } from '../../lib/protocol/changes.ts';
 import type { Attribute } from '../../lib/protocol/model.ts';
-import { formatQuantity, keyLabel } from '../values/format.ts';
+import { formatQuantity } from '../../lib/table/count-text.ts';
+import { keyLabel } from '../values/key-label.ts';
 import { ValueText } from '../values/ValueText.tsx';
 
 /** As long as the agent lets a string in a change be. */

@@ -1,5 +1,5 @@
 import { ChevronLeft, ChevronRight } from 'lucide-preact';
-import { formatCount } from '../values/format.ts';
+import { formatCount } from '../../lib/table/count-text.ts';
 import { IconButton } from './IconButton.tsx';
 
 interface Props {

@@ -12,7 +12,7 @@ import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
 import { duplicateRecord, editRecord } from '../editing/commands.ts';
 import { confirmDelete } from '../editing/DeleteDialog.tsx';
-import { keyLabel } from '../values/format.ts';
+import { keyLabel } from '../values/key-label.ts';
 import { AttributeRow } from './AttributeRow.tsx';
 import { RelationshipSection } from './RelationshipSection.tsx';
 import './detail.css';

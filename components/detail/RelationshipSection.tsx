@@ -11,12 +11,13 @@ import type { MembersChange } from '../../lib/protocol/writing.ts';
 import { describeWriteFailure } from '../../lib/state/editing/editor.ts';
 import { createPacer } from '../../lib/state/live/pacer.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { formatCount } from '../../lib/table/count-text.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Pager } from '../controls/Pager.tsx';
 import { useResource } from '../controls/use-resource.ts';
 import { pickRecord } from '../editing/RecordPicker.tsx';
-import { formatCount, keyLabel } from '../values/format.ts';
+import { keyLabel } from '../values/key-label.ts';
 
 interface Props {
   workspace: Workspace;

@@ -5,11 +5,11 @@ import type { DeletePreview } from '../../lib/protocol/writing.ts';
 import { carryOut, type Deletion, planDeletion } from '../../lib/state/editing/deletion.ts';
 import { describeWriteFailure } from '../../lib/state/editing/editor.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
 import { closeDialog, Dialog, openDialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { announce, reportFailure } from '../controls/Toast.tsx';
 import { useResource } from '../controls/use-resource.ts';
-import { formatCount, formatQuantity } from '../values/format.ts';
 
 const NAMED_COUNT = 5;
 

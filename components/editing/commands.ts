@@ -3,10 +3,10 @@ import { isEditable } from '../../lib/protocol/writing.ts';
 import { selectedRecords } from '../../lib/state/editing/deletion.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import type { Column } from '../../lib/table/column.ts';
+import { formatQuantity } from '../../lib/table/count-text.ts';
 import { type MenuItem, openMenu } from '../controls/Menu.tsx';
 import { announce, reportFailure } from '../controls/Toast.tsx';
 import type { TabProps } from '../grid/actions.ts';
-import { formatQuantity } from '../values/format.ts';
 import { confirmDelete } from './DeleteDialog.tsx';
 
 export function editRecord(workspace: Workspace, id: string): void {

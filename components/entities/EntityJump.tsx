@@ -1,8 +1,8 @@
 import { useSignal } from '@preact/signals';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Entity } from '../../lib/protocol/model.ts';
+import { formatCount } from '../../lib/table/count-text.ts';
 import { comboboxProps, OptionList, steppedHighlight } from '../controls/OptionList.tsx';
-import { formatCount } from '../values/format.ts';
 import { entitiesMatching } from './matching.ts';
 
 const LIST_ID = 'entity-options';

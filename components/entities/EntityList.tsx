@@ -2,7 +2,7 @@ import { useSignal } from '@preact/signals';
 import { CornerDownRight } from 'lucide-preact';
 import type { Entity } from '../../lib/protocol/model.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
-import { formatCount } from '../values/format.ts';
+import { formatCount } from '../../lib/table/count-text.ts';
 import { entitiesMatching } from './matching.ts';
 import './entities.css';
 

@@ -1,10 +1,10 @@
 import { Columns3, Download, Plus, Trash2 } from 'lucide-preact';
 import type { Exporting } from '../../lib/state/exporting.ts';
+import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { openMenu } from '../controls/Menu.tsx';
 import { announce } from '../controls/Toast.tsx';
 import { createRecord, deleteSelection } from '../editing/commands.ts';
-import { formatCount, formatQuantity } from '../values/format.ts';
 import { goToRow, type TabProps } from './actions.ts';
 import { GRID_ID } from './Grid.tsx';
 import { columnsMenu, exportMenu } from './menus.ts';

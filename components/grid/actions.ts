@@ -5,11 +5,11 @@ import type { SelectMode } from '../../lib/state/selection.ts';
 import type { Tab } from '../../lib/state/tab.ts';
 import type { Step, Workspace } from '../../lib/state/workspace.ts';
 import { type Column, fieldOf } from '../../lib/table/column.ts';
+import { formatQuantity } from '../../lib/table/count-text.ts';
 import { FORMATS } from '../../lib/table/formats.ts';
 import { plainText } from '../../lib/table/plain-text.ts';
 import { copyText } from '../controls/clipboard.ts';
 import { reportFailure } from '../controls/Toast.tsx';
-import { formatQuantity } from '../values/format.ts';
 
 export interface TabProps {
   workspace: Workspace;

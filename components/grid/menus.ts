@@ -3,13 +3,13 @@ import type { Row } from '../../lib/protocol/records.ts';
 import type { Extent } from '../../lib/state/exporting.ts';
 import { filterForCell, narrowed } from '../../lib/table/cell-filter.ts';
 import type { Column } from '../../lib/table/column.ts';
+import { formatQuantity } from '../../lib/table/count-text.ts';
 import { FORMATS } from '../../lib/table/formats.ts';
 import { copyText } from '../controls/clipboard.ts';
 import type { MenuItem } from '../controls/Menu.tsx';
 import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
 import { editingItems } from '../editing/commands.ts';
-import { formatQuantity } from '../values/format.ts';
 import { canSortBy, copyCell, copyRows, sortBy, sortOrderOf, type TabProps } from './actions.ts';
 
 export function columnMenu({ workspace, tab }: TabProps, column: Column): MenuItem[] {

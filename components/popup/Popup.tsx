@@ -7,9 +7,9 @@ import { addDevice } from '../../lib/state/add-device.ts';
 import type { Device, Devices } from '../../lib/state/devices.ts';
 import { createReachability } from '../../lib/state/reachability.ts';
 import { createResource } from '../../lib/state/resource.ts';
+import { formatQuantity } from '../../lib/table/count-text.ts';
 import { EntryForm } from '../controls/EntryForm.tsx';
 import { Notice } from '../controls/Notice.tsx';
-import { formatQuantity } from '../values/format.ts';
 import { DeviceRow } from './DeviceRow.tsx';
 import './popup.css';
 

@@ -4,8 +4,8 @@ import { formatDate } from '../../lib/protocol/date-text.ts';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { type Attribute, isNumeric } from '../../lib/protocol/model.ts';
 import type { CompositeValue, Value } from '../../lib/protocol/values.ts';
+import { formatQuantity } from '../../lib/table/count-text.ts';
 import { plainText } from '../../lib/table/plain-text.ts';
-import { formatQuantity } from './format.ts';
 import { ZoneContext } from './zone.ts';
 import './values.css';
 

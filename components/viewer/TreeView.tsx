@@ -1,7 +1,7 @@
 import { useSignal } from '@preact/signals';
 import type { TreeNode } from '../../lib/content/tree.ts';
 import { abridge } from '../../lib/protocol/text.ts';
-import { formatCount } from '../values/format.ts';
+import { formatCount } from '../../lib/table/count-text.ts';
 
 const CHILDREN_PER_STEP = 100;
 const MAX_LEAF_LENGTH = 5000;

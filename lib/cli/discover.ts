@@ -1,11 +1,14 @@
 import { isIPv4 } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { Bonjour, type Service } from 'bonjour-service';
+import { identify } from '../client/identify.ts';
+import { DEFAULT_PORT, portsFrom } from '../protocol/server.ts';
 import { byName } from '../protocol/text.ts';
 import { CommandError } from './command-error.ts';
-import { printable } from './printable.ts';
+import { printable } from './terminal/printable.ts';
 
 const SERVICE_TYPE = 'cdbrowser';
+const LOCAL_TIMEOUT_MS = 1000;
 
 interface Agent {
   name: string;
@@ -42,17 +45,34 @@ async function browse(seconds: number): Promise<Agent[]> {
   }
 }
 
-/** Lists the agents that advertise themselves over Bonjour. */
-export async function discover({
-  seconds = 2,
-  json = false,
-}: {
+/** An agent that has not been asked to advertise itself still answers on this Mac. */
+async function askLocalPorts(): Promise<Agent[]> {
+  const answers = portsFrom(DEFAULT_PORT).map(async (port) => {
+    const url = `http://127.0.0.1:${port}`;
+    const identity = await identify({ url, timeoutMs: LOCAL_TIMEOUT_MS, retries: 0 }).catch(() => undefined);
+    if (!identity) return [];
+    const { appId = null, health } = identity;
+    return [{ name: health?.app?.name ?? 'Unnamed app', appId, urls: [url] }];
+  });
+  return (await Promise.all(answers)).flat();
+}
+
+interface DiscoverOptions {
+  /** Default: 2. */
   seconds?: number | undefined;
-  json?: boolean | undefined;
-}): Promise<void> {
-  const agents = await browse(seconds);
+  /** Asks this Mac's usual ports, and not the network. Default: false. */
+  local?: boolean | undefined;
+}
+
+export const findAgents = ({ seconds = 2, local }: DiscoverOptions) => (local ? askLocalPorts() : browse(seconds));
+
+export async function printAgents({
+  json,
+  ...options
+}: DiscoverOptions & { json?: boolean | undefined }): Promise<void> {
+  const agents = await findAgents(options);
+  const advice = options.local ? '' : ' An app appears here only with Bonjour turned on in its options.';
   if (json) console.log(JSON.stringify(agents, null, 2));
-  else if (agents.length === 0)
-    console.error('No agents found. An app appears here only with Bonjour turned on in its options.');
+  else if (agents.length === 0) console.error(`No agents found.${advice}`);
   else for (const { name, urls } of agents) console.log(printable(`${name}  ${urls.join('  ')}`));
 }

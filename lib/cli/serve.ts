@@ -1,57 +1,51 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { fileURLToPath } from 'node:url';
 import { getRequestListener } from '@hono/node-server';
 import { Hono } from 'hono';
 import * as v from 'valibot';
-import { EVENTS_PATH } from '../protocol/changes.ts';
+import style from '../../native-agent/Sources/CoreDataBrowser/Resources/lab.css?raw';
+import html from '../../native-agent/Sources/CoreDataBrowser/Resources/lab.html?raw';
+import script from '../../native-agent/Sources/CoreDataBrowser/Resources/lab.js?raw';
+import { ROUTES } from '../protocol/routes.ts';
 import { CONSOLE_LABEL, DEFAULT_PORT, HealthSchema } from '../protocol/server.ts';
 import { responseOf } from '../store-file/http/relay.ts';
 import { errorResponse } from '../store-file/http/responses.ts';
 import { RequestError } from '../store-file/request-error.ts';
-import type { Scratch } from './disk/scratch.ts';
-import { printable } from './printable.ts';
+import { createScratch } from './disk/scratch.ts';
 import { guardAccess } from './server/access.ts';
 import { createEventSockets } from './server/event-sockets.ts';
 import { LOOPBACK, listenOnLoopback } from './server/listen.ts';
 import { createCollector } from './server/memory.ts';
-import { createPageRoutes, type PageFiles } from './server/page-routes.ts';
+import { createPageRoutes } from './server/page-routes.ts';
 import { createQueryProcess } from './server/query-process.ts';
-import type { FindServed } from './server/served.ts';
+import { type StoresName, servedAt } from './sources/stores-name.ts';
+import { stopSignal } from './stop-signal.ts';
+import { printable } from './terminal/printable.ts';
 
 const MAX_HEADER_BYTES = 32 * 1024;
 
-export interface ServeOptions {
-  findServed: FindServed;
-  scratch: Scratch;
-  page: PageFiles;
-  /** The script that runs queries. */
-  queryEntry: string;
-  /** Default: 8080. */
-  port?: number | undefined;
-}
+// The build puts it beside this file.
+const QUERY_ENTRY = fileURLToPath(import.meta.url).replace(/[^/\\]+$/, 'query.js');
 
 /** Serves store files on loopback until the process is told to stop. */
-export async function serve({
-  findServed,
-  scratch,
-  page,
-  queryEntry,
-  port = DEFAULT_PORT,
-}: ServeOptions): Promise<void> {
-  const queries = createQueryProcess(queryEntry, findServed, scratch);
+export async function serve(stores: StoresName, port = DEFAULT_PORT): Promise<void> {
+  const scratch = createScratch();
+  const findServed = await servedAt(stores, scratch);
+  const queries = createQueryProcess(QUERY_ENTRY, findServed, scratch);
   const events = createEventSockets(findServed);
-  const askHealth = () => queries.relay(new Request(`http://${LOOPBACK}/api/health`));
+  const askHealth = () => queries.relay(new Request(`http://${LOOPBACK}${ROUTES.health.path}`));
   let health = await askHealth();
 
   const app = new Hono()
     .use(guardAccess)
-    .route('/', createPageRoutes(page))
-    .get('/api/health', async () => {
+    .route('/', createPageRoutes({ html, script, style }))
+    .get(ROUTES.health.path, async () => {
       // It never waits behind a query.
       if (queries.isIdle()) health = await askHealth();
       return responseOf(health);
     })
-    .get(EVENTS_PATH, () => {
+    .get(ROUTES.events.path, () => {
       throw new RequestError('upgrade_required', 'This route is a WebSocket.');
     })
     .all('*', async ({ req }) => responseOf(await queries.relay(req.raw).catch(asFailure)))
@@ -65,8 +59,8 @@ export async function serve({
     for (const warning of warnings) console.error(`Warning: ${printable(warning)}`);
     console.log(`${CONSOLE_LABEL} http://${LOOPBACK}:${chosen}`);
     // The panel asks for the counts first, and they are remembered.
-    queries.relay(new Request(`http://${LOOPBACK}/api/entities`)).catch(() => {});
-    await Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)));
+    queries.relay(new Request(`http://${LOOPBACK}${ROUTES.entities.path}`)).catch(() => {});
+    await once(stopSignal(), 'abort');
   } finally {
     server.close();
     server.closeAllConnections();

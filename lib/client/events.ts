@@ -1,13 +1,14 @@
 import * as v from 'valibot';
-import { EVENTS_PATH, EVENTS_PROTOCOL, EventSchema, PING, type ServerEvent } from '../protocol/changes.ts';
+import { EVENTS_PROTOCOL, EventSchema, PING, type ServerEvent } from '../protocol/changes.ts';
 import { parseJson } from '../protocol/json.ts';
+import { ROUTES } from '../protocol/routes.ts';
 import { queryString } from './transport.ts';
 
 export interface EventOptions {
   /** A context's name. Default: the server's first. */
   ctx?: string | undefined;
-  /** Closes the stream. */
-  signal: AbortSignal;
+  /** Closes the stream. Default: it stays open as long as the server does. */
+  signal?: AbortSignal | undefined;
   /** A message that cannot be read arrives as `stale`, since it may have been a change. */
   onEvent(event: ServerEvent): void;
   /** The server has stopped answering, as a suspended app does. The stream stays open, and any event ends this. */
@@ -15,6 +16,26 @@ export interface EventOptions {
   /** How often to ask a quiet server for a sign of life. Two of these without one is silence. Default: 1,500. */
   heartbeatMs?: number;
 }
+
+/** The part of a WebSocket that the stream uses, which browsers and Node's libraries all have. */
+export interface EventSocket {
+  readonly readyState: number;
+  addEventListener(type: 'message', listener: (event: { data: unknown }) => void): void;
+  addEventListener(type: 'close' | 'error', listener: () => void): void;
+  send(message: string): void;
+  close(): void;
+}
+
+export type OpenSocket = (url: string, protocols: string[]) => EventSocket;
+
+interface Endpoint {
+  url: string;
+  token: string | undefined;
+  openSocket: OpenSocket | undefined;
+}
+
+const OPEN = 1;
+const openWebSocket: OpenSocket = (url, protocols) => new WebSocket(url, protocols);
 
 function readEvent(data: unknown, seq: number): ServerEvent {
   try {
@@ -25,37 +46,46 @@ function readEvent(data: unknown, seq: number): ServerEvent {
 }
 
 /** Resolves when the stream ends, for whatever reason: browsers do not say why a WebSocket failed. */
-export function streamEvents(url: string, token: string | undefined, options: EventOptions): Promise<void> {
+export function streamEvents(
+  { url, token, openSocket = openWebSocket }: Endpoint,
+  options: EventOptions,
+): Promise<void> {
   const { ctx, signal, onEvent, onSilence, heartbeatMs = 1500 } = options;
-  if (signal.aborted) return Promise.resolve();
-  const socket = new WebSocket(url.replace(/^http/, 'ws') + EVENTS_PATH + queryString({ ctx }), [
+  if (signal?.aborted) return Promise.resolve();
+  const socket = openSocket(url.replace(/^http/, 'ws') + ROUTES.events.path + queryString({ ctx }), [
     EVENTS_PROTOCOL,
     ...(token === undefined ? [] : [`bearer.${token}`]),
   ]);
-  let [quietBeats, seq] = [0, 0];
+  let quietBeats = 0;
+  let seq = 0;
+  let hasEnded = false;
 
   return new Promise((resolve) => {
     const heartbeat = setInterval(() => {
       quietBeats++;
-      if (socket.readyState !== WebSocket.OPEN) return quietBeats > 3 && end();
+      if (socket.readyState !== OPEN) return quietBeats > 3 && end();
       if (quietBeats === 1) socket.send(PING);
       if (quietBeats === 3) onSilence?.();
     }, heartbeatMs);
 
     function end(): void {
+      if (hasEnded) return;
+      hasEnded = true;
       clearInterval(heartbeat);
-      signal.removeEventListener('abort', end);
-      socket.onmessage = socket.onclose = socket.onerror = null;
+      signal?.removeEventListener('abort', end);
       socket.close();
       resolve();
     }
 
-    signal.addEventListener('abort', end);
-    socket.onclose = socket.onerror = end;
-    socket.onmessage = ({ data }) => {
+    signal?.addEventListener('abort', end);
+    socket.addEventListener('close', end);
+    socket.addEventListener('error', end);
+    socket.addEventListener('message', ({ data }) => {
+      if (hasEnded) return;
       const event = readEvent(data, seq + 1);
-      [quietBeats, seq] = [0, event.seq];
+      quietBeats = 0;
+      seq = event.seq;
       onEvent(event);
-    };
+    });
   });
 }

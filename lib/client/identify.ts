@@ -1,8 +1,9 @@
-import { type Health, HealthSchema } from '../protocol/server.ts';
+import { ROUTES } from '../protocol/routes.ts';
+import type { Health } from '../protocol/server.ts';
 import { ForeignServerError } from './errors/foreign-server-error.ts';
 import { NeedsCodeError } from './errors/needs-code-error.ts';
 import { RefusedError } from './errors/refused-error.ts';
-import { type Call, requestJson } from './transport.ts';
+import { type Connection, requestJson } from './transport.ts';
 
 export interface Identity {
   url: string;
@@ -12,27 +13,26 @@ export interface Identity {
   health: Health | undefined;
 }
 
-type HealthCall = Omit<Call, 'path' | 'query'>;
-
-export async function getHealth(call: HealthCall): Promise<Health> {
+export async function getHealth(connection: Connection): Promise<Health> {
   try {
-    return await requestJson(HealthSchema, { ...call, path: '/api/health' });
+    const { method, path, reply } = ROUTES.health;
+    return await requestJson(reply, { ...connection, method, path });
   } catch (error) {
     // Many other servers also put their errors in `{"error": …}`, but ours always have this route and a code.
     if (error instanceof RefusedError && (error.status === 404 || error.code === undefined)) {
-      throw new ForeignServerError(call.url, `it answered HTTP ${error.status}`);
+      throw new ForeignServerError(connection.url, `it answered HTTP ${error.status}`);
     }
     throw error;
   }
 }
 
 /** Learns which app a server belongs to, without sending it a pairing code. */
-export async function identify(call: Omit<HealthCall, 'token'>): Promise<Identity> {
+export async function identify(connection: Omit<Connection, 'token'>): Promise<Identity> {
   try {
-    const health = await getHealth({ ...call, token: undefined });
-    return { url: call.url, appId: health.app?.id, health };
+    const health = await getHealth({ ...connection, token: undefined });
+    return { url: connection.url, appId: health.app?.id, health };
   } catch (error) {
-    if (error instanceof NeedsCodeError) return { url: call.url, appId: error.appId, health: undefined };
+    if (error instanceof NeedsCodeError) return { url: connection.url, appId: error.appId, health: undefined };
     throw error;
   }
 }

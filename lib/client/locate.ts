@@ -43,7 +43,9 @@ async function scan(address: Address, ports: number[], options: LocateOptions): 
   const found = new AbortController();
   const stop = signal ? AbortSignal.any([signal, found.signal]) : found.signal;
   const attempts = ports.map(async (port) => {
-    const identity = await identify({ url: formatAddress({ ...address, port }), timeoutMs, fetch, signal: stop });
+    // Most ports are closed, and that is an answer.
+    const url = formatAddress({ ...address, port });
+    const identity = await identify({ url, timeoutMs, retries: 0, fetch, signal: stop });
     if (appId !== undefined && identity.appId !== appId) throw new OtherAppError(identity.url);
     return identity;
   });

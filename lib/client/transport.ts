@@ -1,48 +1,64 @@
-import ky from 'ky';
+import ky, { isHTTPError, isTimeoutError, type RetryOptions } from 'ky';
 import * as v from 'valibot';
 import { parseJson, stringifyJson } from '../protocol/json.ts';
+import { type Chunk, PROGRESS_HEADER, ProgressSchema, type Route } from '../protocol/route.ts';
 import { ErrorReplySchema } from '../protocol/server.ts';
+import { ClientError } from './errors/client-error.ts';
 import { ForeignServerError } from './errors/foreign-server-error.ts';
 import { NeedsCodeError } from './errors/needs-code-error.ts';
 import { RefusedError } from './errors/refused-error.ts';
 import { UnreachableError } from './errors/unreachable-error.ts';
 
-export type Query = Record<string, string | number | boolean | undefined>;
+const READ_RETRIES = 2;
+const RETRY_DELAY_MS = 100;
+/** A refusal that took longer came from an app that is hard at work, and asking again would add to that. */
+const QUICK_FAILURE_MS = 2000;
 
-export interface Call {
+export type Query = Record<string, string | number | boolean | object | undefined>;
+
+export interface Connection {
   /** The server's origin. */
   url: string;
-  path: string;
-  /** Default: GET. */
-  method?: 'GET' | 'POST' | 'PATCH' | 'DELETE';
-  query?: Query;
-  /** Sent as JSON. */
-  body?: object;
   token?: string | undefined;
-  /** For the whole reply, body included. */
+  /** For the whole reply, its body and any retries included. */
   timeoutMs: number;
+  /** For a read. A write is never repeated. Default: 2. */
+  retries?: number;
+  /** Ends the call by rejecting. */
+  beforeRetry?(): Promise<void>;
   signal?: AbortSignal | undefined;
   fetch?: typeof fetch | undefined;
 }
 
+export interface Call extends Connection, Pick<Route, 'method' | 'path'> {
+  query?: Query;
+  /** Sent as JSON. */
+  body?: object | undefined;
+}
+
+function textOf(value: NonNullable<Query[string]>): string {
+  return typeof value === 'object' && !Array.isArray(value) ? stringifyJson(value) : String(value);
+}
+
 // URLSearchParams writes a space as `+`, which tawk/CoreDataBrowser's server does not decode.
 export function queryString(query: Query): string {
-  const pairs = Object.entries(query)
-    .filter(([, value]) => value !== undefined && value !== '')
-    .map(([name, value]) => `${name}=${encodeURIComponent(String(value).toWellFormed())}`);
+  const pairs = Object.entries(query).flatMap(([name, value]) => {
+    const text = textOf(value ?? '');
+    return text === '' ? [] : [`${name}=${encodeURIComponent(text.toWellFormed())}`];
+  });
   return pairs.length > 0 ? `?${pairs.join('&')}` : '';
 }
 
-function readJson(body: Uint8Array): unknown {
+function readJson(text: string): unknown {
   try {
-    return parseJson(new TextDecoder().decode(body));
+    return parseJson(text);
   } catch {
     return undefined;
   }
 }
 
-function errorFor({ url, token }: Call, status: number, body: Uint8Array): Error {
-  const reply = v.safeParse(ErrorReplySchema, readJson(body));
+function refusalFor({ url, token }: Call, status: number, data: unknown): ClientError {
+  const reply = v.safeParse(ErrorReplySchema, typeof data === 'string' ? readJson(data) : data);
   // A browser reports a redirect that it did not follow as status 0.
   if (!reply.success) return new ForeignServerError(url, status ? `it answered HTTP ${status}` : 'it redirects');
   if (status !== 401) return new RefusedError(url, status, reply.output);
@@ -50,43 +66,76 @@ function errorFor({ url, token }: Call, status: number, body: Uint8Array): Error
   return new NeedsCodeError(url, reply.output.appId, token !== undefined);
 }
 
-export async function requestBytes(call: Call): Promise<Uint8Array<ArrayBuffer>> {
-  const { url, path, query = {}, token, signal } = call;
-  // ky's own timeout ends with the headers, and a suspended app can stall in the middle of a body.
-  const deadline = AbortSignal.timeout(call.timeoutMs);
-  let response: Response;
-  let body: Uint8Array<ArrayBuffer>;
+function clientErrorFor(call: Call, cause: unknown): ClientError {
+  if (cause instanceof ClientError) return cause;
+  if (isHTTPError(cause)) return refusalFor(call, cause.response.status, cause.data);
+  return new UnreachableError(call.url, { timedOut: isTimeoutError(cause), cause });
+}
+
+function retryPolicy({ method, retries = READ_RETRIES, timeoutMs }: Call): RetryOptions {
+  // A retry that the time-out cuts short would hide why the first try failed.
+  const lastStart = performance.now() + Math.min(QUICK_FAILURE_MS, timeoutMs / 2);
+  return {
+    limit: method === 'GET' ? retries : 0,
+    statusCodes: [429, 503],
+    delay: () => RETRY_DELAY_MS,
+    shouldRetry({ error }) {
+      const askedSeconds = isHTTPError(error) ? error.response.headers.get('Retry-After') : null;
+      const delayMs = askedSeconds === null ? RETRY_DELAY_MS : Number(askedSeconds) * 1000;
+      // Undefined leaves the choice to ky, by the kind of failure.
+      return performance.now() + delayMs <= lastStart ? undefined : false;
+    },
+  };
+}
+
+async function request(call: Call): Promise<{ bytes: Uint8Array<ArrayBuffer>; headers: Headers }> {
+  const { url, method, path, query = {}, body, token, signal, beforeRetry, fetch } = call;
   try {
-    response = await ky(url + path + queryString(query), {
-      method: call.method ?? 'GET',
-      headers: { Authorization: token && `Bearer ${token}`, 'Content-Type': call.body && 'application/json' },
-      body: call.body && stringifyJson(call.body),
-      signal: signal ? AbortSignal.any([signal, deadline]) : deadline,
+    const response = ky(url + path + queryString(query), {
+      method,
+      headers: { Authorization: token ? `Bearer ${token}` : undefined },
+      json: body,
+      parseJson,
+      stringifyJson,
+      signal,
+      // Unlike `timeout`, this covers the headers and the body together.
+      totalTimeout: call.timeoutMs,
       timeout: false,
-      retry: 0,
-      throwHttpErrors: false,
+      retry: retryPolicy(call),
+      hooks: { beforeRetry: beforeRetry ? [beforeRetry] : [] },
       redirect: 'manual',
       credentials: 'omit',
       cache: 'no-store',
-      ...(call.fetch && { fetch: call.fetch }),
+      ...(fetch && { fetch }),
     });
-    body = new Uint8Array(await response.arrayBuffer());
+    return { bytes: new Uint8Array(await response.arrayBuffer()), headers: (await response).headers };
   } catch (cause) {
     signal?.throwIfAborted();
-    throw new UnreachableError(url, { timedOut: deadline.aborted, cause });
+    throw clientErrorFor(call, cause);
   }
-  if (!response.ok) throw errorFor(call, response.status, body);
-  return body;
+}
+
+function checkReply<Schema extends v.GenericSchema>(schema: Schema, text: string, call: Call): v.InferOutput<Schema> {
+  const json = readJson(text);
+  if (json === undefined) throw new ForeignServerError(call.url, 'its reply is not JSON');
+  const reply = v.safeParse(schema, json, { abortEarly: true });
+  if (reply.success) return reply.output;
+  const place = v.getDotPath(reply.issues[0]) ?? 'the top level';
+  throw new ForeignServerError(call.url, `its reply to ${call.path} breaks the protocol at ${place}`);
+}
+
+export async function requestBytes(call: Call): Promise<Uint8Array<ArrayBuffer>> {
+  return (await request(call)).bytes;
+}
+
+export async function requestChunk(call: Call): Promise<Chunk> {
+  const { bytes, headers } = await request(call);
+  return { ...checkReply(ProgressSchema, headers.get(PROGRESS_HEADER) ?? '', call), bytes };
 }
 
 export async function requestJson<Schema extends v.GenericSchema>(
   schema: Schema,
   call: Call,
 ): Promise<v.InferOutput<Schema>> {
-  const json = readJson(await requestBytes(call));
-  if (json === undefined) throw new ForeignServerError(call.url, 'its reply is not JSON');
-  const reply = v.safeParse(schema, json, { abortEarly: true });
-  if (reply.success) return reply.output;
-  const place = v.getDotPath(reply.issues[0]) ?? 'the top level';
-  throw new ForeignServerError(call.url, `its reply to ${call.path} breaks the protocol at ${place}`);
+  return checkReply(schema, new TextDecoder().decode(await requestBytes(call)), call);
 }

@@ -2,7 +2,6 @@ import * as v from 'valibot';
 import { dictionaryOf } from './dictionary.ts';
 import { CountSchema, ValueSchema } from './values.ts';
 
-export const EVENTS_PATH = '/api/events';
 export const EVENTS_PROTOCOL = 'cdb';
 /** Asks for a `pong`. A browser cannot send or see the WebSocket's own pings. */
 export const PING = '{"type":"ping"}';

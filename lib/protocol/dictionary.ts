@@ -1,14 +1,20 @@
 import * as v from 'valibot';
 
+export interface DictionarySchema<Entry> extends v.GenericSchema<Record<string, Entry>> {
+  /** For the OpenAPI file, which cannot see into a custom check. */
+  entrySchema(): v.GenericSchema<Entry>;
+}
+
 /** Like `v.record`, which drops keys such as `constructor` and `prototype` that are legal property names. */
-export function dictionaryOf<Entry>(entrySchema: () => v.GenericSchema<Entry>): v.GenericSchema<Record<string, Entry>> {
-  return v.custom<Record<string, Entry>>(
+export function dictionaryOf<Entry>(entrySchema: () => v.GenericSchema<Entry>): DictionarySchema<Entry> {
+  const schema = v.custom<Record<string, Entry>>(
     (input) =>
       typeof input === 'object' &&
       input !== null &&
       !Array.isArray(input) &&
       Object.values(input).every((entry) => v.is(entrySchema(), entry)),
   );
+  return Object.assign(schema, { entrySchema });
 }
 
 /** The entry under `name`, or undefined if there is none. Never one inherited from `Object`. */

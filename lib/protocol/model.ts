@@ -82,6 +82,11 @@ export const EntitiesSchema = v.array(EntitySchema);
 export type Relationship = v.InferOutput<typeof RelationshipSchema>;
 export type Entity = v.InferOutput<typeof EntitySchema>;
 
+/** The entities below one, depth first. */
+export function descendantsIn<Member extends Pick<Entity, 'name' | 'parent'>>(model: Member[], name: string): Member[] {
+  return model.filter(({ parent }) => parent === name).flatMap((child) => [child, ...descendantsIn(model, child.name)]);
+}
+
 const NUMERIC_TYPES = new Set(['Int16', 'Int32', 'Int64', 'Decimal', 'Double', 'Float']);
 
 export function isNumeric(type: string): boolean {

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { dictionaryOf } from './dictionary.ts';
+import type { Capability } from './routes.ts';
 import { ValuesSchema } from './values.ts';
 
 export const PROTOCOL_VERSION = 1;
@@ -8,21 +9,6 @@ export const DEFAULT_PORT = 8080;
 export const FALLBACK_PORT_COUNT = 10;
 /** Starts the console line on which a server prints its address. */
 export const CONSOLE_LABEL = 'CoreDataBrowser:';
-
-export type Capability =
-  | 'read'
-  | 'write'
-  | 'edit'
-  | 'related'
-  | 'value'
-  | 'preview'
-  | 'searchAll'
-  | 'abstract'
-  | 'filter'
-  | 'links'
-  | 'events'
-  | 'pending'
-  | 'history';
 
 export const HealthSchema = v.object({
   ok: v.boolean(),

@@ -56,6 +56,8 @@ export const DeletePreviewSchema = v.object({
   problems: v.array(v.string()),
 });
 
+export const DeletedSchema = v.union([DeletePreviewSchema, DoneSchema]);
+
 export type Update = v.InferOutput<typeof UpdateSchema>;
 export type Creation = v.InferOutput<typeof CreationSchema>;
 export type MembersChange = v.InferOutput<typeof MembersChangeSchema>;

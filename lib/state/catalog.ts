@@ -1,7 +1,8 @@
 import { batch, computed, signal } from '@preact/signals';
 import { isSame } from '../changes/compare.ts';
-import type { Entity } from '../protocol/model.ts';
-import { type Capability, type Context, offers } from '../protocol/server.ts';
+import { descendantsIn, type Entity } from '../protocol/model.ts';
+import type { Capability } from '../protocol/routes.ts';
+import { type Context, offers } from '../protocol/server.ts';
 import type { Session } from './connection.ts';
 import { createResource } from './resource.ts';
 
@@ -14,12 +15,6 @@ export function createCatalog(session: () => Session) {
   const model = createResource<Entity[]>();
   const revision = signal(0);
   const byName = computed(() => new Map(model.data.value?.map((entity) => [entity.name, entity])));
-
-  /** The entities below one, depth first. */
-  function descendantsOf(name: string): Entity[] {
-    const children = model.data.value?.filter(({ parent }) => parent === name) ?? [];
-    return children.flatMap((child) => [child, ...descendantsOf(child.name)]);
-  }
 
   /** What has not changed stays the same object, so that nothing is drawn again for it. */
   async function readEntities(signal: AbortSignal): Promise<Entity[]> {
@@ -55,7 +50,7 @@ export function createCatalog(session: () => Session) {
     /** Rises each time that the model is read, when rows are due to be read again too. */
     revision: computed(() => revision.value),
     entityNamed: (name: string | undefined) => byName.value.get(name ?? ''),
-    descendantsOf,
+    descendantsOf: (name: string) => descendantsIn(model.data.value ?? [], name),
     client: () => session().client,
     offers: (capability: Capability) => offers(session().health, capability),
     load,

@@ -1,6 +1,6 @@
 import { computed, signal } from '@preact/signals';
 import type { RecordsOptions } from '../client/client.ts';
-import { attributeColumns, type Column } from '../table/column.ts';
+import { subentityColumns } from '../table/column.ts';
 import type { Format } from '../table/formats.ts';
 import { readAll } from '../table/read-all.ts';
 import type { Catalog } from './catalog.ts';
@@ -9,14 +9,6 @@ import type { Tab } from './tab.ts';
 
 export type Extent = 'selection' | 'all';
 export type Exporting = ReturnType<typeof createExporting>;
-
-/** Attributes that only sub-entities have. The grid has no column for them, but a file must not lose them. */
-function subentityColumns({ descendantsOf }: Catalog, { entity, name }: Tab): Column[] {
-  const extra = descendantsOf(name)
-    .flatMap(({ attributes }) => attributeColumns(attributes))
-    .filter(({ id }) => !entity.value.attributes.some((attribute) => attribute.name === id));
-  return [...new Map(extra.map((column) => [column.id, column])).values()];
-}
 
 /** The selected rows, read afresh. Fails if they are no longer the ones that were selected. */
 export function readSelection({ selection, rows, reader }: Tab, signal: AbortSignal, options: RecordsOptions = {}) {
@@ -39,7 +31,10 @@ export function createExporting(catalog: Catalog) {
   /** `deliver` is not called if the job fails or is cancelled. */
   async function run(tab: Tab, extent: Extent, format: Format, deliver: (parts: Blob[]) => unknown): Promise<void> {
     const isAll = extent === 'all';
-    const columns = [...tab.columns.visible.value, ...subentityColumns(catalog, tab)];
+    const columns = [
+      ...tab.columns.visible.value,
+      ...subentityColumns(tab.entity.value, catalog.descendantsOf(tab.name)),
+    ];
     progress.value = { done: 0, total: isAll ? (tab.rows.total.value ?? 0) : tab.selection.count.value };
 
     await job.load(async (signal) => {

@@ -12,6 +12,7 @@ const STATUS_BY_CODE = {
   not_found: 404,
   no_value: 404,
   read_only: 405,
+  conflict: 409,
   upgrade_required: 426,
   unreadable: 500,
   internal: 500,

@@ -1,5 +1,6 @@
 import { entryNamed } from '../protocol/dictionary.ts';
-import type { Attribute, Entity, Relationship } from '../protocol/model.ts';
+import type { EntityShape } from '../protocol/filter/key-path.ts';
+import type { Attribute, Relationship } from '../protocol/model.ts';
 import { shortId } from '../protocol/object-id.ts';
 import type { Row } from '../protocol/records.ts';
 import { NAMING_ATTRIBUTES, namesFirst } from '../protocol/summary.ts';
@@ -28,7 +29,7 @@ export function attributeColumns(attributes: Attribute[]): Column[] {
 }
 
 export function columnsOf(
-  entity: Entity,
+  entity: EntityShape,
   { hasSubentities, canLink }: { hasSubentities: boolean; canLink: boolean },
 ): Column[] {
   const links = (toMany: boolean) =>
@@ -54,20 +55,42 @@ export function columnsOf(
   ];
 }
 
-/** What a column holds for a row. A to-one is its target's URI. */
-export function fieldOf(row: Row, column: Column): Field {
+/** Attributes that only sub-entities have. The grid has no column for them, but a file must not lose them. */
+export function subentityColumns(entity: EntityShape, descendants: EntityShape[]): Column[] {
+  const extra = descendants
+    .flatMap(({ attributes }) => attributeColumns(attributes))
+    .filter(({ id }) => !entity.attributes.some((attribute) => attribute.name === id));
+  return [...new Map(extra.map((column) => [column.id, column])).values()];
+}
+
+/** What the panel exports until its columns are rearranged. */
+export function exportColumns(entity: EntityShape, descendants: EntityShape[], canLink: boolean): Column[] {
+  const hasSubentities = descendants.length > 0;
+  return [...columnsOf(entity, { hasSubentities, canLink }), ...subentityColumns(entity, descendants)];
+}
+
+export function typeOf(column: Column): Field['type'] {
+  if (column.kind === 'relationship') return column.relationship.toMany ? 'Count' : 'ToOne';
+  return column.kind === 'attribute' ? column.attribute.type : 'String';
+}
+
+function valueIn(row: Row, column: Column): Field['value'] {
   switch (column.kind) {
     case 'key':
-      return { value: shortId(row.id), type: 'String' };
+      return shortId(row.id);
     case 'entity':
-      return { value: row.entity, type: 'String' };
+      return row.entity;
     case 'attribute':
-      return { value: entryNamed(row.attrs, column.id), type: column.attribute.type };
+      return entryNamed(row.attrs, column.id);
     case 'relationship': {
       const link = entryNamed(row.links, column.id);
-      return column.relationship.toMany
-        ? { value: typeof link === 'number' ? link : undefined, type: 'Count' }
-        : { value: typeof link === 'object' ? (link?.id ?? null) : undefined, type: 'ToOne' };
+      if (column.relationship.toMany) return typeof link === 'number' ? link : undefined;
+      return typeof link === 'object' ? (link?.id ?? null) : undefined;
     }
   }
+}
+
+/** What a column holds for a row. A to-one is its target's URI. */
+export function fieldOf(row: Row, column: Column): Field {
+  return { value: valueIn(row, column), type: typeOf(column) };
 }

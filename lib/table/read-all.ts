@@ -1,15 +1,14 @@
-import type { RecordsOptions } from '../client/client.ts';
 import { MAX_PAGE_SIZE, type Page } from '../protocol/records.ts';
 
 export interface Reading {
-  read(options: RecordsOptions): Promise<Page>;
+  read(options: { offset: number; limit: number; signal: AbortSignal | undefined }): Promise<Page>;
   /** Row positions, both ends included. */
   ranges: [first: number, last: number][];
   /** How many rows the query had when the positions were chosen, if they were chosen from rows on show. */
   total?: number | undefined;
   /** For each range, the id that its first row had then, where that is known. */
   expectedIds?: (string | undefined)[];
-  signal: AbortSignal;
+  signal?: AbortSignal | undefined;
 }
 
 /** The rows in pages, with whole strings. Fails if rows shift meanwhile, since some would be missed or repeated. */
@@ -33,8 +32,13 @@ export async function* readAll({
       });
       total ??= page.total;
       const rows = page.rows.slice(overlap);
-      if (page.total !== total || (expectedId && page.rows[0]?.id !== expectedId) || (rows.length === 0 && total > 0)) {
-        throw new Error('The app changed these records while they were being read. Refresh, then try again.');
+      if (
+        page.total !== total ||
+        (expectedId && page.rows[0]?.id !== expectedId) ||
+        (rows.length === 0 && offset < total)
+      ) {
+        const advice = knownTotal === undefined ? 'Try again.' : 'Refresh, then try again.';
+        throw new Error(`The app changed these records while they were being read. ${advice}`);
       }
       yield { ...page, rows };
       expectedId = rows.at(-1)?.id;

@@ -9,16 +9,17 @@ const MONTH = '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*';
 /** Text that Excel would read as a number, date, time or truth value: `007`, `1E5`, `3/4`, `SEPT2`, `true`. */
 const CONVERTIBLE = new RegExp(`^(?=.{1,40}$)(true|false|(?=.*\\d)([\\d .,:/%+()$€£-]|e|[ap]m|${MONTH})+)$`, 'i');
 
-const quoted = (text: string) => `"${text.replaceAll('"', '""')}"`;
+const quoted = (text: string) => `"${text.includes('"') ? text.replaceAll('"', '""') : text}"`;
 // A formula whose value is the text. It is built only from characters that cannot end the string.
 const pinned = (text: string) => quoted(`="${text}"`);
 
-function cell({ value, type }: Field, forExcel: boolean): string {
+const digitsOf = (number: string) => number.replace(/e.*|\D/g, '').replace(/^0+/, '');
+
+function cell(value: Field['value'], type: string, forExcel: boolean): string {
   const text = plainText(value);
   if (value === undefined || value === null || typeof value === 'boolean') return text;
   if ((typeof value !== 'string' || isNumeric(type)) && NUMBER.test(text)) {
-    const digits = text.replace(/e.*|\D/g, '').replace(/^0+/, '');
-    return forExcel && digits.length > EXCEL_DIGITS ? pinned(text) : text;
+    return forExcel && digitsOf(text).length > EXCEL_DIGITS ? pinned(text) : text;
   }
   if (FORMULA_START.test(text)) return quoted(`'${text}`);
   return forExcel && CONVERTIBLE.test(text) ? pinned(text) : quoted(text);
@@ -29,5 +30,12 @@ function cell({ value, type }: Field, forExcel: boolean): string {
  * and never runs as a formula. `forExcel` also keeps Excel from rounding long numbers and converting text.
  */
 export function spreadsheetLine(fields: Field[], separator: string, forExcel: boolean): string {
-  return `${fields.map((field) => cell(field, forExcel)).join(separator)}\r\n`;
+  const types = fields.map(({ type }) => type);
+  return createLineWriter(types, separator, forExcel)(fields.map(({ value }) => value));
+}
+
+/** As `spreadsheetLine`, for many lines whose fields have the same types. */
+export function createLineWriter(types: string[], separator: string, forExcel: boolean) {
+  return (values: Field['value'][]) =>
+    `${types.map((type, at) => cell(values[at], type, forExcel)).join(separator)}\r\n`;
 }

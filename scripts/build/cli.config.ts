@@ -1,8 +1,9 @@
 import { defineConfig } from 'vite';
 
 /**
- * The command line for Node 20, which needs only the SQLite module beside it. This is a config file because an
- * install from git builds it with the user's own Node, which may not run TypeScript.
+ * The command line and the package's entries for Node 20, which need only the SQLite module beside them. They are one
+ * build so that they share their error classes. This is a config file because an install from git builds it with the
+ * user's own Node, which may not run TypeScript.
  */
 export default defineConfig({
   publicDir: false,
@@ -16,7 +17,12 @@ export default defineConfig({
     outDir: '.output/cli',
     license: { fileName: 'licenses.md' },
     rolldownOptions: {
-      input: { 'coredata-browser': 'lib/cli/main.ts', query: 'lib/cli/server/query-main.ts' },
+      input: {
+        'coredata-browser': 'lib/cli/main.ts',
+        query: 'lib/cli/server/query-main.ts',
+        client: 'lib/exports/client-node.ts',
+        store: 'lib/exports/store.ts',
+      },
       output: {
         chunkFileNames: '[name]-[hash].js',
         banner: ({ name }) => (name === 'coredata-browser' ? '#!/usr/bin/env node' : ''),

@@ -4,7 +4,7 @@ import { build } from 'vite';
 import { PAGE_FOLDER, ROOT } from '../paths.ts';
 import { type BuildOptions, updateCommittedFile } from './committed-file.ts';
 
-const MAX_PAGE_BYTES = 300_000;
+const MAX_PAGE_BYTES = 450_000;
 
 /** The page ships inside other people's apps, so it names the libraries in it and their licences. */
 function creditsFor(moduleIds: string[]): string {
@@ -23,7 +23,6 @@ async function bundlePage(): Promise<Map<string, string>> {
     configFile: false,
     publicDir: false,
     logLevel: 'warn',
-    resolve: { alias: { ky: join(ROOT, 'entrypoints/page/plain-ky.ts') } },
     define: { 'process.env.NODE_ENV': '"production"' },
     build: {
       write: false,

@@ -33,11 +33,12 @@ function describedEntity({ name, abstract = false, parent = null }) {
 describeEachServer('model', (server) => {
   test('health names the app and what it can do', async () => {
     const shared = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links', 'events'];
-    expect(await server.client.health()).toMatchObject({
+    const health = await server.client.health();
+    expect(new Set(health.capabilities)).toEqual(new Set([...shared, server.name === 'serve' ? 'csv' : 'pending']));
+    expect(health).toMatchObject({
       ok: true,
       readOnly: true,
       protocol: 1,
-      capabilities: [...shared, ...(server.name === 'serve' ? [] : ['pending'])],
       app: { id: expect.stringMatching(/./), name: expect.stringMatching(/./) },
     });
   });

@@ -1,21 +1,19 @@
-import { randomUUID } from 'node:crypto';
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { EVENTS_PATH, EVENTS_PROTOCOL, isPing } from '../../protocol/changes.ts';
-import { Parameters } from '../../store-file/http/parameters.ts';
+import { EVENTS_PROTOCOL, isPing } from '../../protocol/changes.ts';
+import { ROUTES } from '../../protocol/routes.ts';
+import { contextNamed } from '../../store-file/http/parameters.ts';
 import { asRequestError } from '../../store-file/http/responses.ts';
 import { RequestError } from '../../store-file/request-error.ts';
-import { StoreWatch } from '../disk/store-watch.ts';
+import type { FindServed } from '../disk/served.ts';
+import { createStoreEvents } from '../disk/store-events.ts';
+import type { StoreAddress } from '../disk/store-on-disk.ts';
 import { checkAccess } from './access.ts';
-import type { FindServed } from './served.ts';
 
-const POLL_INTERVAL_MS = 40;
 const MAX_LISTENERS = 64;
 const MAX_MESSAGE_BYTES = 64 * 1024;
 const GOING_AWAY = 1001;
-
-type Send = (event: object) => void;
 
 function refuse(socket: Duplex, error: Error): void {
   const { message, code, status } = asRequestError(error);
@@ -24,55 +22,32 @@ function refuse(socket: Duplex, error: Error): void {
   socket.end([`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, ...headers, '', body].join('\r\n'), () => socket.destroy());
 }
 
-/** Tells listeners when their store changes. With none, nothing is watched. */
+/** Sends the stores' events over WebSockets. */
 export function createEventSockets(findServed: FindServed) {
-  const launchId = randomUUID();
+  const events = createStoreEvents(findServed);
   const server = new WebSocketServer({
     noServer: true,
     maxPayload: MAX_MESSAGE_BYTES,
     handleProtocols: (offered) => offered.has(EVENTS_PROTOCOL) && EVENTS_PROTOCOL,
   });
-  const watched = new Map<string, { watch: StoreWatch; listeners: Set<Send> }>();
-  let isPolling = false;
 
-  async function poll(): Promise<void> {
-    const { stores } = await findServed();
-    for (const [name, { watch, listeners }] of watched) {
-      const reason = watch.poll(stores.find((store) => store.name === name)?.path ?? '');
-      if (reason) for (const send of listeners) send({ type: 'stale', reason });
-    }
-    isPolling = watched.size > 0;
-    if (isPolling) setTimeout(poll, POLL_INTERVAL_MS);
-  }
-
-  function listen(socket: WebSocket, { name, path }: { name: string; path: string }): void {
-    let seq = 0;
-    const send: Send = (event) => {
+  function listen(socket: WebSocket, store: StoreAddress): void {
+    const subscription = events.subscribe(store, (event) => {
       // It has stopped reading. When it connects again it reads everything anyway.
       if (socket.bufferedAmount > MAX_MESSAGE_BYTES) socket.terminate();
-      else socket.send(JSON.stringify({ ...event, seq: seq++ }));
-    };
-    const entry = watched.get(name) ?? { watch: new StoreWatch(), listeners: new Set<Send>() };
-    if (entry.listeners.size === 0) entry.watch.poll(path);
-    watched.set(name, entry);
-    entry.listeners.add(send);
-    if (!isPolling) setTimeout(poll, POLL_INTERVAL_MS);
-    isPolling = true;
-    socket.on('message', (message) => isPing(String(message)) && send({ type: 'pong' }));
+      else socket.send(JSON.stringify(event));
+    });
+    socket.on('message', (message) => isPing(String(message)) && subscription.pong());
     // A breach of the protocol, for which the library closes the socket.
     socket.on('error', () => {});
-    socket.on('close', () => {
-      entry.listeners.delete(send);
-      if (entry.listeners.size === 0) watched.delete(name);
-    });
-    send({ type: 'hello', launchId });
+    socket.on('close', subscription.end);
   }
 
   async function accept(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
     checkAccess(request.headers.host, request.headers.origin);
     const url = new URL(request.url ?? '/', 'http://localhost');
-    if (url.pathname !== EVENTS_PATH) throw new RequestError('unknown_route', `Unknown route: ${url.pathname}`);
-    const store = new Parameters(url.href).context((await findServed()).stores);
+    if (url.pathname !== ROUTES.events.path) throw new RequestError('unknown_route', `Unknown route: ${url.pathname}`);
+    const store = contextNamed((await findServed()).stores, url.searchParams.get('ctx'));
     if (server.clients.size >= MAX_LISTENERS) throw new RequestError('busy', 'Too many listeners are connected.');
     server.handleUpgrade(request, socket, head, (opened) => listen(opened, store));
   }

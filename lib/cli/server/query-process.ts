@@ -2,8 +2,8 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { createRelay, type RelayedReply, type RelayedRequest } from '../../store-file/http/relay.ts';
 import { RequestError } from '../../store-file/request-error.ts';
 import type { Scratch } from '../disk/scratch.ts';
+import { type FindServed, servedFor } from '../disk/served.ts';
 import type { Query } from './query-main.ts';
-import type { FindServed } from './served.ts';
 
 /** Starting again costs about this long, and loses the cache, so a query that ends sooner is left to. */
 const ABANDONED_GRACE_MS = 250;
@@ -35,7 +35,7 @@ export function createQueryProcess(entry: string, findServed: FindServed, scratc
   }
 
   async function send(request: RelayedRequest, abandoned: AbortSignal): Promise<RelayedReply> {
-    const served = await findServed({ thorough: new URL(request.url).pathname === '/api/contexts' });
+    const served = await servedFor(request.url, findServed);
     abandoned.throwIfAborted();
     child ??= start();
     const running = child;

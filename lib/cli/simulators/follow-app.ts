@@ -1,8 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { CommandError } from '../command-error.ts';
 import type { Scratch } from '../disk/scratch.ts';
-import { printable } from '../printable.ts';
-import type { FindServed, Served } from '../server/served.ts';
+import type { FindServed, Served } from '../disk/served.ts';
+import { printable } from '../terminal/printable.ts';
 import { listApps, storesOf } from './apps.ts';
 import type { Simulator } from './devices.ts';
 import { chosenSimulators, type SimulatorOptions } from './list.ts';

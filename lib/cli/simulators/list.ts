@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { sep } from 'node:path';
 import { CommandError } from '../command-error.ts';
-import type { Scratch } from '../disk/scratch.ts';
+import { createScratch, type Scratch } from '../disk/scratch.ts';
 import { realPathOf } from '../disk/store-on-disk.ts';
-import { printable } from '../printable.ts';
+import { printable } from '../terminal/printable.ts';
 import { listApps, storesOf } from './apps.ts';
 import { defaultDeviceSet, listSimulators, type Simulator } from './devices.ts';
 
@@ -41,21 +41,32 @@ async function appsWithStores(simulator: Simulator, includeSystem: boolean, scra
   return listed;
 }
 
-/** Prints the stores of the apps in local simulators. */
-export async function printSimulators(
-  {
-    all = false,
-    json = false,
-    ...options
-  }: SimulatorOptions & { all?: boolean | undefined; json?: boolean | undefined },
-  scratch: Scratch,
-): Promise<void> {
+interface ListOptions extends SimulatorOptions {
+  /** Apple's own apps too. Default: false. */
+  all?: boolean | undefined;
+}
+
+/** The local simulators that have an app with a store. */
+export async function listSimulatorStores(options: ListOptions) {
+  const scratch = createScratch();
   const listed = [];
-  for (const simulator of await chosenSimulators(options)) {
-    const { folder: _, ...facts } = simulator;
-    const apps = await appsWithStores(simulator, all, scratch);
-    if (apps.length > 0) listed.push({ ...facts, apps });
+  try {
+    for (const simulator of await chosenSimulators(options)) {
+      const { folder: _, ...facts } = simulator;
+      const apps = await appsWithStores(simulator, options.all ?? false, scratch);
+      if (apps.length > 0) listed.push({ ...facts, apps });
+    }
+    return listed;
+  } finally {
+    scratch.remove();
   }
+}
+
+export async function printSimulators({
+  json,
+  ...options
+}: ListOptions & { json?: boolean | undefined }): Promise<void> {
+  const listed = await listSimulatorStores(options);
   if (json) return console.log(JSON.stringify(listed, null, 2));
   if (listed.length === 0)
     return console.error(`No app in ${options.set ?? defaultDeviceSet()} has a Core Data store.`);

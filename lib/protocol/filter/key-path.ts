@@ -1,4 +1,5 @@
 import type { Entity, Relationship } from '../model.ts';
+import { didYouMean } from '../nearest-names.ts';
 import { FilterError } from './tree.ts';
 
 const MAX_PATH_LENGTH = 8;
@@ -12,6 +13,14 @@ export interface Scope {
   entityNamed(name: string): EntityShape | undefined;
 }
 
+/** `model` is what the client's `entities` gives. @throws RangeError if it lacks the entity */
+export function scopeOf(model: EntityShape[], name: string): Scope {
+  const entityNamed = (wanted: string) => model.find((entity) => entity.name === wanted);
+  const entity = entityNamed(name);
+  if (!entity) throw new RangeError(`The model has no entity ${name}`);
+  return { entity, entityNamed };
+}
+
 export interface KeyPath {
   /** The relationships crossed before the last component. */
   steps: Relationship[];
@@ -23,8 +32,9 @@ export interface KeyPath {
 
 function unknownKey({ name, attributes, relationships }: EntityShape, key: string): FilterError {
   if (key.startsWith('@')) return new FilterError('key', `${key} is not supported here; only toMany.${COUNT_KEY} is`);
-  const similar = [...attributes, ...relationships].find((each) => each.name.toLowerCase() === key.toLowerCase());
-  return new FilterError('key', `${name} has no property ${key}${similar ? `. Did you mean ${similar.name}?` : ''}`);
+  const names = [...attributes, ...relationships].map((each) => each.name);
+  const suggestion = didYouMean(key, names);
+  return new FilterError('key', `${name} has no property ${key}${suggestion ? `. ${suggestion}` : ''}`);
 }
 
 function follow({ entity, entityNamed }: Scope, names: string[], steps: Relationship[]): KeyPath {

@@ -1,5 +1,6 @@
 import { FilterError } from '../../protocol/filter/tree.ts';
 import { stringifyJson } from '../../protocol/json.ts';
+import { type Chunk, PROGRESS_HEADER } from '../../protocol/route.ts';
 import { safeFileName } from '../../protocol/text.ts';
 import { RequestError } from '../request-error.ts';
 import { LockedStoreError, StoreError } from '../store-error.ts';
@@ -24,6 +25,17 @@ export function bytesResponse(bytes: Uint8Array, name: string): Response {
   // SQLite and the file system never hand out shared memory, which is all that the wider type allows for.
   return new Response(bytes as Uint8Array<ArrayBuffer>, {
     headers: { ...BASE_HEADERS, 'Content-Type': 'application/octet-stream', ...attachment(name) },
+  });
+}
+
+export function chunkResponse({ bytes, ...progress }: Chunk, type: string): Response {
+  return new Response(bytes, {
+    headers: {
+      ...BASE_HEADERS,
+      'Content-Type': `${type}; charset=utf-8`,
+      [PROGRESS_HEADER]: JSON.stringify(progress),
+      'Access-Control-Expose-Headers': PROGRESS_HEADER,
+    },
   });
 }
 

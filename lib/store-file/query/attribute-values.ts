@@ -2,22 +2,58 @@ import type { Value, Values } from '../../protocol/values.ts';
 import { quote } from '../database.ts';
 import { leavesOf, type ModelAttribute, type ModelEntity } from '../model/model.ts';
 import type { Store } from '../store.ts';
-import { cellFor } from './cells.ts';
+import { type Cell, cellFor, sideBySide } from './cells.ts';
 
 /** Leaves out what has no column: "not in the file" must not read as nil. */
-function assemble(attributes: ModelAttribute[], leaves: Map<ModelAttribute, Value>, isTopLevel: boolean): Values {
-  const entries = attributes.flatMap((attribute): [string, Value][] => {
-    const found = leavesOf(attribute).map((leaf) => leaves.get(leaf));
-    if (attribute.transient || (found.length > 0 && found.every((value) => value === undefined))) return [];
-    if (attribute.type !== 'Composite') return [[attribute.name, found[0] ?? null]];
-    // A store has no other way to record that an optional composite is nil.
-    if (isTopLevel && attribute.optional && found.every((value) => value === null)) return [[attribute.name, null]];
-    return [[attribute.name, { type: 'composite', value: assemble(attribute.elements, leaves, false) }]];
+function valuesCell(
+  attributes: ModelAttribute[],
+  cellOf: (attribute: ModelAttribute) => Cell | undefined,
+): Cell<Values> {
+  const stored = attributes.flatMap((attribute) => {
+    const cell = cellOf(attribute);
+    return cell ? [{ name: attribute.name, cell }] : [];
   });
-  return Object.fromEntries(entries);
+  const { expressions, decode } = sideBySide(stored.map(({ cell }) => cell));
+  return {
+    expressions,
+    decode(results, start) {
+      const values = decode(results, start);
+      return Object.fromEntries(stored.map(({ name }, at) => [name, values[at] ?? null]));
+    },
+  };
 }
 
-/** Reads `attributes` of objects that share one concrete entity. Long top-level strings are read only in part. */
+function nestedCell(store: Store, attribute: ModelAttribute, maxCharacters?: number): Cell | undefined {
+  if (attribute.transient) return undefined;
+  if (attribute.type !== 'Composite') {
+    const column = store.columns.get(attribute);
+    return column ? cellFor(attribute, quote(column), store.externalFiles, maxCharacters) : undefined;
+  }
+  const { expressions, decode } = valuesCell(attribute.elements, (element) => nestedCell(store, element));
+  if (expressions.length === 0 && leavesOf(attribute).length > 0) return undefined;
+  return { expressions, decode: (results, start) => ({ type: 'composite', value: decode(results, start) }) };
+}
+
+const isComposite = (value: Value) => typeof value === 'object' && value?.type === 'composite';
+const isAllNil = (value: Value): boolean =>
+  isComposite(value) ? Object.values(value.value).every(isAllNil) : value === null;
+
+/** Undefined for an attribute that is not in the file. A long top-level string is read only in part. */
+export function attributeCell(store: Store, attribute: ModelAttribute, maxCharacters?: number): Cell | undefined {
+  const cell = nestedCell(store, attribute, maxCharacters);
+  if (!cell || attribute.type !== 'Composite' || !attribute.optional) return cell;
+  if (!leavesOf(attribute).every((leaf) => store.columns.has(leaf))) return cell;
+  return {
+    expressions: cell.expressions,
+    decode(results, start) {
+      const value = cell.decode(results, start);
+      // A store has no other way to record that an optional composite is nil.
+      return isAllNil(value) ? null : value;
+    },
+  };
+}
+
+/** Reads `attributes` of objects that share one concrete entity. */
 export function readAttributes(
   store: Store,
   entity: ModelEntity,
@@ -25,20 +61,10 @@ export function readAttributes(
   attributes: ModelAttribute[],
   maxCharacters: number | undefined,
 ): Map<bigint, Values> {
-  const cells = attributes.flatMap((attribute) =>
-    leavesOf(attribute).flatMap((leaf) => {
-      const column = store.columns.get(leaf);
-      const cutAfter = leaf === attribute ? maxCharacters : undefined;
-      return column ? [{ leaf, ...cellFor(leaf, quote(column), store.externalFiles, cutAfter) }] : [];
-    }),
-  );
-  const expressions = ['Z_PK', ...cells.flatMap((cell) => cell.expressions)];
+  const { expressions, decode } = valuesCell(attributes, (each) => attributeCell(store, each, maxCharacters));
   const table = quote(store.tables.get(entity)?.table ?? '');
-  const rows = store.database.all(`SELECT ${expressions.join(', ')} FROM ${table} WHERE Z_PK IN (${keys.join(', ')})`);
-  return new Map(
-    rows.map(([key, ...results]) => {
-      const leaves = new Map(cells.map((cell) => [cell.leaf, cell.decode(results.splice(0, cell.expressions.length))]));
-      return [BigInt(String(key)), assemble(attributes, leaves, true)];
-    }),
+  const rows = store.database.all(
+    `SELECT ${['Z_PK', ...expressions].join(', ')} FROM ${table} WHERE Z_PK IN (${keys.join(', ')})`,
   );
+  return new Map(rows.map((row) => [BigInt(String(row[0])), decode(row, 1)]));
 }

@@ -11,20 +11,41 @@ const MAX_DESCRIBED_BYTES = 64 * 1024;
 const MAX_BYTES_PER_CHARACTER = 4;
 const UUID_BYTES = 16;
 
-/** How one column is read: the expressions to select, and how their results become a value. */
-export interface Cell {
+/** How something is read: the expressions to select, and how their results, from `start` on, become a value. */
+export interface Cell<Result = Value> {
   expressions: string[];
-  decode(results: SqlValue[]): Value;
+  decode(results: SqlValue[], start: number): Result;
+}
+
+export function sideBySide(cells: Cell[]): Cell<Value[]> {
+  return {
+    expressions: cells.flatMap(({ expressions }) => expressions),
+    decode(results, start) {
+      let at = start;
+      return cells.map((cell) => {
+        const value = cell.decode(results, at);
+        at += cell.expressions.length;
+        return value;
+      });
+    },
+  };
 }
 
 function textCell(column: string, maxCharacters: number | undefined): Cell {
   const bytes = asBytes(column);
   // One character more than wanted shows that there is more.
   const maxBytes = maxCharacters === undefined ? undefined : (maxCharacters + 1) * MAX_BYTES_PER_CHARACTER;
+  // substr gives NULL for an empty blob.
+  const start = `coalesce(substr(${bytes}, 1, ${maxBytes}), ${bytes})`;
+  // A string crosses from SQLite several times as fast as bytes do, but would end at a NUL.
+  const whole = `iif(instr(${bytes}, x'00'), ${bytes}, CAST(${column} AS TEXT))`;
   return {
-    // substr gives NULL for an empty blob.
-    expressions: [maxBytes === undefined ? bytes : `coalesce(substr(${bytes}, 1, ${maxBytes}), ${bytes})`],
-    decode: ([text]) => (text instanceof Uint8Array ? decodeText(text) : null),
+    expressions: [maxBytes === undefined ? whole : start],
+    decode(results, at) {
+      const text = results[at];
+      if (typeof text === 'string') return text;
+      return text instanceof Uint8Array ? decodeText(text) : null;
+    },
   };
 }
 
@@ -35,7 +56,9 @@ function blobCell(column: string, { type, externalStorage }: ModelAttribute, fil
   const firstByte = externalStorage ? `substr(${asBytes(column)}, 1, 1)` : 'NULL';
   return {
     expressions: [size, `CASE WHEN ${size} <= ${wanted} THEN ${asBytes(column)} ELSE ${firstByte} END`],
-    decode([storedSize, start]) {
+    decode(results, at) {
+      const storedSize = results[at];
+      const start = results[at + 1];
       if (typeof storedSize !== 'bigint') return null;
       const known = start instanceof Uint8Array ? start : new Uint8Array();
       const placement = externalStorage ? placementOf(known) : { prefixLength: 0 };
@@ -89,6 +112,6 @@ export function cellFor(attribute: ModelAttribute, column: string, files: Extern
     case 'Transformable':
       return blobCell(column, attribute, files);
     default:
-      return { expressions: [column], decode: ([stored = null]) => decodeScalar(attribute.type, stored) };
+      return { expressions: [column], decode: (results, at) => decodeScalar(attribute.type, results[at] ?? null) };
   }
 }

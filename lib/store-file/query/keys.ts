@@ -42,6 +42,8 @@ export function objectsWithKeys(store: Store, entity: ModelEntity, keys: bigint[
 function select(store: Store, entity: ModelEntity, rows: RowsSql, conditions: Condition[] = []): Selection {
   if (!store.tables.has(entity)) return NOTHING;
   const { count, keys } = selectKeys(store, rows, conditions);
+  // Without sub-entities there is nothing to look up.
+  if (entity.children.length === 0) return { count, keys: (range) => keys(range).map((key) => ({ entity, key })) };
   return { count, keys: (range) => objectsWithKeys(store, entity, keys(range)) };
 }
 

@@ -5,7 +5,7 @@ export function asBytes(column: string): string {
   return `CAST(${column} AS BLOB)`;
 }
 
-export function encodeText(text: string): Uint8Array {
+export function encodeText(text: string): Uint8Array<ArrayBuffer> {
   return new TextEncoder().encode(text);
 }
 

@@ -1,9 +1,8 @@
-import { type Capability, type Health, PROTOCOL_VERSION } from '../../protocol/server.ts';
+import type { Capability } from '../../protocol/routes.ts';
+import { type Health, PROTOCOL_VERSION } from '../../protocol/server.ts';
 import { StoreError } from '../store-error.ts';
 import type { StoreSource } from '../store-source.ts';
 import { hasHistory } from './history.ts';
-
-const CAPABILITIES: Capability[] = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links'];
 
 /** What a server says of itself beyond its stores. */
 export interface ServerFacts {
@@ -40,13 +39,16 @@ function decodeFileName(location: string): string {
   return location.startsWith('file://') ? decodeURIComponent(name) : name;
 }
 
-export function describeHealth(sources: StoreSource[], { app, capabilities = [], warnings = [] }: ServerFacts): Health {
+/** `ofRoutes` are the capabilities that the server has routes for. */
+export function describeHealth(sources: StoreSource[], facts: ServerFacts, ofRoutes: string[]): Health {
+  const { app, capabilities = [], warnings = [] } = facts;
   const inspected = sources.map(inspect);
+  const isUsable = (capability: string) => capability !== 'history' || inspected.some((each) => each.hasHistory);
   return {
     ok: true,
     store: sources[0]?.location,
     readOnly: true,
-    capabilities: [...CAPABILITIES, ...capabilities, ...(inspected.some((each) => each.hasHistory) ? ['history'] : [])],
+    capabilities: [...ofRoutes.filter(isUsable), ...capabilities],
     protocol: PROTOCOL_VERSION,
     app,
     warnings: [...warnings, ...inspected.flatMap((each) => each.warnings)],

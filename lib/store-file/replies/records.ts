@@ -6,7 +6,7 @@ import { quote } from '../database.ts';
 import type { ModelEntity } from '../model/model.ts';
 import { anyOf, type Condition } from '../query/condition.ts';
 import { filterCondition } from '../query/filter.ts';
-import { selectEntity } from '../query/keys.ts';
+import { type Selection, selectEntity } from '../query/keys.ts';
 import { readRowLinks } from '../query/row-links.ts';
 import { textMatch } from '../query/text-match.ts';
 import { RequestError } from '../request-error.ts';
@@ -15,12 +15,15 @@ import { describeShape } from './entities.ts';
 import { attributeNamed, entityNamed, relationshipNamed } from './lookup.ts';
 import { type PageQuery, pageOf } from './pages.ts';
 
-export interface RecordsQuery extends PageQuery {
+export interface SelectionQuery {
   sort: string | undefined;
   order: SortOrder;
   search: string | undefined;
   searchAttr: string | undefined;
   filter: Filter | undefined;
+}
+
+interface RecordsQuery extends SelectionQuery, PageQuery {
   links: string[] | undefined;
 }
 
@@ -33,7 +36,7 @@ function sortColumn(store: Store, entity: ModelEntity, name: string): string {
   return column;
 }
 
-function searchConditions(store: Store, entity: ModelEntity, { search, searchAttr }: RecordsQuery): Condition[] {
+function searchConditions(store: Store, entity: ModelEntity, { search, searchAttr }: SelectionQuery): Condition[] {
   const attributes = searchAttr === undefined ? entity.attributes : [attributeNamed(entity, searchAttr)];
   const columns = attributes
     .filter(({ type }) => type === 'String')
@@ -46,7 +49,7 @@ function searchConditions(store: Store, entity: ModelEntity, { search, searchAtt
     : [anyOf(columns.map((column) => textMatch(`t.${quote(column)}`, 'contains', search, 'cd')))];
 }
 
-function scopeOf(store: Store, entity: ModelEntity): Scope {
+function scopeIn(store: Store, entity: ModelEntity): Scope {
   return {
     entity: describeShape(store, entity),
     entityNamed(name) {
@@ -56,13 +59,17 @@ function scopeOf(store: Store, entity: ModelEntity): Scope {
   };
 }
 
-export function listRecords(store: Store, entityName: string, query: RecordsQuery): Page {
-  const entity = entityNamed(store, entityName);
+export function selectRecords(store: Store, entity: ModelEntity, query: SelectionQuery): Selection {
   const sort =
     query.sort === undefined ? undefined : { column: sortColumn(store, entity, query.sort), order: query.order };
-  const linked = query.links?.map((name) => relationshipNamed(entity, name));
   const conditions = searchConditions(store, entity, query);
-  if (query.filter) conditions.push(filterCondition(store, entity, scopeOf(store, entity), query.filter));
-  const selection = selectEntity(store, entity, { conditions, sort });
+  if (query.filter) conditions.push(filterCondition(store, entity, scopeIn(store, entity), query.filter));
+  return selectEntity(store, entity, { conditions, sort });
+}
+
+export function listRecords(store: Store, entityName: string, query: RecordsQuery): Page {
+  const entity = entityNamed(store, entityName);
+  const selection = selectRecords(store, entity, query);
+  const linked = query.links?.map((name) => relationshipNamed(entity, name));
   return pageOf(store, entity.name, selection, query, linked && ((keys) => readRowLinks(store, entity, keys, linked)));
 }

@@ -1,5 +1,6 @@
 import initSqlite, { type PreparedStatement } from '@sqlite.org/sqlite-wasm';
 import { type Database, SAFETY_PRAGMAS, type SqlValue } from '../database.ts';
+import { decodeText } from '../query/stored-text.ts';
 import { reportingFailure } from '../store-error.ts';
 import type { Bytes } from './block-reader.ts';
 import { installReadOnlyVfs, VFS_NAME } from './read-only-vfs.ts';
@@ -28,12 +29,14 @@ export async function loadSqlite(): Promise<OpenDatabase> {
       }
     });
 
-  /** The library's own choice would make an integer a `number`, and an empty blob null. */
+  /** The library's own choice would make an integer a `number` and an empty blob null, and drop a byte-order mark. */
   function valueIn(statement: PreparedStatement, column: number): SqlValue {
     const type = capi.sqlite3_column_type(statement, column);
     if (type === capi.SQLITE_INTEGER) return BigInt(capi.sqlite3_column_int64(statement, column));
-    if (type === capi.SQLITE_BLOB) return statement.getBlob(column) ?? new Uint8Array();
-    return type === capi.SQLITE_FLOAT ? statement.getFloat(column) : statement.getString(column);
+    if (type === capi.SQLITE_FLOAT) return statement.getFloat(column);
+    if (type === capi.SQLITE_NULL) return null;
+    const bytes = statement.getBlob(column) ?? new Uint8Array();
+    return type === capi.SQLITE_BLOB ? bytes : decodeText(bytes);
   }
 
   return (file, wal) => {

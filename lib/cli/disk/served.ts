@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { ROUTES } from '../../protocol/routes.ts';
 import { Refusal } from '../../store-file/inputs/refusal.ts';
 import type { ServerFacts } from '../../store-file/replies/health.ts';
 import { CommandError } from '../command-error.ts';
-import { type FoundStores, findOnDisk } from '../disk/find-on-disk.ts';
-import type { Scratch } from '../disk/scratch.ts';
-import { realPathOf } from '../disk/store-on-disk.ts';
+import { type FoundStores, findOnDisk } from './find-on-disk.ts';
+import type { Scratch } from './scratch.ts';
+import { realPathOf } from './store-on-disk.ts';
 
 export interface Served extends FoundStores {
   app: ServerFacts['app'];
@@ -14,6 +15,10 @@ export interface Served extends FoundStores {
 
 /** What is being served now. With `thorough`, it is looked for anew even if nothing seems to have moved. */
 export type FindServed = (options?: { thorough: boolean }) => Promise<Served>;
+
+/** Whoever asks for the contexts wants to know of new stores too. */
+export const servedFor = (url: string, findServed: FindServed) =>
+  findServed({ thorough: new URL(url).pathname === ROUTES.contexts.path });
 
 function describeRefusal({ failures, message }: Refusal, paths: string[]): string {
   if (failures.length === 0) return `Cannot open ${paths.join(', ')}. ${message}`;

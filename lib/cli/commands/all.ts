@@ -1,0 +1,20 @@
+import { discoverCommand } from './discover.ts';
+import { getCommand } from './get.ts';
+import { mcpCommand } from './mcp.ts';
+import { modelCommand } from './model.ts';
+import { queryCommand } from './query.ts';
+import { serveCommand } from './serve.ts';
+import { simulatorsCommand } from './simulators.ts';
+import { watchCommand } from './watch.ts';
+
+/** In the order of the help. */
+export const COMMANDS = [
+  serveCommand,
+  modelCommand,
+  queryCommand,
+  getCommand,
+  watchCommand,
+  mcpCommand,
+  simulatorsCommand,
+  discoverCommand,
+];

@@ -1,0 +1,74 @@
+import { readableText } from '../../content/decode-text.ts';
+import { entryNamed } from '../../protocol/dictionary.ts';
+import type { RecordDetail, RelationshipValue } from '../../protocol/records.ts';
+import { formatCount, formatQuantity } from '../../table/count-text.ts';
+import { CommandError } from '../command-error.ts';
+import { findRecord, findValue } from '../sources/find-record.ts';
+import { isTerminal, write, writeJson, writeLines } from '../terminal/output.ts';
+import { printableLines } from '../terminal/printable.ts';
+import { linkText, NIL, valueText } from '../terminal/value-text.ts';
+import { defineReadingCommand } from './reading-command.ts';
+
+const PREVIEW = 1000;
+
+export const GET_OPERANDS = {
+  id: { kind: 'text', placeholder: 'ID', required: true, description: 'The object’s x-coredata:// URI, or Book/p12.' },
+} as const;
+
+export const GET_OPTIONS = {
+  attr: { kind: 'text', placeholder: 'KEY', description: 'Only this attribute, whole: a blob’s bytes, or else text.' },
+} as const;
+
+type Line = [name: string, text: string];
+
+function attributeLines({ attrs, truncated, savedAttrs, savedTruncated }: RecordDetail): Line[] {
+  return Object.entries(attrs).flatMap(([name, value]): Line[] => {
+    const line: Line = [name, valueText(value, truncated?.includes(name))];
+    const saved = entryNamed(savedAttrs, name);
+    return saved === undefined ? [line] : [line, ['  saved', valueText(saved, savedTruncated?.includes(name))]];
+  });
+}
+
+function relationshipLines({ name, toMany, items, count = items.length, problem }: RelationshipValue): Line[] {
+  const [first] = items;
+  if (problem && !first) return [[name, `(${problem})`]];
+  if (!toMany) return [[name, first ? linkText(first) : NIL]];
+  const more = count > items.length ? [`and ${formatCount(count - items.length)} more`] : [];
+  const below = [...items.map(linkText), ...more, ...(problem ? [`(${problem})`] : [])];
+  return [[name, formatQuantity(count, 'member')], ...below.map((text): Line => ['', `  ${text}`])];
+}
+
+function recordLines(record: RecordDetail): string[] {
+  const { entity, id, unsaved, relationships, truncated = [] } = record;
+  const properties = [...attributeLines(record), ...relationships.flatMap(relationshipLines)];
+  const nameWidth = Math.max(0, ...properties.map(([name]) => name.length));
+  return [
+    `${entity}  ${id}${unsaved ? `  (${unsaved}, not saved)` : ''}`,
+    '',
+    // A long value wraps and is not cut to the terminal, since this is where one comes to read it.
+    ...properties.map(([name, text]) => `${name.padEnd(nameWidth)}  ${text}`),
+    ...(truncated.length > 0 ? ['', `Long text is cut. --attr ${truncated[0]} gives all of it.`] : []),
+  ];
+}
+
+/** Exact in a file or a pipe, and harmless on a terminal. */
+function writeValue(bytes: Uint8Array): Promise<void> {
+  if (!isTerminal()) return write(bytes);
+  const text = readableText(bytes);
+  if (text !== undefined) return write(`${printableLines(text)}\n`);
+  throw new CommandError(`Its ${formatQuantity(bytes.length, 'byte')} are not plain text. Send them to a file with >.`);
+}
+
+export const getCommand = defineReadingCommand({
+  name: 'get',
+  usage: 'ID',
+  summary: 'Show one record, or give one attribute’s bytes',
+  examples: ['get Model.sqlite Book/p12', 'get Model.sqlite x-coredata://…/Book/p12 --attr cover > cover.png'],
+  operands: GET_OPERANDS,
+  options: GET_OPTIONS,
+  async print(target, { id, attr, json }) {
+    if (attr !== undefined) return writeValue(await findValue(target, await findRecord(target, id, 1), attr));
+    if (json) return writeJson(await findRecord(target, id));
+    return writeLines(recordLines(await findRecord(target, id, PREVIEW)));
+  },
+});

@@ -1,0 +1,64 @@
+import { DEFAULT_PAGE_SIZE } from '../../protocol/records.ts';
+import { planQuery } from '../sources/query-plan.ts';
+import { writeJson, writeLines } from '../terminal/output.ts';
+import { printCsv, printJson, printTable } from '../terminal/print-rows.ts';
+import { defineReadingCommand } from './reading-command.ts';
+
+export const QUERY_OPERANDS = {
+  entity: { kind: 'text', placeholder: 'ENTITY', required: true, description: 'An entity’s name.' },
+} as const;
+
+export const QUERY_OPTIONS = {
+  where: {
+    kind: 'text',
+    placeholder: 'PREDICATE',
+    description: 'NSPredicate text, such as: price < 10 AND author.name CONTAINS[cd] "lem"',
+  },
+  search: {
+    kind: 'text',
+    placeholder: 'TEXT',
+    description: 'Text to find in any string attribute, ignoring case and diacritics.',
+  },
+  sort: { kind: 'text', placeholder: 'KEY', description: 'The attribute to sort by. Default: the order of the keys.' },
+  desc: { kind: 'flag', description: 'Sort from the greatest down.' },
+  columns: {
+    kind: 'text',
+    placeholder: 'KEYS',
+    description: 'Only these attributes and relationships, joined by commas.',
+  },
+  limit: {
+    kind: 'number',
+    placeholder: 'N',
+    min: 0,
+    description: `At most this many rows. Default ${DEFAULT_PAGE_SIZE}.`,
+  },
+  offset: { kind: 'number', placeholder: 'N', min: 0, description: 'Skip this many rows.' },
+  all: { kind: 'flag', description: 'Every row.' },
+  count: { kind: 'flag', description: 'Only the number of rows that match.' },
+} as const;
+
+export const queryCommand = defineReadingCommand({
+  name: 'query',
+  usage: 'ENTITY',
+  summary: 'List an entity’s records, filtered and sorted',
+  examples: [
+    `query Model.sqlite Book --where 'price < 10' --sort title`,
+    'query http://192.168.1.42:8080 Book --all --csv > books.csv',
+  ],
+  operands: QUERY_OPERANDS,
+  options: { ...QUERY_OPTIONS, csv: { kind: 'flag', description: 'Print CSV, as the panel exports it.' } },
+  exclusive: [
+    ['limit', 'all'],
+    ['csv', 'json'],
+    ['csv', 'count'],
+  ],
+  async print(target, values) {
+    const { offset = 0, limit = DEFAULT_PAGE_SIZE, all, count, csv, json } = values;
+    const plan = await planQuery(target, values);
+    const extent = { offset, limit: all ? Number.POSITIVE_INFINITY : limit };
+    if (csv) return printCsv(target, plan, extent);
+    if (!count) return json ? printJson(plan, extent) : printTable(plan, extent);
+    const { entity, total } = await plan.readPage({ offset: 0, limit: 1, preview: 1 });
+    return json ? writeJson({ entity, total, rows: [] }) : writeLines([String(total)]);
+  },
+});

@@ -1,0 +1,31 @@
+import { UsageError } from '../command-error.ts';
+import { defineCommand } from './command.ts';
+import { APP_OPTIONS } from './source-arguments.ts';
+
+export const serveCommand = defineCommand({
+  name: 'serve',
+  usage: 'PATH...',
+  summary: 'Serve store files to the panel, read-only, on 127.0.0.1',
+  details:
+    'A PATH is a Core Data or SwiftData store, its -wal or -shm, a folder, an .xcappdata, or a zip of any of these.',
+  examples: ['serve ~/Downloads/Model.sqlite', 'serve --app com.example.notes'],
+  operands: {},
+  takesRest: true,
+  options: {
+    port: {
+      kind: 'number',
+      placeholder: 'N',
+      min: 0,
+      max: 65535,
+      description: 'Default 8080. If it is busy, the next ten are tried; 0 takes any free port.',
+    },
+    ...APP_OPTIONS,
+  },
+  async run({ port, app, device, set }, paths) {
+    if (!app && (device ?? set) !== undefined) {
+      throw new UsageError(`serve does not take --${device === undefined ? 'set' : 'device'} without --app.`);
+    }
+    if (Boolean(app) === paths.some(Boolean)) throw new UsageError('serve takes a path, or else --app.');
+    await (await import('../serve.ts')).serve(app ? { app, device, set } : { paths }, port);
+  },
+});

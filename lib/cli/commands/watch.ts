@@ -1,0 +1,28 @@
+import { followChanges } from '../sources/follow-changes.ts';
+import { stopSignal } from '../stop-signal.ts';
+import { eventLines } from '../terminal/event-lines.ts';
+import { remark, writeJson, writeLines } from '../terminal/output.ts';
+import { defineReadingCommand } from './reading-command.ts';
+
+export const watchCommand = defineReadingCommand({
+  name: 'watch',
+  usage: '',
+  summary: 'Print each change as it happens, until stopped',
+  details:
+    'A live app gives the values before and after, saved or not. A store file gives each commit, and its objects if it keeps persistent history.',
+  examples: ['watch http://192.168.1.42:8080', 'watch --app com.example.notes --json'],
+  operands: {},
+  options: {},
+  async print(target, { json }) {
+    const name = target.health.app?.name ?? target.client.url;
+    await followChanges(target, {
+      signal: stopSignal(),
+      onLoss: () => remark(`Lost ${name}. Changes are missed until it is back.`),
+      onEvent(event) {
+        if (json) return writeJson(event);
+        if (event.type === 'hello') remark(`Watching ${name}. Ctrl+C stops.`);
+        return writeLines(eventLines(event));
+      },
+    });
+  },
+});

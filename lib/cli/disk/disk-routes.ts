@@ -1,0 +1,32 @@
+import type { Hono } from 'hono';
+import { createStoreRoutes } from '../../store-file/http/routes.ts';
+import type { Scratch } from './scratch.ts';
+import type { Served } from './served.ts';
+import { StoreOnDisk } from './store-on-disk.ts';
+
+export interface DiskRoutes {
+  /** The same routes, with all that they remember, until the stores move. */
+  routesFor(served: Served): Hono;
+  close(): void;
+}
+
+export function createDiskRoutes(scratch: Scratch): DiskRoutes {
+  let open: { description: string; stores: StoreOnDisk[]; routes: Hono } | undefined;
+
+  function close(): void {
+    for (const store of open?.stores ?? []) store.close();
+    open = undefined;
+  }
+
+  return {
+    close,
+    routesFor(served) {
+      const description = JSON.stringify(served);
+      if (open?.description === description) return open.routes;
+      close();
+      const stores = served.stores.map((address) => new StoreOnDisk(address, scratch));
+      open = { description, stores, routes: createStoreRoutes(stores, { ...served, capabilities: ['events'] }) };
+      return open.routes;
+    },
+  };
+}

@@ -1,0 +1,32 @@
+import { DISCOVER_OPTIONS } from '../../commands/discover.ts';
+import { SIMULATORS_OPTIONS } from '../../commands/simulators.ts';
+import { findAgents } from '../../discover.ts';
+import { listSimulatorStores } from '../../simulators/list.ts';
+import { pageOfList } from '../bounded.ts';
+import { defineTool, OFFSET_ARGUMENT } from '../tool.ts';
+
+export const simulatorsTool = defineTool({
+  name: 'simulators',
+  title: 'Apps in simulators',
+  description:
+    'Lists the apps in this Mac’s simulators that have a Core Data or SwiftData store. Give a bundleId to another tool as app, and its simulator’s udid as device. The app need not be running.',
+  arguments: { ...SIMULATORS_OPTIONS, ...OFFSET_ARGUMENT },
+  async answer({ all, device, set, offset }, { defaults }) {
+    const simulators = await listSimulatorStores({ all, device: device ?? defaults.device, set: set ?? defaults.set });
+    const apps = simulators.flatMap(({ apps: own, ...simulator }) => own.map((app) => ({ ...app, simulator })));
+    return pageOfList('apps', apps, offset);
+  },
+});
+
+export const discoverTool = defineTool({
+  name: 'discover',
+  title: 'Running apps',
+  description:
+    'Lists running apps that have the Core Data Browser agent: with local, those on this Mac and in its simulators; without, those on the network that use Bonjour. Give a URL to another tool as source.',
+  arguments: {
+    ...DISCOVER_OPTIONS,
+    seconds: { ...DISCOVER_OPTIONS.seconds, max: 30 },
+    ...OFFSET_ARGUMENT,
+  },
+  answer: async ({ offset, ...options }) => pageOfList('agents', await findAgents(options), offset),
+});

@@ -1,0 +1,128 @@
+import { Command as Commander, CommanderError, Option } from 'commander';
+import { version } from '../../package.json' with { type: 'json' };
+import { didYouMean } from '../protocol/nearest-names.ts';
+import { CommandError, UsageError } from './command-error.ts';
+import { COMMANDS } from './commands/all.ts';
+import type { Argument, Command, ValuesOf } from './commands/command.ts';
+
+export const PROGRAM_NAME = 'coredata-browser';
+const SOURCE_HELP = `
+SOURCE is the URL or console line that an app printed, a store's path, or --app BUNDLE_ID
+for an app in a simulator. CDB_TOKEN can hold the pairing code.`;
+
+const usageOf = ({ name, usage }: Command) => `${name} ${usage}`.trim();
+const placeholderOf = (argument: Argument) => (argument.kind === 'flag' ? undefined : argument.placeholder);
+
+function wholeNumber(name: string, text: string, { min, max }: { min: number; max?: number }): number {
+  const number = /^\d{1,15}$/.test(text) ? Number(text) : Number.NaN;
+  if (number >= min && number <= (max ?? number)) return number;
+  const range = max === undefined ? `of ${min} or more` : `from ${min} to ${max}`;
+  throw new UsageError(`--${name} takes a number ${range}, not “${text}”.`);
+}
+
+function optionFor(name: string, argument: Argument): Option {
+  const flags = argument.kind === 'flag' ? `--${name}` : `--${name} <${argument.placeholder}>`;
+  const option = new Option(flags, argument.description);
+  return argument.kind === 'number' ? option.argParser((text) => wholeNumber(name, text, argument)) : option;
+}
+
+function runCommand(command: Command, given: string[], options: ValuesOf<Command['options']>): Promise<void> {
+  for (const names of command.exclusive ?? []) {
+    const used = names.filter((name) => options[name] !== undefined);
+    if (used.length > 1) throw new UsageError(`--${used.join(' and --')} do not go together.`);
+  }
+  const operands = Object.entries(command.operands).filter(([name]) => name !== 'source' || !options.app);
+  const rest = given.slice(operands.length);
+  if (rest.length > 0 && !command.takesRest) {
+    const advice = operands.length > 0 ? ' Put quotes around anything with spaces.' : '';
+    throw new UsageError(`${command.name} does not take “${rest[0]}”.${advice}`);
+  }
+  const missing = operands.slice(given.length).filter(([, operand]) => 'required' in operand);
+  if (missing.length > 0) throw new UsageError(`${command.name} takes ${command.usage}.`);
+  const values = Object.fromEntries(operands.map(([name], at) => [name, given[at]]));
+  return command.run({ ...options, ...values }, rest);
+}
+
+function addCommand(program: Commander, command: Command): void {
+  const { name, usage, summary, details, examples, operands, options } = command;
+  const subcommand = program
+    .command(name)
+    .usage(`${usage} [options]`.trim())
+    .summary(summary)
+    .description([`${summary}.`, details].filter(Boolean).join('\n\n'))
+    .allowExcessArguments()
+    .addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${PROGRAM_NAME} ${example}`).join('\n')}`)
+    .action(() => runCommand(command, subcommand.args, subcommand.opts()));
+  // All are optional here, since which is which depends on --app.
+  for (const operand of Object.values(operands))
+    subcommand.argument(`[${placeholderOf(operand)}]`, operand.description);
+  for (const [optionName, argument] of Object.entries(options)) subcommand.addOption(optionFor(optionName, argument));
+  subcommand.version(version, '-v, --version', 'Print the version.');
+}
+
+function createProgram(): Commander {
+  const terms = new Map(COMMANDS.map((command) => [command.name, usageOf(command)]));
+  const program = new Commander(PROGRAM_NAME)
+    .usage('COMMAND [options]')
+    .description('Browse, query and watch Core Data and SwiftData stores, in a running app or in files.')
+    .version(version, '-v, --version', 'Print the version.')
+    .helpOption('-h, --help', 'Print this help.')
+    .helpCommand('help [COMMAND]', 'Show a command’s options, and examples')
+    .addHelpText('after', SOURCE_HELP)
+    .configureHelp({ subcommandTerm: (each) => terms.get(each.name()) ?? 'help COMMAND' })
+    .configureOutput({ outputError: () => {} })
+    .enablePositionalOptions()
+    .exitOverride();
+  for (const command of COMMANDS) addCommand(program, command);
+  return program;
+}
+
+/** Options may come before the command's name too. */
+function commandFirst(args: string[]): string[] {
+  const takesValue = (flag = '') =>
+    COMMANDS.some(({ options }) =>
+      Object.entries(options).some(([name, each]) => flag === `--${name}` && each.kind !== 'flag'),
+    );
+  const at = args.findIndex((arg, position) => !arg.startsWith('-') && !takesValue(args[position - 1]));
+  return at <= 0 ? args : [...args.slice(at, at + 1), ...args.toSpliced(at, 1)];
+}
+
+function inOurWords({ code, message }: CommanderError, name: string): string {
+  const text = message.replace(/^error: /, '').replace(/\n\((.*)\)$/, '. $1');
+  if (code === 'commander.unknownOption') return text.replace(/^unknown option '(.*?)'/, `${name} does not take $1`);
+  return text.replace(/^option '(\S+) <(\w+)>' argument missing/, '$1 needs its $2.');
+}
+
+/** @throws CommandError */
+export async function runProgram(given: string[]): Promise<void> {
+  const program = createProgram();
+  const args = commandFirst(given);
+  const [name = ''] = args;
+  const command = COMMANDS.find((each) => each.name === name);
+  const wrongCall = (message: string) =>
+    new CommandError(message, 2, [
+      '',
+      ...(command
+        ? [
+            `Usage: ${PROGRAM_NAME} ${usageOf(command)} [options]`,
+            `“${PROGRAM_NAME} ${name} --help” lists the options.`,
+          ]
+        : program.helpInformation().trimEnd().split('\n')),
+    ]);
+
+  if (!command && name !== 'help' && !args.some((arg) => /^(-h|-v|--help|--version)$/.test(arg))) {
+    if (name === '' || name.startsWith('-')) throw wrongCall('Name a command.');
+    const suggestion = didYouMean(
+      name,
+      COMMANDS.map((each) => each.name),
+    );
+    throw wrongCall(`Unknown command: ${name}${suggestion ? `. ${suggestion}` : ''}`);
+  }
+  try {
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (error instanceof UsageError) throw wrongCall(error.message);
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode !== 0) throw wrongCall(inOurWords(error, command?.name ?? PROGRAM_NAME));
+  }
+}

@@ -1,0 +1,19 @@
+import { createScratch } from '../disk/scratch.ts';
+import { createStoreClient, type StoreClient } from '../disk/store-client.ts';
+import type { Source } from './source.ts';
+import { type StoresName, servedAt } from './stores-name.ts';
+
+export async function openStoreClient(name: StoresName): Promise<StoreClient> {
+  const scratch = createScratch();
+  try {
+    return createStoreClient(await servedAt(name, scratch), scratch);
+  } catch (error) {
+    scratch.remove();
+    throw error;
+  }
+}
+
+export async function fileSource(name: StoresName): Promise<Source> {
+  const client = await openStoreClient(name);
+  return { connect: async () => ({ client, health: await client.health() }), close: client.close };
+}

@@ -1,0 +1,105 @@
+import type { Page } from '../../protocol/records.ts';
+import { offers } from '../../protocol/server.ts';
+import { formatCount, formatQuantity } from '../../table/count-text.ts';
+import { FORMATS } from '../../table/formats.ts';
+import { readAll } from '../../table/read-all.ts';
+import { listOf } from '../sources/names.ts';
+import type { QueryPlan } from '../sources/query-plan.ts';
+import type { Target } from '../sources/source.ts';
+import { isTerminal, jsonText, outputWidth, remark, write, writeLines } from './output.ts';
+import { printableLines } from './printable.ts';
+import { withProgress } from './progress.ts';
+import { rowsTable } from './rows-table.ts';
+import { layOutTable } from './table.ts';
+
+const TABLE_PREVIEW = 200;
+const MAX_NAMED_COLUMNS = 5;
+
+export interface Extent {
+  offset: number;
+  /** Infinite for all. */
+  limit: number;
+}
+
+interface Printed {
+  rows: number;
+  total: number;
+}
+
+/** `print` gets at least one page, and how many rows came before it. */
+async function printPages(
+  plan: QueryPlan,
+  { offset, limit }: Extent,
+  options: { preview?: number; withLinks?: boolean },
+  print: (page: Page, before: number) => Promise<void>,
+): Promise<Printed> {
+  const printed = { rows: 0, total: 0 };
+  const read = (range: Extent) => plan.readPage({ ...range, ...options });
+  await withProgress('rows', async (report) => {
+    // Even no rows at all take a page, for the total.
+    for await (const page of readAll({ read, ranges: [[offset, offset + Math.max(1, limit) - 1]] })) {
+      const rows = page.rows.slice(0, limit);
+      await print({ ...page, rows }, printed.rows);
+      printed.rows += rows.length;
+      printed.total = page.total;
+      report(printed.rows, Math.min(limit, page.total - offset));
+    }
+  });
+  return printed;
+}
+
+function describeExtent({ rows, total }: Printed, { offset }: Extent): string {
+  if (rows === total) return `${formatQuantity(total, 'record')}.`;
+  const part = `${formatCount(rows)} of ${formatQuantity(total, 'record')}`;
+  return offset > 0 ? `${part}, after the first ${formatCount(offset)}.` : `${part}. --all gives every one.`;
+}
+
+export async function printJson(plan: QueryPlan, extent: Extent): Promise<void> {
+  await printPages(plan, extent, {}, ({ entity, total, rows }, before) => {
+    const head = before === 0 ? `{"entity":${jsonText(entity)},"total":${total},"rows":[` : '';
+    return write(head + rows.map((row, at) => `${before + at === 0 ? '' : ','}\n${jsonText(row)}`).join(''));
+  });
+  await write('\n]}\n');
+}
+
+export async function printTable(plan: QueryPlan, extent: Extent): Promise<void> {
+  const leftOut = new Set<string>();
+  const options = { preview: TABLE_PREVIEW, withLinks: true };
+  // Each page is a table of its own, so that no row waits for the widths of a million others.
+  const printed = await printPages(plan, extent, options, async ({ rows }) => {
+    if (rows.length === 0) return;
+    const table = layOutTable(rowsTable(rows, plan.columns), outputWidth());
+    for (const title of table.leftOut) leftOut.add(title);
+    await writeLines([...table.lines, '']);
+  });
+  const missing = `No room for ${listOf([...leftOut], MAX_NAMED_COLUMNS)}. Choose with --columns.`;
+  await writeLines([describeExtent(printed, extent), ...(leftOut.size > 0 ? [missing] : [])]);
+}
+
+/** Exact in a file or a pipe, and harmless on a terminal. */
+function writeCsv(content: string | Uint8Array): Promise<void> {
+  return write(isTerminal() ? printableLines(Buffer.from(content).toString()) : content);
+}
+
+function printServersCsv({ client }: Target, { entity, selection }: QueryPlan): Promise<void> {
+  return withProgress('rows', async (report) => {
+    let cursor: string | undefined;
+    do {
+      const { bytes, done, total, next } = await client.csv(entity.name, { ...selection, cursor });
+      await writeCsv(bytes);
+      report(done, total);
+      cursor = next;
+    } while (cursor !== undefined);
+  });
+}
+
+export async function printCsv(target: Target, plan: QueryPlan, extent: Extent): Promise<void> {
+  const { columns, hasEveryColumn } = plan;
+  const isWhole = hasEveryColumn && extent.offset === 0 && extent.limit === Number.POSITIVE_INFINITY;
+  if (isWhole && offers(target.health, 'csv')) return printServersCsv(target, plan);
+  const printed = await printPages(plan, extent, { withLinks: true }, ({ rows }, before) => {
+    const head = before === 0 ? FORMATS.csv.head(columns) : '';
+    return writeCsv(head + rows.map((row) => FORMATS.csv.row(row, columns, false)).join(''));
+  });
+  if (printed.rows < printed.total) remark(describeExtent(printed, extent));
+}

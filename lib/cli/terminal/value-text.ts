@@ -1,0 +1,46 @@
+import type { PropertyValue } from '../../protocol/changes.ts';
+import { parseObjectId } from '../../protocol/object-id.ts';
+import { formatQuantity } from '../../table/count-text.ts';
+import { plainText } from '../../table/plain-text.ts';
+import { printableJson } from './printable.ts';
+
+export const NIL = 'nil';
+
+/** Text that would be invisible or ambiguous as it is. */
+const NEEDS_QUOTES = /^(nil)?$|^["\s]|\s$|[\p{Cc}\p{Bidi_Control}\u2028\u2029]/u;
+
+export function textForPeople(text: string): string {
+  return NEEDS_QUOTES.test(text) ? printableJson(JSON.stringify(text)) : text;
+}
+
+/** `Book/p12`, which `get` takes. An unsaved object has only its whole URI. */
+export function objectName(id: string): string {
+  const parsed = parseObjectId(id);
+  return parsed ? `${parsed.entity}/p${parsed.key}` : id;
+}
+
+export function linkText({ id, summary }: { id: string; summary?: string | undefined }): string {
+  const name = objectName(id);
+  const isOnlyKey = summary === undefined || summary === name.replace('/', ' ');
+  return isOnlyKey ? name : `${name} ${textForPeople(summary)}`;
+}
+
+/** On one line. `isCut`: the server gave only the start of this text. */
+export function valueText(value: PropertyValue | undefined, isCut = false): string {
+  if (value === undefined) return '';
+  if (value === null) return NIL;
+  if (typeof value === 'string') return textForPeople(isCut ? `${value}…` : value);
+  if (typeof value !== 'object') return plainText(value);
+  switch (value.type) {
+    case 'composite': {
+      const elements = Object.entries(value.value).map(([name, element]) => `${name}: ${valueText(element)}`);
+      return `{${elements.join(', ')}}`;
+    }
+    case 'toOne':
+      return linkText(value);
+    case 'toMany':
+      return value.count === undefined ? 'members' : formatQuantity(value.count, 'member');
+    default:
+      return plainText(value);
+  }
+}

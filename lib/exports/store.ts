@@ -1,0 +1,13 @@
+// `coredata-browser/store`, for Node.
+import type { StoreClient } from '../cli/disk/store-client.ts';
+import { openStoreClient } from '../cli/sources/file-source.ts';
+
+export type { StoreClient };
+
+/**
+ * Opens a store, a folder, an `.xcappdata` or a zip, read-only and in this process. Each store in it is a context.
+ * Rejects with a message for the user if none opens.
+ */
+export function openStore(path: string): Promise<StoreClient> {
+  return openStoreClient({ paths: [path] });
+}

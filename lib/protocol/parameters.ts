@@ -1,0 +1,94 @@
+import type { Filter } from './filter/tree.ts';
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from './records.ts';
+
+/** One value in a request's path or query. */
+export type Parameter = {
+  description: string;
+  /** What a server must offer to take it. Default: every server does. */
+  capability?: string;
+} & (
+  | { kind: 'text' | 'flag' | 'names' | 'filter' }
+  | { kind: 'choice'; choices: readonly string[]; default: string }
+  | {
+      kind: 'integer';
+      min: number;
+      max: number;
+      default?: number;
+      /** Default: a value below `min` is raised to it. */
+      refusesLess?: boolean;
+    }
+);
+
+interface ValueByKind {
+  text: string;
+  flag: boolean;
+  names: string[];
+  filter: Filter;
+  integer: number;
+}
+
+export type ParameterValue<Given> = Given extends { choices: readonly (infer Choice)[] }
+  ? Choice
+  : Given extends { kind: infer Kind extends keyof ValueByKind }
+    ? ValueByKind[Kind]
+    : never;
+
+// No string in SQLite is longer.
+const MAX_PREVIEW = 2 ** 28;
+
+export const CONTEXT = {
+  /** A context's name. Default: the server's first. */
+  ctx: { kind: 'text', description: 'A context’s name. Default: the first.' },
+} as const;
+
+export const PREVIEW = {
+  /** Cuts strings to this many characters. Default: whole strings. */
+  preview: {
+    kind: 'integer',
+    min: 1,
+    max: MAX_PREVIEW,
+    refusesLess: true,
+    capability: 'preview',
+    description: 'Cut strings to this many Unicode scalars.',
+  },
+} as const;
+
+export const RANGE = {
+  /** At most 500. Default: 100. */
+  limit: {
+    kind: 'integer',
+    min: 1,
+    max: MAX_PAGE_SIZE,
+    default: DEFAULT_PAGE_SIZE,
+    description: `Clamped to 1–${MAX_PAGE_SIZE}.`,
+  },
+  /** Default: 0. */
+  offset: { kind: 'integer', min: 0, max: Number.MAX_SAFE_INTEGER, default: 0, description: 'Rows to skip.' },
+} as const;
+
+/** Which of an entity's records, and in what order. */
+export const SELECTION = {
+  /** An attribute's name. Default: the order of the objects' keys. */
+  sort: { kind: 'text', description: 'A stored number, string, date or Bool attribute.' },
+  /** Default: `asc`. */
+  order: { kind: 'choice', choices: ['asc', 'desc'], default: 'asc', description: 'The direction of the sort.' },
+  /** A literal substring, in which case and diacritics are ignored. Default: none. */
+  search: { kind: 'text', description: 'A literal substring; case and diacritics are ignored.' },
+  /** Default: every string attribute, if the server offers `searchAll`. */
+  searchAttr: { kind: 'text', description: 'The attribute to search. Default: every searchable one.' },
+  /** As `parsePredicate` gives it. Default: none. */
+  filter: {
+    kind: 'filter',
+    capability: 'filter',
+    description: 'JSON: a Comparison, or `{"and": […]}`, `{"or": […]}` or `{"not": …}` around others.',
+  },
+} as const;
+
+export const DRY_RUN = {
+  dryRun: { kind: 'flag', capability: 'edit', description: 'Change nothing, and say what would happen.' },
+} as const;
+
+export const ENTITY = { name: 'entity', description: 'An entity’s name.' } as const;
+export const OBJECT_ID = { name: 'id', description: 'The object’s URI.' } as const;
+export const RELATIONSHIP = { name: 'name', description: 'A relationship’s name.' } as const;
+export const ATTRIBUTE = { name: 'attr', description: 'An attribute’s name.' } as const;

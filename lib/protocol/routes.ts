@@ -1,0 +1,239 @@
+import { ChangeListSchema, HistorySchema } from './changes.ts';
+import { EntitiesSchema } from './model.ts';
+import {
+  ATTRIBUTE,
+  CONTEXT,
+  DRY_RUN,
+  ENTITY,
+  OBJECT_ID,
+  PREVIEW,
+  RANGE,
+  RELATIONSHIP,
+  SELECTION,
+} from './parameters.ts';
+import { PageSchema, RecordDetailSchema } from './records.ts';
+import type { Route } from './route.ts';
+import { ContextsSchema, HealthSchema } from './server.ts';
+import {
+  CreationSchema,
+  DeletedSchema,
+  DeletionSchema,
+  DoneSchema,
+  MembersChangeSchema,
+  RelatedSchema,
+  RestorationSchema,
+  UpdatedSchema,
+  UpdateSchema,
+} from './writing.ts';
+
+/** Every route, by the name of the client's method. The store-file server and the OpenAPI file follow from it too. */
+export const ROUTES = {
+  health: {
+    method: 'GET',
+    path: '/api/health',
+    summary: 'The server, its app and what it can do',
+    operands: [],
+    options: {},
+    reply: HealthSchema,
+  },
+  contexts: {
+    method: 'GET',
+    path: '/api/contexts',
+    summary: 'The contexts that can be read',
+    operands: [],
+    options: {},
+    reply: ContextsSchema,
+  },
+  entities: {
+    method: 'GET',
+    path: '/api/entities',
+    summary: 'The model, with counts',
+    operands: [],
+    options: {
+      ...CONTEXT,
+      /** Default: false. */
+      abstract: { kind: 'flag', capability: 'abstract', description: 'Also list abstract entities.' },
+    },
+    reply: EntitiesSchema,
+  },
+  records: {
+    method: 'GET',
+    path: '/api/entities/{entity}',
+    summary: 'A page of records',
+    operands: [ENTITY],
+    options: {
+      ...CONTEXT,
+      ...RANGE,
+      ...PREVIEW,
+      ...SELECTION,
+      /** Relationships whose target or count each row should carry. Default: none. */
+      links: {
+        kind: 'names',
+        capability: 'links',
+        description: 'Relationship names, joined by commas, whose target or count each row carries.',
+      },
+    },
+    reply: PageSchema,
+  },
+  csv: {
+    method: 'GET',
+    path: '/api/entities/{entity}/csv',
+    summary: 'Records as the panel exports them to CSV, a few megabytes at a time',
+    capability: 'csv',
+    operands: [ENTITY],
+    options: {
+      ...CONTEXT,
+      ...SELECTION,
+      /** The `next` of the chunk before. Default: the start. */
+      cursor: { kind: 'text', description: 'The `next` of the chunk before. Default: the start.' },
+    },
+    reply: 'chunk',
+  },
+  object: {
+    method: 'GET',
+    path: '/api/object',
+    summary: 'One record',
+    operands: [OBJECT_ID],
+    options: { ...CONTEXT, ...PREVIEW },
+    reply: RecordDetailSchema,
+  },
+  /** The record as a JSON file, exactly as the server wrote it. */
+  exportObject: {
+    method: 'GET',
+    path: '/api/object/export',
+    summary: 'One record, as an attachment',
+    operands: [OBJECT_ID],
+    options: CONTEXT,
+    reply: 'bytes',
+    file: RecordDetailSchema,
+  },
+  related: {
+    method: 'GET',
+    path: '/api/object/related',
+    summary: 'A page of a relationship’s members',
+    capability: 'related',
+    operands: [OBJECT_ID, RELATIONSHIP],
+    options: { ...CONTEXT, ...RANGE, ...PREVIEW },
+    reply: PageSchema,
+  },
+  value: {
+    method: 'GET',
+    path: '/api/object/value',
+    summary: 'An attribute’s bytes, as an attachment',
+    capability: 'value',
+    operands: [OBJECT_ID, ATTRIBUTE],
+    options: CONTEXT,
+    reply: 'bytes',
+  },
+  pending: {
+    method: 'GET',
+    path: '/api/pending',
+    summary: 'The context’s unsaved changes',
+    capability: 'pending',
+    operands: [],
+    options: { ...CONTEXT, ...RANGE },
+    reply: ChangeListSchema,
+  },
+  history: {
+    method: 'GET',
+    path: '/api/history',
+    summary: 'Persistent history, newest first',
+    capability: 'history',
+    operands: [],
+    options: {
+      ...CONTEXT,
+      /** Default: 50. */
+      limit: { ...RANGE.limit, default: 50 },
+      /** A transaction's id. Only older ones are listed. */
+      before: {
+        kind: 'integer',
+        min: 0,
+        max: Number.MAX_SAFE_INTEGER,
+        description: 'A transaction’s id. Only older ones are listed.',
+      },
+    },
+    reply: HistorySchema,
+  },
+  events: {
+    method: 'GET',
+    path: '/api/events',
+    summary: 'A WebSocket whose text messages are events',
+    capability: 'events',
+    operands: [],
+    options: CONTEXT,
+    reply: 'events',
+    status: 101,
+  },
+  /** `expect` needs the capability `edit`. */
+  update: {
+    method: 'PATCH',
+    path: '/api/object',
+    summary: 'Set attributes',
+    capability: 'write',
+    operands: [OBJECT_ID],
+    body: UpdateSchema,
+    options: { ...CONTEXT, ...PREVIEW },
+    reply: UpdatedSchema,
+  },
+  create: {
+    method: 'POST',
+    path: '/api/entities/{entity}',
+    summary: 'Create a record',
+    capability: 'edit',
+    operands: [ENTITY],
+    body: CreationSchema,
+    options: CONTEXT,
+    reply: RecordDetailSchema,
+    status: 201,
+  },
+  relate: {
+    method: 'PATCH',
+    path: '/api/object/related',
+    summary: 'Change a relationship’s members',
+    capability: 'edit',
+    operands: [OBJECT_ID, RELATIONSHIP],
+    body: MembersChangeSchema,
+    options: CONTEXT,
+    reply: RelatedSchema,
+  },
+  restoreRelationships: {
+    method: 'PATCH',
+    path: '/api/relationships',
+    summary: 'Put several relationships into given states',
+    capability: 'edit',
+    operands: [],
+    body: RestorationSchema,
+    options: CONTEXT,
+    reply: DoneSchema,
+  },
+  delete: {
+    method: 'DELETE',
+    path: '/api/object',
+    summary: 'Delete a record',
+    capability: 'write',
+    operands: [OBJECT_ID],
+    options: { ...CONTEXT, ...DRY_RUN },
+    reply: DeletedSchema,
+  },
+  deleteObjects: {
+    method: 'POST',
+    path: '/api/objects/delete',
+    summary: 'Delete several records',
+    capability: 'edit',
+    operands: [],
+    body: DeletionSchema,
+    options: { ...CONTEXT, ...DRY_RUN },
+    reply: DeletedSchema,
+  },
+} as const satisfies Record<string, Route>;
+
+export type Routes = typeof ROUTES;
+export type RouteName = keyof Routes;
+
+export const ROUTE_ENTRIES = Object.entries<Route>(ROUTES) as [RouteName, Route][];
+
+type CapabilityOf<Entry> = Entry extends { capability: infer Name } ? Name : never;
+type ParametersOf<Entry> = Entry extends { options: infer Options } ? Options[keyof Options] : never;
+
+/** `read` is every server's. `searchAll` is a search without `searchAttr`. */
+export type Capability = 'read' | 'searchAll' | CapabilityOf<Routes[RouteName] | ParametersOf<Routes[RouteName]>>;

@@ -1,0 +1,67 @@
+import { type ConversionConfig, toJsonSchema, toJsonSchemaDefs } from '@valibot/to-json-schema';
+import * as v from 'valibot';
+import * as changes from '../../lib/protocol/changes.ts';
+import type { DictionarySchema } from '../../lib/protocol/dictionary.ts';
+import { ComparisonSchema } from '../../lib/protocol/filter/tree.ts';
+import { AttributeSchema, EntitiesSchema } from '../../lib/protocol/model.ts';
+import { LinkSchema, PageSchema, RecordDetailSchema } from '../../lib/protocol/records.ts';
+import { ContextsSchema, ErrorReplySchema, HealthSchema } from '../../lib/protocol/server.ts';
+import { ValueSchema, ValuesSchema } from '../../lib/protocol/values.ts';
+import * as writing from '../../lib/protocol/writing.ts';
+
+/** The shapes that have a name. Any other is written out where it is used. */
+const SCHEMAS = {
+  Health: HealthSchema,
+  Contexts: ContextsSchema,
+  Entities: EntitiesSchema,
+  Attribute: AttributeSchema,
+  Page: PageSchema,
+  Record: RecordDetailSchema,
+  Comparison: ComparisonSchema,
+  Link: LinkSchema,
+  Values: ValuesSchema,
+  Value: ValueSchema,
+  Error: ErrorReplySchema,
+  PropertyValue: changes.PropertyValueSchema,
+  Tally: changes.TallySchema,
+  Change: changes.ChangeSchema,
+  Pending: changes.ChangeListSchema,
+  History: changes.HistorySchema,
+  Event: changes.EventSchema,
+  Update: writing.UpdateSchema,
+  Updated: writing.UpdatedSchema,
+  Creation: writing.CreationSchema,
+  MembersChange: writing.MembersChangeSchema,
+  Related: writing.RelatedSchema,
+  RelationshipState: writing.RelationshipStateSchema,
+  Restoration: writing.RestorationSchema,
+  Deletion: writing.DeletionSchema,
+  Done: writing.DoneSchema,
+  Deleted: writing.DeletedSchema,
+};
+
+const reference = (name: string) => `#/components/schemas/${name}`;
+const isDictionary = (schema: object): schema is DictionarySchema<unknown> => 'entrySchema' in schema;
+
+const CONFIG: ConversionConfig = {
+  target: 'draft-2020-12',
+  typeMode: 'input',
+  overrideRef: ({ referenceId }) => reference(referenceId),
+  // JSON Schema has no word for these: on the wire they are plain objects and a plain integer.
+  overrideSchema({ valibotSchema }) {
+    if (isDictionary(valibotSchema)) {
+      return { type: 'object', additionalProperties: describe(valibotSchema.entrySchema()) };
+    }
+    return v.isOfType('bigint', valibotSchema) ? { type: 'integer', format: 'int64' } : undefined;
+  },
+};
+
+function describe(schema: v.GenericSchema): object {
+  const [name] = Object.entries(SCHEMAS).find(([, named]) => named === schema) ?? [];
+  if (name) return { $ref: reference(name) };
+  const { $schema: _, ...inline } = toJsonSchema(schema, CONFIG);
+  return inline;
+}
+
+export const componentSchemas = () => toJsonSchemaDefs(SCHEMAS, CONFIG);
+export const jsonContent = (schema: v.GenericSchema) => ({ 'application/json': { schema: describe(schema) } });
