@@ -7,8 +7,8 @@ import type { Argument, Command, ValuesOf } from './commands/command.ts';
 
 export const PROGRAM_NAME = 'coredata-browser';
 const SOURCE_HELP = `
-SOURCE is the URL or console line that an app printed, a store's path, or --app BUNDLE_ID
-for an app in a simulator. CDB_TOKEN can hold the pairing code.`;
+SOURCE is the URL or console line that an app printed, a store’s path, or
+--app BUNDLE_ID for an app in a simulator. CDB_TOKEN can hold the pairing code.`;
 
 const usageOf = ({ name, usage }: Command) => `${name} ${usage}`.trim();
 const placeholderOf = (argument: Argument) => (argument.kind === 'flag' ? undefined : argument.placeholder);

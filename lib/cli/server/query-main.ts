@@ -2,7 +2,7 @@ import { answerRelayed, type RelayedRequest } from '../../store-file/http/relay.
 import { createDiskRoutes } from '../disk/disk-routes.ts';
 import { createScratch } from '../disk/scratch.ts';
 import type { Served } from '../disk/served.ts';
-import { createCollector } from './memory.ts';
+import { createCollector } from '../memory.ts';
 
 export interface Query {
   request: RelayedRequest;

@@ -1,4 +1,4 @@
-import stringWidth from 'string-width';
+import stringWidth from 'fast-string-width';
 import type { OptionsOf } from '../../client/route-methods.ts';
 import { parsePredicate } from '../../predicate/parse.ts';
 import { PredicateError } from '../../predicate/predicate-error.ts';

@@ -16,9 +16,9 @@ import { describeShape } from './entities.ts';
 import { entityNamed } from './lookup.ts';
 import { type SelectionQuery, selectRecords } from './records.ts';
 
-const CHUNK_CHARACTERS = 2_000_000;
+const CHUNK_BYTES = 4_000_000;
 /** Rows are read in batches that start small and grow while the rows are short, since one row can hold megabytes. */
-const BATCH_CHARACTERS = 200_000;
+const BATCH_BYTES = 100_000;
 const MAX_BATCH_ROWS = 1000;
 const BATCH_GROWTH = 4;
 
@@ -46,29 +46,42 @@ function columnsFor(store: Store, entity: ModelEntity): Column[] {
   return exportColumns(describeShape(store, entity), descendantsIn(family, entity.name), true);
 }
 
-/** One query for each concrete entity among the objects, with no row or link made on the way. */
-function readLines(store: Store, objects: ObjectKey[], columns: Column[]): string {
+/** One query for objects of one concrete entity, with no row or link made on the way. */
+function linesOf(store: Store, entity: ModelEntity, objects: ObjectKey[], columns: Column[]): string[] {
   const writeLine = createLineWriter(columns.map(typeOf), ',', false);
+  const { expressions, decode } = sideBySide(columns.map((column) => columnCell(store, entity, column)));
+  const table = quote(store.tables.get(entity)?.table ?? '');
+  // CROSS JOIN keeps the list as the outer loop, and so keeps its order.
+  const rows = store.database.all(
+    `SELECT ${expressions.join(', ')} FROM json_each(?) AS wanted CROSS JOIN ${table} AS o ON o.Z_PK = wanted.value`,
+    [`[${objects.map(({ key }) => key).join(',')}]`],
+  );
+  return rows.map((row) => writeLine(decode(row, 0)));
+}
 
-  function linesOf(entity: ModelEntity): Iterator<string, undefined> {
-    const keys = objects.filter((object) => object.entity === entity).map(({ key }) => key);
-    const { expressions, decode } = sideBySide(columns.map((column) => columnCell(store, entity, column, 'o.Z_PK')));
-    const table = quote(store.tables.get(entity)?.table ?? '');
-    // CROSS JOIN keeps the list as the outer loop, and so keeps its order.
-    const rows = store.database.all(
-      `SELECT ${expressions.join(', ')} FROM json_each(?) AS wanted CROSS JOIN ${table} AS o ON o.Z_PK = wanted.value`,
-      [`[${keys.join(',')}]`],
-    );
-    return rows.map((row) => writeLine(decode(row, 0))).values();
-  }
-
+function readLines(store: Store, objects: ObjectKey[], columns: Column[]): string {
   const linesByEntity = new Map<ModelEntity, Iterator<string, undefined>>();
-  return objects
-    .map(({ entity }) => {
-      if (!linesByEntity.has(entity)) linesByEntity.set(entity, linesOf(entity));
-      return linesByEntity.get(entity)?.next().value;
-    })
-    .join('');
+  let text = '';
+  for (const { entity } of objects) {
+    let lines = linesByEntity.get(entity);
+    if (!lines) {
+      const ofEntity = objects.filter((object) => object.entity === entity);
+      lines = linesOf(store, entity, ofEntity, columns).values();
+      linesByEntity.set(entity, lines);
+    }
+    text += lines.next().value ?? '';
+  }
+  return text;
+}
+
+function joined(parts: Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
 }
 
 /** The bytes that the panel's export has. Pages of JSON take several times as long to make and read. */
@@ -78,14 +91,16 @@ export function readCsvChunk(store: Store, entityName: string, query: CsvQuery):
   const columns = columnsFor(store, entity);
   const total = selection.count();
   let done = query.cursor === undefined ? 0 : offsetAt(selection, query.cursor);
-  let text = done === 0 ? FORMATS.csv.head(columns) : '';
+  const parts = done === 0 ? [encodeText(FORMATS.csv.head(columns))] : [];
+  let size = 0;
 
-  for (let limit = 1; done < total && text.length < CHUNK_CHARACTERS; ) {
-    const lines = readLines(store, selection.keys({ offset: done, limit }), columns);
-    text += lines;
+  for (let limit = 1; done < total && size < CHUNK_BYTES; ) {
+    const lines = encodeText(readLines(store, selection.keys({ offset: done, limit }), columns));
+    parts.push(lines);
+    size += lines.length;
     done = Math.min(total, done + limit);
-    const fitting = Math.ceil((limit * BATCH_CHARACTERS) / (lines.length + 1));
+    const fitting = Math.ceil((limit * BATCH_BYTES) / (lines.length + 1));
     limit = Math.min(fitting, limit * BATCH_GROWTH, MAX_BATCH_ROWS);
   }
-  return { bytes: encodeText(text), done, total, next: done < total ? cursorAt(selection, done) : undefined };
+  return { bytes: joined(parts), done, total, next: done < total ? cursorAt(selection, done) : undefined };
 }
