@@ -1,10 +1,11 @@
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import webExt from 'web-ext';
+import type { BrowserName } from '../paths.ts';
 import type { InstalledBrowser } from '../tools/browsers.ts';
 import { isRoot } from '../tools/executables.ts';
-import { writePinnedCopy } from './pinned-copy.ts';
+import { pinnedSettings, writePinnedCopy } from './pinned-copy.ts';
 
 function launchOptions({ family, executable }: InstalledBrowser, folder: string) {
   if (family === 'firefox') return { target: ['firefox-desktop'], firefox: executable, args: ['--devtools'] };
@@ -32,14 +33,45 @@ function survivePipeErrors(error: NodeJS.ErrnoException): void {
   process.exit(1);
 }
 
-/** Opens `url` and DevTools in a throwaway profile with the extension. Gives a function that closes it, or throws. */
-export async function openWithExtension(browser: InstalledBrowser, url: string): Promise<() => Promise<void>> {
+/** Changes the copy of the extension in `folder`, each time that it is written. */
+export type AmendCopy = (folder: string) => void;
+
+export interface OpenBrowser {
+  family: BrowserName;
+  /** Gives it the extension as it is now built. */
+  update(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Opens `url` and DevTools in a throwaway profile with the extension, or throws. */
+export async function openWithExtension(
+  browser: InstalledBrowser,
+  url: string,
+  amend?: AmendCopy,
+): Promise<OpenBrowser> {
   const folder = mkdtempSync(join(tmpdir(), 'coredata-browser-'));
   const sourceDir = join(folder, 'extension');
   process.on('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   process.on('uncaughtException', survivePipeErrors);
-  await writePinnedCopy(browser.family, url, sourceDir);
+  const settings = await pinnedSettings(url);
+  const readManifest = () => readFileSync(join(sourceDir, 'manifest.json'), 'utf8');
+
+  function writeCopy(): void {
+    writePinnedCopy(browser.family, url, settings, sourceDir);
+    amend?.(sourceDir);
+  }
+
+  writeCopy();
   const options = { sourceDir, startUrl: [url], noReload: true, noInput: true, ...launchOptions(browser, folder) };
   const runner = await webExt.cmd.run(options, { shouldExitProgram: false });
-  return () => runner.exit();
+  return {
+    family: browser.family,
+    close: () => runner.exit(),
+    async update() {
+      const manifest = readManifest();
+      writeCopy();
+      // A browser reads every other file from disk as a page loads.
+      if (readManifest() !== manifest) await runner.reloadAllExtensions();
+    },
+  };
 }

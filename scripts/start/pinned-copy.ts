@@ -8,7 +8,7 @@ import { type BrowserName, extensionFolder } from '../paths.ts';
 const SCRIPT = 'pin-sample.js';
 
 /** What the extension would have stored, had the user added and pinned the server. */
-async function pinnedSettings(url: string): Promise<Record<string, unknown>> {
+export async function pinnedSettings(url: string): Promise<Record<string, unknown>> {
   const settings: Record<string, unknown> = {};
   const devices = createDevices({
     getAll: async () => settings,
@@ -25,15 +25,14 @@ async function pinnedSettings(url: string): Promise<Record<string, unknown>> {
  * Copies the built extension into `folder`, with a script that pins the server when it is installed.
  * No browser lets a launcher write an extension's storage, and the real extension should not carry this.
  */
-export async function writePinnedCopy(browser: BrowserName, url: string, folder: string): Promise<void> {
+export function writePinnedCopy(browser: BrowserName, url: string, settings: object, folder: string): void {
   cpSync(extensionFolder(browser), folder, { recursive: true });
-  const settings = JSON.stringify(await pinnedSettings(url));
   // Chrome lists the panel only in DevTools opened after the install, so the first tab is replaced.
   const reopenTab = `const [blank] = await chrome.tabs.query({});
     await chrome.tabs.create({ url: ${JSON.stringify(url)} });
     if (blank) await chrome.tabs.remove(blank.id);`;
   const script = `chrome.runtime.onInstalled.addListener(async () => {
-    await chrome.storage.local.set(${settings});
+    await chrome.storage.local.set(${JSON.stringify(settings)});
     ${browser === 'chrome' ? reopenTab : ''}
   });`;
   writeFileSync(join(folder, SCRIPT), script);

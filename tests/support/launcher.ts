@@ -14,11 +14,11 @@ export const OPENER = `bin/${process.platform === 'darwin' ? 'open' : 'xdg-open'
  * Runs what `npm start` does for a user who has only `programs`: shell scripts, by their path in the home folder,
  * of which `bin` is the whole PATH.
  */
-export async function launchWith(programs, env = {}, port = 0) {
+export async function launchWith(programs, env = {}, port = 0, script = join(ROOT, 'scripts/start.ts')) {
   const home = scratchFolder();
-  for (const [path, script] of Object.entries(programs)) {
+  for (const [path, body] of Object.entries(programs)) {
     const recording = `PATH='${process.env.PATH}'\nprintf '%s\\n' $$ "$@" > "$0.run"`;
-    writeFiles(home, { [path]: `#!/bin/sh\n${recording}\n${script}\n` });
+    writeFiles(home, { [path]: `#!/bin/sh\n${recording}\n${body}\n` });
     chmodSync(join(home, path), 0o755);
   }
   const machine = {
@@ -29,7 +29,7 @@ export async function launchWith(programs, env = {}, port = 0) {
     CHROME_PATH: '',
     FIREFOX_PATH: '',
   };
-  const command = [process.execPath, join(ROOT, 'scripts/start.ts'), '--port', String(port)];
+  const command = [process.execPath, script, '--port', String(port)];
   const server = await forThisTest(start(command, { ...machine, ...env }));
   await expect.poll(server.output, { timeout: 60_000 }).toContain('Press Ctrl+C');
 
