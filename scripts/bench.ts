@@ -1,11 +1,12 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
-import { CHROME, ensure, FIREFOX, SWIFT, type Tool } from './tools/catalog.ts';
+import { CHROME, ensure, FIREFOX, SQLITE, SWIFT, type Tool } from './tools/catalog.ts';
 import { run } from './tools/run.ts';
 import { findSwiftPrefix } from './tools/swift.ts';
 
 const BENCHMARKS = new Map<string, Tool[]>([
   ['serve', []],
+  ['shell', [SQLITE]],
   ['panel', [CHROME, FIREFOX]],
   ['live', [CHROME, SWIFT]],
   ['agent', [SWIFT]],

@@ -55,6 +55,13 @@ export const NETWORK_NAMESPACES: Tool = {
   howToGet: 'Run as root on Linux, with iproute2, dbus-daemon and avahi-daemon installed.',
 };
 
+export const SQLITE: Tool = {
+  name: 'The sqlite3 command',
+  isPresent: () => findExecutable('sqlite3') !== undefined,
+  installOnDebian: () => aptInstall('sqlite3'),
+  howToGet: 'Install SQLite’s command line.',
+};
+
 export const TOOLS = [SWIFT, CHROME, FIREFOX, NETWORK_NAMESPACES];
 export const canInstall = isRoot && existsSync('/etc/debian_version');
 

@@ -1,4 +1,4 @@
-import { readFileSync, symlinkSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
@@ -6,7 +6,7 @@ import { ROOT } from '../../scripts/paths.ts';
 import { appFiles, writeScratchFile } from '../support/containers.ts';
 import { listenTo } from '../support/listener.ts';
 import { forThisTest, scratchFolder, start } from '../support/servers.ts';
-import { bareMachine, NPM, repository, run } from './machine.ts';
+import { bareMachine, installedRepository, NPM, repository, run } from './machine.ts';
 
 const [FROM_TARBALL, FROM_GIT] = readFileSync(join(ROOT, 'docs/command-line.md'), 'utf8').match(/^npm .*--global.*$/gm);
 
@@ -28,10 +28,7 @@ describe.each(Object.values(NPM))('on npm %s with no compiler, the documented co
   test('from a tarball', async () => {
     const env = bareMachine(version);
     const prefix = scratchFolder();
-    const checkout = repository();
-    // Installing the build's own dependencies is slow, and an install from git covers it.
-    symlinkSync(join(ROOT, 'node_modules'), join(checkout, 'node_modules'));
-    run(checkout, { ...env, ...userSettings(prefix) }, 'sh', '-c', FROM_TARBALL);
+    run(installedRepository(), { ...env, ...userSettings(prefix) }, 'sh', '-c', FROM_TARBALL);
     await expectItServes(join(prefix, 'bin/coredata-browser'), env);
   });
 

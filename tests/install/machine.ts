@@ -76,3 +76,10 @@ export function repository() {
   );
   return folder;
 }
+
+/** With this checkout's dependencies, since installing them again is slow. */
+export function installedRepository() {
+  const checkout = repository();
+  symlinkSync(join(ROOT, 'node_modules'), join(checkout, 'node_modules'));
+  return checkout;
+}

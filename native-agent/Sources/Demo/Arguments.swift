@@ -8,6 +8,7 @@ struct Arguments {
       --port N             Listen on N, or the next free port after it. With 0, the system chooses. Default: 8080
       --write              Set readOnly to false
       --auth always|never  Who needs the pairing code. Default: every peer but loopback
+      --allow-origin URL   Let pages from this origin call the server
       --churn              Keep changing data
       --commands           Carry out one JSON command for each line of standard input, such as {"do": "save"}
       --dataset FILE       Serve this model and its objects, written as library.json is
@@ -36,6 +37,7 @@ struct Arguments {
       case "--port": options.port = try value("a number from 0 to 65535") { UInt16($0) }
       case "--write": options.readOnly = false
       case "--auth": options.pairing = try value("always or never") { Self.pairings[$0] }
+      case "--allow-origin": options.allowedOrigins = [try value("an origin") { $0 }]
       case "--churn": churns = true
       case "--commands": takesCommands = true
       case "--dataset": datasetURL = try value("a file") { URL(fileURLWithPath: $0) }

@@ -87,6 +87,18 @@ function surfaceOf(frame, page) {
   });
 }
 
+/** Gives the panel's frame. DevTools has no public way to choose a tab, and derives this id from the tab's title. */
+export async function showPanel(devtools, extensionId) {
+  const id = await eventually(() =>
+    devtools.evaluate(
+      (prefix) => Object.keys(globalThis.UI?.panels ?? {}).find((key) => key.replace(' ', '') === `${prefix}CoreData`),
+      `chrome-extension://${extensionId}`,
+    ),
+  );
+  await devtools.evaluate((panelId) => DevToolsAPI.showPanel(panelId), id);
+  return eventually(() => devtools.frames().find((frame) => frame.url().endsWith('/panel.html')));
+}
+
 export async function launchChromium(profile, { theme = 'default', timeZone = 'UTC' } = {}) {
   const preferences = { currentDockState: '"undocked"', 'ui-theme': JSON.stringify(theme) };
   mkdirSync(join(profile, 'Default'), { recursive: true });
@@ -128,19 +140,7 @@ export async function launchChromium(profile, { theme = 'default', timeZone = 'U
     async openPanel() {
       devtools = await inspected.openDevTools();
       await devtools.setViewport(VIEWPORT);
-      // DevTools has no public way to choose a tab. It derives this id from the tab's title.
-      const id = await eventually(() =>
-        devtools.evaluate(
-          (prefix) =>
-            Object.keys(globalThis.UI?.panels ?? {}).find((key) => key.replace(' ', '') === `${prefix}CoreData`),
-          `chrome-extension://${extension.id}`,
-        ),
-      );
-      await devtools.evaluate((panelId) => DevToolsAPI.showPanel(panelId), id);
-      return surfaceOf(
-        await eventually(() => devtools.frames().find((frame) => frame.url().endsWith('/panel.html'))),
-        devtools,
-      );
+      return surfaceOf(await showPanel(devtools, extension.id), devtools);
     },
 
     async openPopup() {

@@ -1,0 +1,44 @@
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import puppeteer from 'puppeteer-core';
+import { expect, onTestFinished, test } from 'vitest';
+import { ROOT } from '../../scripts/paths.ts';
+import { findBrowser } from '../../scripts/tools/browsers.ts';
+import { installedRepository } from '../install/machine.ts';
+import { OFFLINE_FLAGS, showPanel } from '../support/browsers/chromium.ts';
+import { hasSystemApplications, launchWith } from '../support/launcher.ts';
+
+const CHROME = 'bin/google-chrome';
+
+test.skipIf(hasSystemApplications || !findBrowser('chrome'))(
+  'npm run dev shows each edit in the open panel, and outlasts a broken one',
+  async () => {
+    const checkout = installedRepository();
+    for (const built of ['cli', 'sample', 'chrome-mv3'])
+      cpSync(join(ROOT, '.output', built), join(checkout, '.output', built), { recursive: true });
+    const flags = ['--headless', '--remote-debugging-port=0', ...OFFLINE_FLAGS].map((flag) => `'${flag}'`).join(' ');
+    const programs = { [CHROME]: `exec '${findBrowser('chrome')}' ${flags} "$@"` };
+    const dev = await launchWith(programs, {}, 0, join(checkout, 'scripts/dev.ts'));
+
+    const profile = dev
+      .runOf(CHROME)
+      .args.find((arg) => arg.startsWith('--user-data-dir='))
+      .split('=')[1];
+    const [port] = readFileSync(join(profile, 'DevToolsActivePort'), 'utf8').split('\n');
+    const browser = await puppeteer.connect({ browserURL: `http://127.0.0.1:${port}` });
+    onTestFinished(() => browser.disconnect());
+    const pinning = await browser.waitForTarget((target) => target.url().endsWith('/pin-sample.js'));
+    const page = await (await browser.waitForTarget((target) => target.url().startsWith(dev.url))).page();
+    const devtools = await page.openDevTools();
+    const panel = await showPanel(devtools, new URL(pinning.url()).host);
+    const shown = () => panel.evaluate(() => document.body.textContent).catch(() => '');
+    await expect.poll(shown).toContain('Solaris');
+
+    const file = join(checkout, 'components/workspace/TabStrip.tsx');
+    const source = readFileSync(file, 'utf8');
+    writeFileSync(file, `${source} broken (`);
+    await expect.poll(dev.output).toContain('The build failed');
+    writeFileSync(file, source.replace('title="Model"', 'title="Just edited"'));
+    await expect.poll(shown).toMatch(/Just edited.*Solaris/s);
+  },
+);

@@ -1,0 +1,32 @@
+import { describe, expect, test } from 'vitest';
+import { csvChunks, csvFromPages, textOf } from '../support/csv.ts';
+import { startMcp } from '../support/mcp.ts';
+import { copyOf, REAL_STORES } from '../support/real-stores.ts';
+import { clientForStore } from '../support/store-client.ts';
+
+describe.skipIf(REAL_STORES.length === 0)('on stores written by Apple’s frameworks', () => {
+  test.each(REAL_STORES)('the CSV route gives what the panel exports from $name', async (entry) => {
+    const client = clientForStore(copyOf(entry).path);
+    for (const { name } of await client.entities({ abstract: true })) {
+      expect(textOf(await csvChunks(client, name)), name).toBe(await csvFromPages(client, name));
+    }
+  });
+
+  const large = REAL_STORES.filter(({ name }) => ['photos-13', 'spezi'].includes(name));
+  test.each(large)('mcp reaches every entity and row of $name in bounded replies', async (entry) => {
+    const { path } = copyOf(entry);
+    const client = clientForStore(path);
+    const model = await client.entities({ abstract: true });
+    const { call, callAll } = await startMcp([path]);
+    const listed = (await callAll('model', {})).flatMap(({ entities }) => entities);
+    expect(listed).toMatchObject(model.map(({ name, count }) => ({ name, count })));
+
+    for (const entity of model) {
+      expect((await call('model', { entity: entity.name })).entities).toEqual([entity]);
+      const rows = (await callAll('query', { entity: entity.name, all: true })).flatMap((reply) => reply.rows);
+      expect(rows).toHaveLength(entity.count);
+      expect(rows.slice(0, 500)).toEqual((await client.records(entity.name, { limit: 500, preview: 200 })).rows);
+      if (rows[0]) expect((await call('get', { id: rows[0].id })).id).toBe(rows[0].id);
+    }
+  });
+});
