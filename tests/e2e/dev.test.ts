@@ -28,8 +28,10 @@ test.skipIf(hasSystemApplications || !findBrowser('chrome'))(
     const browser = await puppeteer.connect({ browserURL: `http://127.0.0.1:${port}` });
     onTestFinished(() => browser.disconnect());
     const pinning = await browser.waitForTarget((target) => target.url().endsWith('/pin-sample.js'));
-    const page = await (await browser.waitForTarget((target) => target.url().startsWith(dev.url))).page();
-    const devtools = await page.openDevTools();
+    // The pinning ends by replacing the first tab.
+    const readPin = () => pinning.worker().then((worker) => worker.evaluate(() => chrome.storage.local.get('pin')));
+    await expect.poll(readPin).toHaveProperty('pin.deviceId');
+    const devtools = await (await browser.newPage()).openDevTools();
     const panel = await showPanel(devtools, new URL(pinning.url()).host);
     const shown = () => panel.evaluate(() => document.body.textContent).catch(() => '');
     await expect.poll(shown).toContain('Solaris');

@@ -55,16 +55,8 @@ store.close();`;
 
 function projectWithPackage(env) {
   const project = writeFiles(scratchFolder(), { 'package.json': '{"type": "module"}' });
-  const tarball = run(
-    installedRepository(),
-    env,
-    'npm',
-    'pack',
-    '--ignore-scripts=false',
-    '--pack-destination',
-    project,
-  );
-  run(project, env, 'npm', 'install', '--ignore-scripts', `./${tarball}`);
+  run(installedRepository(), env, 'npm', 'pack', '--ignore-scripts=false', '--pack-destination', project);
+  run(project, env, 'sh', '-c', 'npm install --ignore-scripts ./coredata-browser-*.tgz');
   return project;
 }
 

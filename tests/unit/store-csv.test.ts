@@ -20,9 +20,8 @@ test('every entity of the sample is as the panel exports it', async () => {
 
 test('whole text reads as its bytes do, with a NUL, a byte-order mark or bad UTF-8 in it', async () => {
   const pieces = fc.constantFrom('00', 'efbbbf', 'e9', 'f09f', 'eda080', 'c0af', '3d', '22', '41', 'e697a5', '0d0a');
-  const texts = [...fc.sample(fc.array(pieces, { maxLength: 5 }), { seed: 13, numRuns: 300 })].map((each) =>
-    each.join(''),
-  );
+  const samples = await fc.sample(fc.array(pieces, { maxLength: 5 }), { seed: 13, numRuns: 300 });
+  const texts = samples.map((each) => each.join(''));
   const path = scratchStore({ entities: [entity('Note', { text: 'String' })], objects: [] });
   alterStore(path, `INSERT INTO ZNOTE (Z_ENT, ZTEXT) VALUES ${texts.map((hex) => `(1, CAST(x'${hex}' AS TEXT))`)}`);
   const client = clientForStore(path);
