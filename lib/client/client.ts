@@ -32,7 +32,7 @@ export interface WriteOptions {
 /** Every method rejects with a `ClientError`, or with the signal's reason once aborted. */
 export interface Client extends Omit<RouteMethods, 'delete' | 'deleteObjects'> {
   readonly url: string;
-  /** Resolves when the stream ends. It rejects only if the app is not there to begin with. */
+  /** Resolves when the stream ends. It rejects only if the app is not there to begin with, or refuses. */
   events(options: EventOptions): Promise<void>;
   delete(id: string, options?: WriteOptions): Promise<unknown>;
   deleteAll(ids: string[], options?: WriteOptions): Promise<unknown>;
@@ -69,8 +69,13 @@ export function createClient(options: ClientOptions): Client {
     url,
     health: async ({ signal } = {}) => getHealth(await connect(signal)),
     async events(eventOptions) {
-      await connect(eventOptions.signal);
-      await streamEvents({ url, token, openSocket }, eventOptions);
+      const { ctx, signal } = eventOptions;
+      await connect(signal);
+      const hasSpoken = await streamEvents({ url, token, openSocket }, eventOptions);
+      if (hasSpoken || signal?.aborted) return;
+      // A WebSocket does not say why it was refused, but a request does.
+      const contexts = await methods.contexts({ signal });
+      if (ctx && !contexts.some(({ name }) => name === ctx)) await methods.entities({ ctx, signal });
     },
     deleteAll: (ids, writeOptions) => deleteObjects({ ids }, writeOptions),
     // Never DELETE with dryRun: a server that does not know the flag would really delete.

@@ -45,19 +45,20 @@ function readEvent(data: unknown, seq: number): ServerEvent {
   }
 }
 
-/** Resolves when the stream ends, for whatever reason: browsers do not say why a WebSocket failed. */
+/** Resolves when the stream ends, for whatever reason, to whether the server said anything. */
 export function streamEvents(
   { url, token, openSocket = openWebSocket }: Endpoint,
   options: EventOptions,
-): Promise<void> {
+): Promise<boolean> {
   const { ctx, signal, onEvent, onSilence, heartbeatMs = 1500 } = options;
-  if (signal?.aborted) return Promise.resolve();
+  if (signal?.aborted) return Promise.resolve(false);
   const socket = openSocket(url.replace(/^http/, 'ws') + ROUTES.events.path + queryString({ ctx }), [
     EVENTS_PROTOCOL,
     ...(token === undefined ? [] : [`bearer.${token}`]),
   ]);
   let quietBeats = 0;
   let seq = 0;
+  let hasSpoken = false;
   let hasEnded = false;
 
   return new Promise((resolve) => {
@@ -74,7 +75,7 @@ export function streamEvents(
       clearInterval(heartbeat);
       signal?.removeEventListener('abort', end);
       socket.close();
-      resolve();
+      resolve(hasSpoken);
     }
 
     signal?.addEventListener('abort', end);
@@ -83,6 +84,7 @@ export function streamEvents(
     socket.addEventListener('message', ({ data }) => {
       if (hasEnded) return;
       const event = readEvent(data, seq + 1);
+      hasSpoken = true;
       quietBeats = 0;
       seq = event.seq;
       onEvent(event);

@@ -13,6 +13,7 @@ const READ_RETRIES = 2;
 const RETRY_DELAY_MS = 100;
 /** A refusal that took longer came from an app that is hard at work, and asking again would add to that. */
 const QUICK_FAILURE_MS = 2000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export type Query = Record<string, string | number | boolean | object | undefined>;
 
@@ -99,7 +100,7 @@ async function request(call: Call): Promise<{ bytes: Uint8Array<ArrayBuffer>; he
       stringifyJson,
       signal,
       // Unlike `timeout`, this covers the headers and the body together.
-      totalTimeout: call.timeoutMs,
+      totalTimeout: Math.min(call.timeoutMs, LONGEST_TIMER_MS),
       timeout: false,
       retry: retryPolicy(call),
       hooks: { beforeRetry: beforeRetry ? [beforeRetry] : [] },

@@ -1,8 +1,11 @@
 import { randomBytes } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { writeStore } from '../../scripts/sample/write-store.ts';
+import { writeScratchFile } from '../support/containers.ts';
 import { storeWithHistory, storeWithItems } from '../support/datasets.ts';
 import { startMcp } from '../support/mcp.ts';
 import { mockApp, mockServer } from '../support/mock-server.ts';
@@ -165,4 +168,13 @@ test('it speaks to a client of the first protocol too, and ends with its input e
   server.child.stdin.end();
   expect((await server.ended).status).toBe(0);
   expect(server.events().map(({ id }) => id)).toEqual([1, 2]);
+});
+
+test('a zip that is written again is read again', async () => {
+  const zipWith = (count) => zipSync({ 'Feed.sqlite': readFileSync(storeWithItems(count)) });
+  const source = writeScratchFile('App.zip', zipWith(1));
+  const { call } = await startMcp([source]);
+  expect((await call('query', { entity: 'Item' })).total).toBe(1);
+  writeFileSync(source, zipWith(2));
+  expect((await call('query', { entity: 'Item' })).total).toBe(2);
 });

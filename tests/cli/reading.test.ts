@@ -1,10 +1,12 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, openSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import stringWidth from 'fast-string-width';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
-import { SAMPLE_STORE } from '../../scripts/paths.ts';
+import { CLI, SAMPLE_STORE } from '../../scripts/paths.ts';
 import { appFiles, PHOTO_TEXT, writeScratchFile } from '../support/containers.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { baseServerOver } from '../support/proxy.ts';
@@ -230,4 +232,21 @@ test('options may come before the command, and a value may look like an option',
   expect(await shell(['--json', '--set', set, 'simulators'])).toEqual(after);
   expect((await shell(['serve', '-v'])).stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
   expect((await shell(['query', storeOfTexts('ls -v', 'x'), 'Note', '--search', '-v', '--count'])).stdout).toBe('1\n');
+});
+
+test('Ctrl+C ends an export into a file before its last row', async () => {
+  const file = join(scratchFolder(), 'items.json');
+  const args = [CLI, 'query', storeWithItems(300_000), 'Item', '--all', '--json'];
+  const child = spawn(process.execPath, args, { stdio: ['ignore', openSync(file, 'w'), 'ignore'] });
+  await expect.poll(() => statSync(file).size).toBeGreaterThan(0);
+  child.kill('SIGINT');
+  expect((await once(child, 'exit'))[0]).toBe(130);
+  expect(readFileSync(file, 'utf8').includes('Item 300000')).toBe(false);
+});
+
+test('an address may be quoted, or typed in wide digits', async () => {
+  const { port } = await forThisTest(startServe());
+  for (const source of [`“127.0.0.1:${port}”`, `１２７．０．０．１：${port}`, ` localhost:${port}/ `, String(port)]) {
+    expect((await shell(['query', source, 'Tag', '--count'])).stdout, source).toBe('7\n');
+  }
 });

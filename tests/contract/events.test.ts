@@ -50,6 +50,12 @@ describeEachServer('events', (server) => {
     expect(await connect(server, options)).toBe(status);
   });
 
+  test('the client says why a stream was refused', async () => {
+    await expect(server.client.events({ ctx: 'Nope', onEvent() {} })).rejects.toMatchObject({
+      code: 'unknown_context',
+    });
+  });
+
   test('a plain request is told to upgrade', async () => {
     const reply = await rawRequest(server.url, '/api/events');
     expect([reply.status, reply.json().code]).toEqual([426, 'upgrade_required']);

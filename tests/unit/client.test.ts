@@ -110,3 +110,9 @@ test('when another app takes the port, it is sent neither the request nor the co
   await expect.poll(() => client.entities().catch(({ kind }) => kind)).toBe('other-app');
   expect(second.requests).toEqual([{ url: '/api/health', authorization: undefined }]);
 });
+
+test('events reject if the app is absent, or wants its code', async () => {
+  const listen = (url) => createClient({ url }).events({ onEvent() {} });
+  await expect(listen(await closedUrl())).rejects.toMatchObject({ kind: 'unreachable' });
+  await expect(listen((await mockServer(mockApp('shop', 'CODE'))).url)).rejects.toMatchObject({ kind: 'needs-code' });
+});

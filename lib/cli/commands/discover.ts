@@ -1,3 +1,4 @@
+import { UsageError } from '../command-error.ts';
 import { defineCommand } from './command.ts';
 import { JSON_OPTION } from './source-arguments.ts';
 
@@ -16,5 +17,9 @@ export const discoverCommand = defineCommand({
   examples: ['discover --seconds 5', 'discover --local'],
   operands: {},
   options: { ...DISCOVER_OPTIONS, ...JSON_OPTION },
-  run: async (options) => (await import('../discover.ts')).printAgents(options),
+  takesRest: true,
+  async run(options, paths) {
+    if (paths.length > 0) throw new UsageError('discover takes no path.');
+    await (await import('../discover.ts')).printAgents(options);
+  },
 });

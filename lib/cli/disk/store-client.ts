@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { type Client, createClient } from '../../client/client.ts';
 import { RefusedError } from '../../client/errors/refused-error.ts';
 import { UnreachableError } from '../../client/errors/unreachable-error.ts';
@@ -31,6 +32,8 @@ export function createStoreClient(findServed: FindServed, scratch: Scratch): Sto
   }
 
   async function fetch(input: RequestInfo | URL): Promise<Response> {
+    // Queries never wait for anything, so a loop of them would keep out signals and timers.
+    await setImmediate();
     const request = input instanceof Request ? input : new Request(input);
     const served = await servedFor(request.url, findServed);
     checkOpen();

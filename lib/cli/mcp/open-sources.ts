@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { BlockList, isIP } from 'node:net';
 import { type Address, isLoopback } from '../../client/address.ts';
 import { OtherAppError } from '../../client/errors/other-app-error.ts';
@@ -39,6 +40,12 @@ function checkNearby(name: SourceName): void {
   );
 }
 
+/** A zip is unpacked once, so one that has been written again is another source. */
+function keyOf(name: SourceName): string {
+  const zips = 'paths' in name ? name.paths.filter((path) => /\.zip$/i.test(path)) : [];
+  return JSON.stringify([name, zips.map((path) => statSync(path, { throwIfNoEntry: false })?.ctimeMs)]);
+}
+
 export function createOpenSources(defaults: TargetArguments): OpenSources {
   const open = new Map<string, Promise<Source>>();
 
@@ -58,7 +65,7 @@ export function createOpenSources(defaults: TargetArguments): OpenSources {
     defaults,
     async target(values) {
       const name = nameIn(values);
-      const key = JSON.stringify(name);
+      const key = keyOf(name);
       const opening = open.get(key) ?? openSource(name);
       open.set(key, opening);
       // The store may be there by the next call.

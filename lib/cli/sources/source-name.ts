@@ -29,5 +29,7 @@ export function readSourceName({ source, app, device, set }: SourceArguments): S
   if (!source || app) throw new UsageError('Give a source, which is a URL or a path, or else a simulator’s app.');
   if (device ?? set) throw new UsageError('A device or a set of simulators goes with an app, not with a source.');
   if (existsSync(source)) return { paths: [source] };
-  return LOOKS_LIKE_ADDRESS.test(source) ? { address: parseAddress(source) } : { paths: [pathMeantBy(source)] };
+  // Chats and notes add quotes, and some keyboards type wide digits.
+  const plain = source.normalize('NFKC').replace(/[\p{Quotation_Mark}\p{Cf}`<>]/gu, '');
+  return LOOKS_LIKE_ADDRESS.test(plain) ? { address: parseAddress(source) } : { paths: [pathMeantBy(source)] };
 }

@@ -2,6 +2,9 @@ import { stringifyJson } from '../../protocol/json.ts';
 import { CommandError } from '../command-error.ts';
 import { printable, printableJson } from './printable.ts';
 
+// A parent process may hand over a socket for a pipe, and macOS reports its closing in any of these ways.
+const CLOSED_CODES = ['EPIPE', 'ECONNRESET', 'ENOTCONN'];
+
 /** Whoever read the output, such as `head`, has stopped. That ends the command, and is no failure. */
 export class ClosedOutput extends Error {
   override readonly name = 'ClosedOutput';
@@ -17,7 +20,7 @@ export function write(content: string | Uint8Array): Promise<void> {
   return new Promise((resolve, reject) => {
     process.stdout.write(content, (error?: NodeJS.ErrnoException | null) => {
       if (!error) resolve();
-      else if (error.code === 'EPIPE') reject(new ClosedOutput());
+      else if (CLOSED_CODES.includes(error.code ?? '')) reject(new ClosedOutput());
       else reject(new CommandError(`Cannot write the output: ${error.message}`));
     });
   });
