@@ -4,12 +4,15 @@ import { runInNewContext } from 'node:vm';
 const MAX_GROWTH_BYTES = 6 * 1024 * 1024;
 const MAX_REQUESTS = 40;
 
+/** Under steady work V8 would grow its young generation by more than a hundred megabytes. */
+export const keepYoungHeapSmall = () => setFlagsFromString('--semi-space-growth-factor=1');
+
 /**
- * Gives a function to call between requests or pages. SQLite's statements and the replies' buffers are large, but V8 sees
+ * Gives a function to call between requests. SQLite's statements and the replies' buffers are large, but V8 sees
  * only their small handles, and left to itself lets hundreds of megabytes of them pile up.
  */
-export function createCollector(maxGrowthBytes = MAX_GROWTH_BYTES): () => void {
-  setFlagsFromString('--semi-space-growth-factor=1');
+export function createCollector(): () => void {
+  keepYoungHeapSmall();
   setFlagsFromString('--expose-gc');
   const collect: () => void = runInNewContext('gc');
   let settled = process.memoryUsage.rss();
@@ -17,7 +20,7 @@ export function createCollector(maxGrowthBytes = MAX_GROWTH_BYTES): () => void {
   return () => {
     const resident = process.memoryUsage.rss();
     settled = Math.min(settled, resident);
-    if (resident < settled + maxGrowthBytes && ++requests < MAX_REQUESTS) return;
+    if (resident < settled + MAX_GROWTH_BYTES && ++requests < MAX_REQUESTS) return;
     collect();
     [settled, requests] = [resident, 0];
   };

@@ -36,13 +36,23 @@ export function parseBinaryPlist(bytes: Uint8Array): Plist {
   const parsed = new Map<number, Plist>();
   let budget = bytes.length * MAX_EXPANSION;
 
-  function slice(start: number, length: number): Uint8Array {
+  function claim(start: number, length: number): void {
     budget -= length;
     if (start + length > bytes.length || budget < 0) throw new Error('the property list is cut short');
+  }
+
+  function slice(start: number, length: number): Uint8Array {
+    claim(start, length);
     return bytes.subarray(start, start + length);
   }
 
-  const unsigned = (start: number, size: number) => slice(start, size).reduce((sum, byte) => sum * 256 + byte, 0);
+  function unsigned(start: number, size: number): number {
+    claim(start, size);
+    let value = 0;
+    for (let at = start; at < start + size; at++) value = value * 256 + (bytes[at] ?? 0);
+    return value;
+  }
+
   const objectCount = unsigned(trailer + 8, 8);
   const offsetTable = unsigned(trailer + 24, 8);
 

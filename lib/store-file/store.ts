@@ -27,6 +27,10 @@ export interface Store extends Layout {
   countsByScan?: boolean;
 }
 
+interface Outline extends Pick<Store, 'schema' | 'uuid'> {
+  registry: Registration[];
+}
+
 const undecodable = (cause: unknown) => `has a model cache that cannot be decoded (${reasonOf(cause)})`;
 
 export const readUuid = (database: Database) => firstValue(database, 'SELECT Z_UUID FROM Z_METADATA LIMIT 1');
@@ -55,19 +59,25 @@ function cachedLayout(database: Database, schema: Schema, registry: Registration
   }
 }
 
-function readLayout(database: Database, schema: Schema): Layout & Pick<Store, 'inferredBecause'> {
-  const registry = readRegistry(database);
+function readLayout(database: Database, { schema, registry }: Outline): Layout & Pick<Store, 'inferredBecause'> {
   const cached = cachedLayout(database, schema, registry);
   return typeof cached === 'string' ? { ...inferLayout(database, schema, registry), inferredBecause: cached } : cached;
 }
 
-/** @throws StoreError */
-export function openStore(database: Database, externalFiles: ExternalFiles): Store {
+/** Shows that a database is a store, without the cost of decoding its model. @throws StoreError */
+export function readOutline(database: Database): Outline {
   const schema = readSchema(database);
   if (schema.size === 0) throw new NoTablesError();
   if (!isCoreData(schema)) throw new PlainDatabaseError();
   const uuid = readUuid(database);
   if (typeof uuid !== 'string' || !/^[^/\s]+$/.test(uuid)) throw new StoreError('The store’s metadata has no UUID.');
+  return { schema, uuid, registry: readRegistry(database) };
+}
+
+/** @throws StoreError */
+export function openStore(database: Database, externalFiles: ExternalFiles): Store {
+  const outline = readOutline(database);
+  const { schema, uuid } = outline;
   defineTextFunctions(database);
-  return { database, schema, externalFiles, uuid, cache: new QueryCache(), ...readLayout(database, schema) };
+  return { database, schema, externalFiles, uuid, cache: new QueryCache(), ...readLayout(database, outline) };
 }

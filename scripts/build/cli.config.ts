@@ -13,6 +13,8 @@ export default defineConfig({
   define: { 'process.env.WS_NO_BUFFER_UTIL': '"1"', 'process.env.WS_NO_UTF_8_VALIDATE': '"1"' },
   build: {
     ssr: true,
+    // Node reads all of it at each start.
+    minify: true,
     target: 'node20',
     outDir: '.output/cli',
     license: { fileName: 'licenses.md' },

@@ -1,4 +1,4 @@
-import { DEFAULT_PAGE_SIZE } from '../../protocol/records.ts';
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../../protocol/records.ts';
 import { planQuery } from '../sources/query-plan.ts';
 import { writeJson, writeLines } from '../terminal/output.ts';
 import { printCsv, printJson, printTable } from '../terminal/print-rows.ts';
@@ -56,6 +56,7 @@ export const queryCommand = defineReadingCommand({
     const { offset = 0, limit = DEFAULT_PAGE_SIZE, all, count, csv, json } = values;
     const plan = await planQuery(target, values);
     const extent = { offset, limit: all ? Number.POSITIVE_INFINITY : limit };
+    if (extent.limit > MAX_PAGE_SIZE) (await import('../memory.ts')).keepYoungHeapSmall();
     if (csv) return printCsv(target, plan, extent);
     if (!count) return json ? printJson(plan, extent) : printTable(plan, extent);
     const { entity, total } = await plan.readPage({ offset: 0, limit: 1, preview: 1 });

@@ -1,6 +1,5 @@
-import { openStore } from '../../store-file/store.ts';
+import { readOutline } from '../../store-file/store.ts';
 import { LockedStoreError, NoTablesError, PlainDatabaseError, StoreError } from '../../store-file/store-error.ts';
-import { externalFilesOf } from './external-files.ts';
 import { createNodeDatabase } from './node-database.ts';
 import type { Scratch } from './scratch.ts';
 import { StoreOnDisk } from './store-on-disk.ts';
@@ -10,7 +9,7 @@ function glanceAt(path: string): 'store' | 'plain' | 'unclear' {
   const database = createNodeDatabase();
   try {
     database.attach(path, 'immutable');
-    openStore(database, externalFilesOf(path));
+    readOutline(database);
     return 'store';
   } catch (error) {
     if (!(error instanceof StoreError)) throw error;

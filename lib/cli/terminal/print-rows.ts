@@ -1,10 +1,9 @@
-import { MAX_PAGE_SIZE, type Page } from '../../protocol/records.ts';
+import type { Page } from '../../protocol/records.ts';
 import { offers } from '../../protocol/server.ts';
 import type { Column } from '../../table/column.ts';
 import { formatCount, formatQuantity } from '../../table/count-text.ts';
 import { FORMATS } from '../../table/formats.ts';
 import { readAll } from '../../table/read-all.ts';
-import { createCollector } from '../memory.ts';
 import { listOf } from '../sources/names.ts';
 import type { QueryPlan } from '../sources/query-plan.ts';
 import type { Target } from '../sources/source.ts';
@@ -16,7 +15,6 @@ import { layOutTable } from './table.ts';
 
 const TABLE_PREVIEW = 200;
 const MAX_NAMED_COLUMNS = 5;
-const MAX_GROWTH_BYTES = 30_000_000;
 
 export interface Extent {
   offset: number;
@@ -38,7 +36,6 @@ async function printPages(
 ): Promise<Printed> {
   const printed = { rows: 0, total: 0 };
   const read = (range: Extent) => plan.readPage({ ...range, ...options });
-  const collectIfDue = limit > MAX_PAGE_SIZE ? createCollector(MAX_GROWTH_BYTES) : undefined;
   await withProgress('rows', async (report) => {
     // Even no rows at all take a page, for the total.
     for await (const page of readAll({ read, ranges: [[offset, offset + Math.max(1, limit) - 1]] })) {
@@ -47,7 +44,6 @@ async function printPages(
       printed.rows += rows.length;
       printed.total = page.total;
       report(printed.rows, Math.min(limit, page.total - offset));
-      collectIfDue?.();
     }
   });
   return printed;
@@ -92,14 +88,12 @@ function writeCsv(content: string | Uint8Array): Promise<void> {
 
 function printServersCsv({ client }: Target, { entity, selection }: QueryPlan): Promise<void> {
   return withProgress('rows', async (report) => {
-    const collectIfDue = createCollector(MAX_GROWTH_BYTES);
     let cursor: string | undefined;
     do {
       const { bytes, done, total, next } = await client.csv(entity.name, { ...selection, cursor });
       await writeCsv(bytes);
       report(done, total);
       cursor = next;
-      collectIfDue();
     } while (cursor !== undefined);
   });
 }

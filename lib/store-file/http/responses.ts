@@ -28,8 +28,19 @@ export function bytesResponse(bytes: Uint8Array, name: string): Response {
   });
 }
 
-export function chunkResponse({ bytes, ...progress }: Chunk, type: string): Response {
-  return new Response(bytes, {
+export interface ChunkInParts extends Omit<Chunk, 'bytes'> {
+  parts: Uint8Array[];
+}
+
+export function chunkResponse({ parts, ...progress }: ChunkInParts, type: string): Response {
+  // Any other kind of body would be copied.
+  const body = new ReadableStream({
+    start(controller) {
+      for (const part of parts) controller.enqueue(part);
+      controller.close();
+    },
+  });
+  return new Response(body, {
     headers: {
       ...BASE_HEADERS,
       'Content-Type': `${type}; charset=utf-8`,

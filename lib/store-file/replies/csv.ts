@@ -1,10 +1,10 @@
 import { descendantsIn } from '../../protocol/model.ts';
-import type { Chunk } from '../../protocol/route.ts';
 import { byName } from '../../protocol/text.ts';
 import { type Column, exportColumns, typeOf } from '../../table/column.ts';
 import { FORMATS } from '../../table/formats.ts';
 import { createLineWriter } from '../../table/spreadsheet.ts';
 import { quote } from '../database.ts';
+import type { ChunkInParts } from '../http/responses.ts';
 import { familyOf, type ModelEntity } from '../model/model.ts';
 import { sideBySide } from '../query/cells.ts';
 import { columnCell } from '../query/column-cells.ts';
@@ -46,61 +46,50 @@ function columnsFor(store: Store, entity: ModelEntity): Column[] {
   return exportColumns(describeShape(store, entity), descendantsIn(family, entity.name), true);
 }
 
+type ReadLines = (objects: ObjectKey[]) => string[];
+
 /** One query for objects of one concrete entity, with no row or link made on the way. */
-function linesOf(store: Store, entity: ModelEntity, objects: ObjectKey[], columns: Column[]): string[] {
+function lineReaderFor(store: Store, entity: ModelEntity, columns: Column[]): ReadLines {
   const writeLine = createLineWriter(columns.map(typeOf), ',', false);
   const { expressions, decode } = sideBySide(columns.map((column) => columnCell(store, entity, column)));
   const table = quote(store.tables.get(entity)?.table ?? '');
   // CROSS JOIN keeps the list as the outer loop, and so keeps its order.
-  const rows = store.database.all(
-    `SELECT ${expressions.join(', ')} FROM json_each(?) AS wanted CROSS JOIN ${table} AS o ON o.Z_PK = wanted.value`,
-    [`[${objects.map(({ key }) => key).join(',')}]`],
-  );
-  return rows.map((row) => writeLine(decode(row, 0)));
+  const sql = `SELECT ${expressions.join(', ')} FROM json_each(?) AS wanted CROSS JOIN ${table} AS o ON o.Z_PK = wanted.value`;
+  return (objects) =>
+    store.database.all(sql, [`[${objects.map(({ key }) => key).join(',')}]`]).map((row) => writeLine(decode(row, 0)));
 }
 
-function readLines(store: Store, objects: ObjectKey[], columns: Column[]): string {
-  const linesByEntity = new Map<ModelEntity, Iterator<string, undefined>>();
-  let text = '';
-  for (const { entity } of objects) {
-    let lines = linesByEntity.get(entity);
-    if (!lines) {
-      const ofEntity = objects.filter((object) => object.entity === entity);
-      lines = linesOf(store, entity, ofEntity, columns).values();
-      linesByEntity.set(entity, lines);
+function createLineReader(store: Store, entity: ModelEntity, columns: Column[]): ReadLines {
+  if (entity.children.length === 0) return lineReaderFor(store, entity, columns);
+  const readers = familyOf(entity).map((member) => ({ member, read: lineReaderFor(store, member, columns) }));
+  return (objects) => {
+    const lines = new Map<ModelEntity, Iterator<string, undefined>>();
+    for (const { member, read } of readers) {
+      const own = objects.filter((object) => object.entity === member);
+      if (own.length > 0) lines.set(member, read(own).values());
     }
-    text += lines.next().value ?? '';
-  }
-  return text;
-}
-
-function joined(parts: Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
+    return objects.map((object) => lines.get(object.entity)?.next().value ?? '');
+  };
 }
 
 /** The bytes that the panel's export has. Pages of JSON take several times as long to make and read. */
-export function readCsvChunk(store: Store, entityName: string, query: CsvQuery): Chunk {
+export function readCsvChunk(store: Store, entityName: string, query: CsvQuery): ChunkInParts {
   const entity = entityNamed(store, entityName);
   const selection = selectRecords(store, entity, query);
   const columns = columnsFor(store, entity);
+  const readLines = createLineReader(store, entity, columns);
   const total = selection.count();
   let done = query.cursor === undefined ? 0 : offsetAt(selection, query.cursor);
   const parts = done === 0 ? [encodeText(FORMATS.csv.head(columns))] : [];
   let size = 0;
 
   for (let limit = 1; done < total && size < CHUNK_BYTES; ) {
-    const lines = encodeText(readLines(store, selection.keys({ offset: done, limit }), columns));
+    const lines = encodeText(readLines(selection.keys({ offset: done, limit })).join(''));
     parts.push(lines);
     size += lines.length;
     done = Math.min(total, done + limit);
     const fitting = Math.ceil((limit * BATCH_BYTES) / (lines.length + 1));
     limit = Math.min(fitting, limit * BATCH_GROWTH, MAX_BATCH_ROWS);
   }
-  return { bytes: joined(parts), done, total, next: done < total ? cursorAt(selection, done) : undefined };
+  return { parts, done, total, next: done < total ? cursorAt(selection, done) : undefined };
 }
