@@ -19,7 +19,7 @@ import { type SelectionQuery, selectRecords } from './records.ts';
 const CHUNK_BYTES = 4_000_000;
 /** Rows are read in batches that start small and grow while the rows are short, since one row can hold megabytes. */
 const BATCH_BYTES = 100_000;
-const MAX_BATCH_ROWS = 1000;
+const MAX_BATCH_ROWS = 400;
 const BATCH_GROWTH = 4;
 
 interface CsvQuery extends SelectionQuery {
