@@ -20,4 +20,4 @@ process.stdout.on('error', () => {});
 for (const signal of STOP_SIGNALS) {
   process.once(signal, () => setImmediate(() => process.exit(process.exitCode ?? 128 + constants.signals[signal])));
 }
-await runProgram(process.argv.slice(2)).catch(fail);
+void runProgram(process.argv.slice(2)).catch(fail);

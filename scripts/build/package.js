@@ -8,8 +8,14 @@ const root = fileURLToPath(new URL('../..', import.meta.url));
 export const VITE = join(root, 'node_modules/vite/bin/vite.js');
 
 const STEPS = [
-  [VITE, 'build', '--config', 'scripts/build/cli.config.ts'],
-  [VITE, 'build', '--config', 'scripts/build/client.config.ts'],
+  ...['cli', 'node', 'browser'].map((part) => [
+    VITE,
+    'build',
+    '--config',
+    'scripts/build/package.config.ts',
+    '--mode',
+    part,
+  ]),
   [join(root, 'node_modules/typescript/bin/tsc'), '--project', 'scripts/build/tsconfig.types.json'],
 ];
 
