@@ -32,7 +32,8 @@ export function openAsApp(path) {
 export const ADD_TAG = "INSERT INTO ZTAG (Z_ENT, ZNAME) SELECT Z_ENT, 'new' FROM ZTAG LIMIT 1";
 
 export function alterStore(path, sql) {
-  const database = new DatabaseSync(path, { defensive: false });
+  // A server may be in the middle of a query, which a writer waits for.
+  const database = new DatabaseSync(path, { defensive: false, timeout: 10_000 });
   database.exec(sql);
   database.close();
   return path;

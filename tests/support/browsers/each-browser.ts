@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, onTestFinished, test as plainTest } from 'vitest';
 import { findBrowser } from '../../../scripts/tools/browsers.ts';
 import { launchChromium } from './chromium.ts';
@@ -47,11 +48,23 @@ async function launchOnNewProfile(name, options?) {
 // Starting a browser and its DevTools takes longer than most tests, so they share one of each kind.
 const shared = new Map();
 
+const RESET_TIMEOUT_MS = 15_000;
+
+/** A browser that is stuck in its reset must not be lent to the next test. */
+async function isResetInTime(browser) {
+  const isReset = await Promise.race([
+    browser.reset().then(() => true),
+    delay(RESET_TIMEOUT_MS, false, { ref: false }),
+  ]);
+  if (!isReset) console.warn('The shared browser did not finish its reset, and is replaced.');
+  return isReset;
+}
+
 async function borrow(name) {
   const browser = shared.get(name) ?? (await launchOnNewProfile(name));
   shared.set(name, browser);
   onTestFinished(async ({ task }) => {
-    if (task.result.state !== 'fail') return browser.reset();
+    if (task.result.state !== 'fail' && (await isResetInTime(browser))) return;
     shared.delete(name);
     await browser.close();
   });
