@@ -177,6 +177,8 @@ describeInChromium('live changes', (launch) => {
     await panel.evaluate(() => document.activeElement.setSelectionRange(5, 5));
     await panel.type(control('name'), ' on\n');
     await expect.poll(async () => (await app.client.records('Tag', { search: 'typed on' })).total).toBe(1);
+    // While the edit is open, the panel asks before it is reloaded, and that would stop the reset.
+    await expect.poll(() => panel.texts(control('name'))).toEqual([]);
   });
 
   test.skipIf(!swiftPrefix)('are filtered by entity and by record, opened, exported and cleared', async () => {
