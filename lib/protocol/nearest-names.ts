@@ -3,7 +3,7 @@ import { distance } from 'fastest-levenshtein';
 const MAX_SUGGESTIONS = 3;
 
 /** The names that a mistyped one may mean, likeliest first. */
-export function nearestNames(typed: string, names: string[]): string[] {
+function nearestNames(typed: string, names: string[]): string[] {
   const wanted = typed.toLowerCase();
   const sameLetters = names.filter((name) => name.toLowerCase() === wanted);
   if (sameLetters.length > 0) return sameLetters;

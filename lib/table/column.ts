@@ -19,7 +19,7 @@ export type Column = { id: string; title: string } & (
   | { kind: 'relationship'; relationship: Relationship }
 );
 
-export function attributeColumns(attributes: Attribute[]): Column[] {
+function attributeColumns(attributes: Attribute[]): Column[] {
   return namesFirst(attributes).map((attribute) => ({
     kind: 'attribute',
     id: attribute.name,

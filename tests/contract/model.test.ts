@@ -34,9 +34,8 @@ describeEachServer('model', (server) => {
   test('health names the app and what it can do', async () => {
     const shared = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links', 'events'];
     const health = await server.client.health();
-    const [own, others] = server.name === 'serve' ? ['csv', 'pending'] : ['pending', 'csv'];
-    expect(health.capabilities).toEqual(expect.arrayContaining([...shared, own]));
-    for (const lacking of [others, 'write', 'edit', 'history']) expect(health.capabilities).not.toContain(lacking);
+    const own = server.name === 'serve' ? 'csv' : 'pending';
+    expect(health.capabilities.toSorted()).toEqual([...shared, own].sort());
     expect(health).toMatchObject({
       ok: true,
       readOnly: true,

@@ -3,7 +3,7 @@ import { stringifyJson } from '../../protocol/json.ts';
 /** Of a reply's text as it travels, escapes included. It leaves room for the message around it. */
 export const MAX_REPLY_BYTES = 24_000;
 
-export const wireBytes = (text: string) => Buffer.byteLength(JSON.stringify(text));
+const wireBytes = (text: string) => Buffer.byteLength(JSON.stringify(text));
 export const fits = (reply: object) => wireBytes(stringifyJson(reply)) <= MAX_REPLY_BYTES;
 
 /** The greatest count up to `max` whose reply fits. It is 1 if none does, so that paging always moves on. */

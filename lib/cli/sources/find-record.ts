@@ -1,5 +1,5 @@
 import { RefusedError } from '../../client/errors/refused-error.ts';
-import { parseObjectId } from '../../protocol/object-id.ts';
+import { formatObjectId, parseObjectId } from '../../protocol/object-id.ts';
 import type { RecordDetail } from '../../protocol/records.ts';
 import { CommandError } from '../command-error.ts';
 import { adviceOnContexts, findEntity, readModel, unknownName } from './names.ts';
@@ -20,13 +20,13 @@ async function storesHolding({ client, ctx }: Target, entity: string): Promise<S
 async function idMeantBy(target: Target, text: string): Promise<string> {
   const [uri] = URI.exec(text) ?? [];
   if (uri) return uri;
-  const [, name, key] = SHORT_NAME.exec(text.trim()) ?? [];
+  const [, name, key = ''] = SHORT_NAME.exec(text.trim()) ?? [];
   if (!name) throw new CommandError(`${text} is not an object’s id. Give its x-coredata:// URI, or Entity/p12.`, 2);
   const entity = await findEntity(target, await readModel(target), name);
   const [store, another] = await storesHolding(target, entity.name);
   if (!store) throw new CommandError(`${name} has no saved records.`);
   if (another) throw new CommandError(`${name} is in several stores, so give the object’s whole URI.`, 2);
-  return `x-coredata://${store}/${encodeURIComponent(name)}/p${key}`;
+  return formatObjectId({ storeUuid: store, entity: name, key: BigInt(key) });
 }
 
 /** `text` is `Book/p12`, or has the object's URI in it. */

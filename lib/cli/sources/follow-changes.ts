@@ -15,7 +15,7 @@ export interface Follower {
   signal: AbortSignal;
   /** Each connection starts with `hello`. The next event waits for the promise, and a rejection ends the following. */
   onEvent(event: FollowedEvent): Promise<void> | void;
-  /** The app is gone or silent. It is looked for until it is back. */
+  /** The stream has ended. The app is looked for until it is back. */
   onLoss(): void;
 }
 

@@ -1,24 +1,24 @@
 import { isUtf8 } from 'node:buffer';
-import { MAX_PAGE_SIZE } from '../../../protocol/records.ts';
+import { MAX_PAGE_SIZE, type RecordDetail } from '../../../protocol/records.ts';
 import { GET_OPERANDS, GET_OPTIONS } from '../../commands/get.ts';
 import { findRecord, findValue } from '../../sources/find-record.ts';
 import { requireCapability, type Target } from '../../sources/source.ts';
 import { fitList, fits, MAX_REPLY_BYTES, moreAfter } from '../bounded.ts';
 import { defineReadingTool, warningsOf } from '../tool.ts';
 
-/** Tried in turn, until the record fits. */
-const PREVIEWS = [2000, 200];
+const PREVIEW = 2000;
+const SHORT_PREVIEW = 200;
 
-async function recordReply(target: Target, id: string): Promise<object> {
-  let reply = {};
-  for (const preview of PREVIEWS) {
-    const record = await findRecord(target, id, preview);
-    const isCut = record.truncated?.length || record.relationships.some(({ truncated }) => truncated);
-    const more = 'What is marked truncated is cut. Call again with its name as attr for all of it.';
-    reply = { ...warningsOf(target), ...record, ...(isCut && { more }) };
-    if (fits(reply)) break;
-  }
-  return reply;
+function recordReply(target: Target, record: RecordDetail): object {
+  const isCut = record.truncated?.length || record.relationships.some(({ truncated }) => truncated);
+  const more = 'What is marked truncated is cut. Call again with its name as attr for all of it.';
+  return { ...warningsOf(target), ...record, ...(isCut && { more }) };
+}
+
+async function fittedRecordReply(target: Target, id: string): Promise<object> {
+  const record = await findRecord(target, id, PREVIEW);
+  const reply = recordReply(target, record);
+  return fits(reply) ? reply : recordReply(target, await findRecord(target, record.id, SHORT_PREVIEW));
 }
 
 function bytesReply(bytes: Buffer, offset: number): object {
@@ -57,7 +57,7 @@ export const getTool = defineReadingTool({
     offset: { kind: 'number', placeholder: 'N', min: 0, description: 'With attr, the bytes or members to skip.' },
   },
   async answer(target, { id, attr, offset = 0 }) {
-    if (!attr) return recordReply(target, id);
+    if (!attr) return fittedRecordReply(target, id);
     const record = await findRecord(target, id, 1);
     const relationships = record.relationships.map(({ name }) => name);
     if (relationships.includes(attr)) return membersReply(target, record.id, attr, offset);
