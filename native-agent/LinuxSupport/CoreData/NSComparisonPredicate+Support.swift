@@ -7,6 +7,11 @@ extension NSComparisonPredicate {
       return
     case (.keyPath(let path), _, .constant(let constant)):
       let names = path.split(separator: ".").map(String.init)
+      if names.count > 1, entity.property(names[0]) is NSAttributeDescription {
+        guard !runsInMemory, modifier == .direct else { trap("only a store is known to follow \(path)") }
+        guard suits(entity.storedAttribute(at: path), constant) else { trap("\(type) does not suit \(path)") }
+        return
+      }
       guard names.count == 1 || (names.count == 2 && !runsInMemory) else { trap("unsupported key path \(path)") }
       let first = entity.property(names[0])
       let last = names.count == 1 ? first : Self.property(names[1], after: entity.relationship(names[0]))

@@ -35,7 +35,7 @@ open class NSComparisonPredicate: NSPredicate {
   let options: Options
   /// The right side, if it is an ID or a list of them. Casting it again for each row would be slow.
   private let wantedID: NSManagedObjectID?
-  private let wantedKeys: Set<Int64>?
+  let wantedKeys: Set<Int64>?
 
   public init(
     leftExpression lhs: NSExpression, rightExpression rhs: NSExpression, modifier: Modifier, type: Operator,
@@ -58,8 +58,9 @@ open class NSComparisonPredicate: NSPredicate {
     if case .object(let id, let row, _) = subject {
       // A store compares keys alone, whatever store or entity they are from.
       if let wantedKeys { return id.key.map(wantedKeys.contains) ?? false }
-      if let wantedID, case .keyPath(let path) = left.form, modifier == .direct {
-        return row.members[path]?.first.map { $0.key == wantedID.key }
+      if let wantedID, case .keyPath(let path) = left.form {
+        let members = row.members[path] ?? []
+        return members.isEmpty ? nil : members.contains { $0.key == wantedID.key }
       }
     }
     // Outside a fetch, nothing turns an ID into its object.

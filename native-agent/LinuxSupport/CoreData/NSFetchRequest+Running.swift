@@ -25,7 +25,7 @@ extension NSFetchRequest {
   func dictionary(for id: NSManagedObjectID, _ row: Row) -> NSDictionary {
     let values = NSMutableDictionary()
     for property in propertiesToFetch ?? [] {
-      if let name = property as? String { values[name] = row.attributes[name] }
+      if let name = property as? String { values[name] = row.attributes[name] ?? row.members[name]?.first }
       if let description = property as? NSExpressionDescription { values[description.name] = id }
     }
     return values
@@ -37,21 +37,28 @@ extension NSFetchRequest {
     guard let entity, model.entities.contains(entity) else { trap("the entity is not in the model") }
     guard (0...Int(Int32.max)).contains(fetchOffset), fetchLimit >= 0 else { trap("bad fetch range") }
     predicate?.requireSupport(in: entity, runsInMemory: runsInMemory)
-    for descriptor in sortDescriptors ?? [] { descriptor.requireSupport(in: entity) }
 
     let holders = coordinator.persistentStores.filter { $0.holds(entity, in: model) }
     guard (affectedStores ?? []).allSatisfy(holders.contains) else { trap("an affected store lacks the entity") }
-    guard resultType == .dictionaryResultType else { return }
-    guard (affectedStores ?? holders).allSatisfy({ $0.type == NSSQLiteStoreType }) else {
-      trap("only a SQLite store is known to fetch expressions")
+    let stores = affectedStores ?? holders
+    let isSQLite = stores.allSatisfy { $0.type == NSSQLiteStoreType }
+    for descriptor in sortDescriptors ?? [] {
+      descriptor.requireSupport(in: entity, runsOnlyAsSQL: isSQLite && stores.count == 1 && !runsInMemory)
     }
+    guard resultType == .dictionaryResultType else { return }
+    guard isSQLite else { trap("only a SQLite store is known to fetch expressions") }
     guard propertiesToFetch?.allSatisfy({ Self.isFetchable($0, from: entity) }) == true else {
       trap("invalid propertiesToFetch")
     }
   }
 
   private static func isFetchable(_ property: Any, from entity: NSEntityDescription) -> Bool {
-    if let name = property as? String { return entity.attributesByName[name]?.isTransient == false }
+    if let name = property as? String {
+      let named = entity.property(name)
+      let isToMany = (named as? NSRelationshipDescription)?.isToMany == true
+      // What a dictionary holds for a composite is not documented.
+      return !named.isTransient && !isToMany && !(named is NSCompositeAttributeDescription)
+    }
     guard let description = property as? NSExpressionDescription else { return false }
     return description.expression?.expressionType == .evaluatedObject
       && description.expressionResultType == .objectIDAttributeType

@@ -53,7 +53,10 @@ extension NSManagedObjectContext {
   private func storedRows<T>(for request: NSFetchRequest<T>, isCounting: Bool, skips: Bool) -> [StoredRow] {
     let stores = request.affectedStores ?? persistentStoreCoordinator?.persistentStores ?? []
     let answers = stores.map { store -> [StoredRow] in
-      let matches = request.matches(among: store.rows(of: request.covers), lookUp: store.row)
+      let keys = (request.predicate as? NSComparisonPredicate)?.wantedKeys
+      let matches =
+        keys.map { store.rows(of: request.covers, keys: $0) }
+        ?? request.matches(among: store.rows(of: request.covers), lookUp: store.row)
       guard !isCounting else { return matches }
       // The order of unsorted rows and of ties is unspecified, so it varies from call to call.
       let sorted = NSSortDescriptor.sort(matches.shuffled(), by: request.bindingSortDescriptors)

@@ -67,6 +67,17 @@ open class NSEntityDescription: NSObject {
     trap("\(requiredName) is not key value coding-compliant for the key \(key)")
   }
 
+  /// An attribute, or by a namespaced key path an element of a composite one.
+  func storedAttribute(at keyPath: String) -> NSAttributeDescription {
+    let names = keyPath.split(separator: ".", omittingEmptySubsequences: false).map(String.init)
+    var attribute = property(names[0]) as? NSAttributeDescription
+    for name in names.dropFirst() where attribute?.isTransient == false {
+      attribute = (attribute as? NSCompositeAttributeDescription)?.elements.first { hasSameBytes($0.name, name) }
+    }
+    guard let attribute, !attribute.isTransient else { trap("keypath \(keyPath) not found in entity \(requiredName)") }
+    return attribute
+  }
+
   func relationship(_ key: String) -> NSRelationshipDescription {
     guard let relationship = property(key) as? NSRelationshipDescription else { trap("\(key) is no relationship") }
     return relationship

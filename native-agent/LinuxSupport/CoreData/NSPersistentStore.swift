@@ -9,6 +9,13 @@ struct Row {
   var members: [String: [NSManagedObjectID]] = [:]
   /// Counts saves, to detect a conflicting one.
   var version = 0
+
+  /// An attribute's value, or that of an element inside it.
+  func value(at names: [String]) -> Any? {
+    guard names.count > 1 else { return attributes[names[0]] }
+    let value = names.dropFirst().reduce(attributes[names[0]]) { ($0 as? [String: Any])?[$1] }
+    return value is NSNull ? nil : value
+  }
 }
 
 typealias StoredRow = (key: NSManagedObjectID, value: Row)
@@ -42,6 +49,17 @@ open class NSPersistentStore: NSObject {
 
   func rows(of isWanted: (NSEntityDescription) -> Bool) -> [StoredRow] {
     lock.withLock { tables.filter { isWanted($0.key) }.flatMap(\.value) }
+  }
+
+  /// By the primary key, without a scan.
+  func rows(of isWanted: (NSEntityDescription) -> Bool, keys: Set<Int64>) -> [StoredRow] {
+    lock.withLock {
+      tables.filter { isWanted($0.key) }.flatMap { entity, table in
+        keys.compactMap {
+          table.index(forKey: NSManagedObjectID(entity: entity, store: self, key: $0)).map { table[$0] }
+        }
+      }
+    }
   }
 
   /// An inheritance hierarchy shares one table, and so one sequence of keys.

@@ -7,12 +7,16 @@ open class NSSortDescriptor: NSObject {
     self.ascending = ascending
   }
 
-  func requireSupport(in entity: NSEntityDescription) {
+  func requireSupport(in entity: NSEntityDescription, runsOnlyAsSQL: Bool) {
     guard let key else { trap("a fetch cannot sort without a key") }
     if key == "objectID" { return }
-    guard let attribute = entity.property(key) as? NSAttributeDescription, !attribute.isTransient,
-      (100...900).contains(attribute.attributeType.rawValue)
-    else { trap("a store cannot sort by \(key)") }
+    let type = entity.storedAttribute(at: key).attributeType
+    guard (100...900).contains(type.rawValue) || type == .UUIDAttributeType else {
+      trap("a store cannot sort by \(key)")
+    }
+    guard runsOnlyAsSQL || (type != .UUIDAttributeType && !key.contains(".")) else {
+      trap("only SQLite is known to sort by \(key)")
+    }
   }
 
   /// Rows that tie keep their order.
@@ -22,7 +26,8 @@ open class NSSortDescriptor: NSObject {
       guard let key = descriptor.key, key != "objectID" else {
         return rows.sorted { isAscending ? $0.key.precedes($1.key) : $1.key.precedes($0.key) }
       }
-      let values = rows.map { $0.value.attributes[key] }
+      let names = key.split(separator: ".").map(String.init)
+      let values = rows.map { $0.value.value(at: names) }
       return rows.indices.sorted { isOrdered(values[isAscending ? $0 : $1], before: values[isAscending ? $1 : $0]) }
         .map { rows[$0] }
     }
@@ -34,6 +39,7 @@ func isOrdered(_ left: Any?, before right: Any?) -> Bool {
   guard let left, let right else { return right != nil }
   switch (left, right) {
   case (let left as String, let right as String): return left.utf8.lexicographicallyPrecedes(right.utf8)
+  case (let left as UUID, let right as UUID): return left.uuidString < right.uuidString
   case (let left as Date, let right as Date): return left < right
   case (let left as NSDecimalNumber, let right as NSNumber):
     return !left.decimalValue.isNaN && (right.decimalValue.isNaN || left.decimalValue < right.decimalValue)

@@ -10,7 +10,7 @@ enum Subject {
     case (.object(let id, _, _), nil): return [id]
     case (.object(let id, let row, let lookUp), let path?):
       let names = path.utf8.contains(UInt8(ascii: ".")) ? path.split(separator: ".").map(String.init) : [path]
-      guard id.entity.property(names[0]) is NSRelationshipDescription else { return [row.attributes[path]] }
+      guard id.entity.property(names[0]) is NSRelationshipDescription else { return [row.value(at: names)] }
       let members = row.members[names[0]] ?? []
       if names.count == 1 { return [members.first] }
       return names[1] == "@count"

@@ -60,7 +60,7 @@ final class CostTests: ListeningTestCase {
           Selection(entity: entity),
           Selection(
             entity: entity,
-            sort: try .init(attribute: reader.schema(of: entity).attribute(named: sort), isAscending: false)),
+            sort: try Sort(key: sort, isAscending: false, in: reader.schema(of: entity))),
           Selection(entity: entity, condition: .compare(text, .contains, "e")),
           Selection(entity: entity, condition: .never),
         ]

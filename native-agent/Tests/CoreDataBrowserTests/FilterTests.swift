@@ -93,21 +93,19 @@ final class FilterTests: ServerTestCase {
     func isExact(_ text: String) throws -> Bool {
       try context.performAndWait {
         let reader = try context.makeReader()
-        let entities = reader.coordinator.managedObjectModel.entitiesByName.mapValues { Entity($0) }
-        let filter = try FilterParser.parse(text).map {
-          try Comparison($0, in: XCTUnwrap(entities["Book"])) { entities[$0] }
-        }
+        let filter = try reader.resolve(FilterParser.parse(text), in: XCTUnwrap(reader.schema(named: "Book")))
         var translator = FilterTranslator(reader)
-        _ = try translator.condition(for: filter)
+        _ = translator.condition(for: filter)
         return translator.isExact
       }
     }
     let parts = [
       clause("price", ">", "10"), clause("author.name", "contains", #""le guin","options":"cd""#),
       clause("tags.name", "==", #""sf","any":true"#), clause("reviews.@count", ">", "2"),
-      clause("publishedAt", "!=", #""2024-01-01""#),
+      clause("publishedAt", "!=", #""2024-01-01""#), clause("size.width", "<", "20"),
     ]
     XCTAssertTrue(try isExact(#"{"and":[\#(parts.joined(separator: ","))]}"#))
+    XCTAssertTrue(try isExact(comparison("tags", "==", id("Tag/p1"), ["any": true])))
     XCTAssertFalse(try isExact(hiddenFromTheStore(parts[0])))
   }
 
@@ -120,7 +118,7 @@ final class FilterTests: ServerTestCase {
     let expected = [
       "{": "JSON", "[]": "object", #"{"and":1}"#: "and", #"{"key":"title","op":"=="}"#: "value", nested(33): "32",
       clause("title", "==", #""x","extra":1"#): "extra", clause("copies", "in", list(1000)): "1000",
-      clause("hours", ">", "1"): "hours", clause("size.width", ">", "1"): "size",
+      clause("hours", ">", "1"): "hours", clause("size", "==", "null"): "size.width, size.height",
       clause("title.length", ">", "1"): "title",
       clause("tags.name", "==", "null"): "any", clause("reviews.@count", "==", #"1,"any":true"#): "any",
       clause("tags.books.title", "==", #"null,"any":true"#): "to-many", clause("price", "contains", "1"): "contains",
@@ -152,11 +150,6 @@ final class FilterTests: ServerTestCase {
 
   private func clause(_ key: String, _ operation: String, _ value: String) -> String {
     #"{"key":"\#(key)","op":"\#(operation)","value":\#(value)}"#
-  }
-
-  /// Nested too deeply to become a predicate, so that Swift tests every record.
-  private func hiddenFromTheStore(_ filter: String) -> String {
-    String(repeating: #"{"and":["#, count: 9) + filter + String(repeating: "]}", count: 9)
   }
 
   private func find(_ entity: String, _ filter: String, _ client: WireClient) throws -> Reply {

@@ -8,7 +8,8 @@ import XCTest
 final class GeneratedRequestTests: ServerTestCase {
   private static let oddTexts = [
     "", " ", "\0", "\r\n", "%", "%@", "%K", "'", "\"", "\\", "*", "?", "(", "..", "/", "$x", "SELF", "self", "objectID",
-    "entity", "description", "@count", "reviews.@count", "author.name", "size.width", "TRUEPREDICATE", "nil", "NaN",
+    "entity", "description", "@count", "@self", "reviews.@count", "author.name", "size.width", "TRUEPREDICATE", "nil",
+    "NaN",
     "é", "e\u{301}", "\u{301}", "📚", "\u{FEFF}", "-1", "0", "1.5", "1e9", "+7", "2147483648", "9223372036854775807",
     "-9223372036854775808", String(repeating: "9", count: 40), String(repeating: "a", count: 300),
   ]
@@ -148,23 +149,34 @@ final class GeneratedRequestTests: ServerTestCase {
   private func nextTarget(_ filters: FilterGenerator) throws -> String {
     let entity = random.pick(entities)
     let name = entity["name"] as? String ?? ""
-    let keys = (entity.list("attributes") + entity.list("relationships")).strings("name")
+    let elements = entity.list("attributes").flatMap { composite in
+      composite.list("elements").strings("name").map { "\(composite["name"] ?? "").\($0)" }
+    }
+    let keys = (entity.list("attributes") + entity.list("relationships")).strings("name") + elements
     let records = "entities/" + usually([name]).percentEncoded
-    let path = random.pick([records, records, "object", "object/export", "object/related", "object/value", "nope"])
+    let others = ["object", "object/export", "object/related", "object/value", "nope"]
+    let path = random.pick([records, records, records + "/values"] + others)
     var parameters = [
-      "id": nextID(of: name), "name": usually(keys), "attr": usually(keys),
+      "id": nextID(of: name), "name": usually(keys), "attr": usually(keys), "key": usually(keys),
       "ctx": usually(["dirty", "clean", "child"]),
       "limit": random.oneIn(50) ? random.pick(Self.oddTexts) : "2",
     ]
     let optional = [
-      "sort": keys, "searchAttr": keys, "search": Self.oddTexts, "order": ["asc", "DESC"], "offset": ["1", "8", "999"],
-      "preview": ["1", "5"],
+      "sort": keys + ["@key"], "searchAttr": keys, "search": Self.oddTexts, "order": ["asc", "DESC"],
+      "offset": ["1", "8", "999"],
+      "preview": ["1", "5"], "own": ["true"],
     ]
     for (key, values) in optional.sorted(by: { $0.key < $1.key }) where random.oneIn(3) {
       parameters[key] = usually(values)
     }
     if random.oneIn(8) { parameters["links"] = usually(entity.list("relationships").strings("name")) }
-    if random.oneIn(path == records ? 2 : 50) {
+    if random.oneIn(8) { parameters["duplicates"] = usually(keys) }
+    if random.oneIn(8) { parameters["locate"] = nextID(of: name) }
+    if random.oneIn(4), let relationship = entity.list("relationships").randomElement(using: &random) {
+      parameters["owner"] = nextID(of: relationship["destination"] as? String ?? "")
+      parameters["relationship"] = usually([relationship].strings("inverse"))
+    }
+    if random.oneIn(path.hasPrefix(records) ? 2 : 50) {
       let filter = try filters.filter(for: name, oddTexts: Self.oddTexts, using: &random).jsonText()
       parameters["filter"] = random.oneIn(10) ? String(filter.dropLast(random.number(1...20))) : filter
     }

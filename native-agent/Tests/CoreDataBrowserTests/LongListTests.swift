@@ -57,9 +57,10 @@ final class LongListTests: ServerTestCase {
     func firstTurn(seconds: TimeInterval) throws -> ReadingStep<Int> {
       try context.performAndWait {
         let reader = try context.makeReader()
-        let all = try reader.ids(
-          of: Selection(entity: XCTUnwrap(reader.coordinator.managedObjectModel.entitiesByName["Review"])))
-        return try FilterScan(.and([]), candidates: all, seconds: seconds).run(with: reader) { .done($1.ids.count) }
+        let scope = RecordScope(filter: try FilterParser.parse(#"{"key":"text","op":"like","value":"*"}"#))
+        let plan = try reader.plan(scope, of: reader.entity(named: "Review"), sort: nil)
+        let scan = RecordScan(plan, candidates: try reader.candidates(of: plan), filterSeconds: seconds)
+        return try scan.start { matches in { _ in .done(matches.list.total) } }(reader)
       }
     }
     guard case .interrupted = try firstTurn(seconds: 600) else { return XCTFail("One turn scanned everything") }

@@ -109,7 +109,8 @@ final class RecordsTests: ServerTestCase {
     let expected = [
       "entities/Nope": "404 unknown_entity", "entities?ctx=Nope": "404 unknown_context", "nope": "404 unknown_route",
       "entities/Book?sort=hours": "400 unknown_attribute", "entities/Book?sort=author.name": "400 unknown_attribute",
-      "entities/Book?sort=uuid": "400 invalid_parameter", "entities/Specimen?sort=scratch": "400 invalid_parameter",
+      "entities/Author?sort=website": "400 invalid_parameter",
+      "entities/Specimen?sort=scratch": "400 invalid_parameter",
       "entities/Book?searchAttr=copies": "400 invalid_parameter", "entities/Book?limit=1.5": "400 invalid_parameter",
       "entities/Book?order=up": "400 invalid_parameter", "entities/Book?preview=0": "400 invalid_parameter",
       "entities/Book?filter=%7B%7D": "400 invalid_filter",

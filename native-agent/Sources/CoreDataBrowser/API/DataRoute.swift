@@ -2,6 +2,7 @@
 enum DataRoute {
   case entities
   case records(entity: String)
+  case valueCounts(entity: String)
   case object, export, related, value
   case pending
 
@@ -14,13 +15,17 @@ enum DataRoute {
     case ["api", "object", "value"]: self = .value
     case ["api", "pending"]: self = .pending
     case _ where segments.count == 3 && segments.starts(with: ["api", "entities"]): self = .records(entity: segments[2])
+    case _ where segments.count == 4 && segments.starts(with: ["api", "entities"]) && segments[3] == "values":
+      self = .valueCounts(entity: segments[2])
     default: return nil
     }
   }
 
   private var takesFilter: Bool {
-    guard case .records = self else { return false }
-    return true
+    switch self {
+    case .records, .valueCounts: return true
+    default: return false
+    }
   }
 
   /// Throws on a bad parameter, before the context's queue is involved. Encoding runs off that queue too.
@@ -44,10 +49,19 @@ enum DataRoute {
       }
     case .records(let entity):
       let (wanted, preview) = try (query.recordQuery(), query.preview())
+      let bound = TallyBound(within: deadline)
       read {
-        try $0.page(ofEntity: entity, matching: wanted)
+        try $0.page(ofEntity: entity, matching: wanted, within: bound)
       } encode: {
         HTTPResponse(json: $0.json(window: wanted.window, preview: preview))
+      }
+    case .valueCounts(let entity):
+      let (wanted, preview) = try (query.valuesQuery(), query.preview())
+      let bound = TallyBound(within: deadline)
+      read {
+        try $0.valueCounts(ofEntity: entity, matching: wanted, within: bound)
+      } encode: {
+        HTTPResponse(json: $0.json(preview: preview))
       }
     case .object:
       let (uri, preview) = try (query.objectURI(), query.preview())

@@ -21,7 +21,7 @@ extension Query {
   }
 
   func window() throws -> Window {
-    Window(offset: max(0, try integer("offset") ?? 0), limit: min(max(1, try integer("limit") ?? 100), 500))
+    Window(offset: max(0, try integer("offset") ?? 0), limit: try limit())
   }
 
   func preview() throws -> Int? {
@@ -36,8 +36,28 @@ extension Query {
       throw APIError.invalidParameter("order must be asc or desc, not \(order)")
     }
     return RecordQuery(
-      window: try window(), sort: self["sort"], isAscending: order.lowercased() == "asc", search: self["search"],
-      searchAttribute: self["searchAttr"], filter: try self["filter"].map(FilterParser.parse), links: names("links"))
+      scope: try scope(), window: try window(), sort: self["sort"], isAscending: order.lowercased() == "asc",
+      links: names("links"), located: try self["locate"].map { try ObjectURI(checking: $0) })
+  }
+
+  func valuesQuery() throws -> ValuesQuery {
+    ValuesQuery(scope: try scope(), key: try required("key"), limit: try limit())
+  }
+
+  private func scope() throws -> RecordScope {
+    RecordScope(
+      search: self["search"], searchAttribute: self["searchAttr"], filter: try self["filter"].map(FilterParser.parse),
+      membership: try membership(), includesSubentities: self["own"] != "true", duplicates: self["duplicates"])
+  }
+
+  private func membership() throws -> RecordScope.Membership? {
+    guard self["owner"] != nil || self["relationship"] != nil else { return nil }
+    let relationship = try required("relationship")
+    return RecordScope.Membership(owner: try ObjectURI(checking: required("owner")), relationship: relationship)
+  }
+
+  private func limit() throws -> Int {
+    min(max(1, try integer("limit") ?? 100), 500)
   }
 
   /// A comma-separated list, without repeats.

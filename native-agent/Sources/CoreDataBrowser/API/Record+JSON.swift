@@ -43,13 +43,16 @@ extension Record.Related {
 
 extension RecordPage {
   func json(window: Window, preview: Int?) -> JSON {
-    .object([
+    var members: [JSON.Member] = [
       ("entity", .string(entity)),
       ("total", .integer(total)),
       ("offset", .integer(window.offset)),
       ("limit", .integer(window.limit)),
       ("rows", .array(records.map { .object($0.link.members + $0.members(preview: preview)) })),
-    ])
+    ]
+    if let location { members.append(("index", location.index.map { .integer($0) } ?? .null)) }
+    if let stoppedAfter { members.append(("stoppedAfter", .integer(stoppedAfter))) }
+    return .object(members)
   }
 }
 

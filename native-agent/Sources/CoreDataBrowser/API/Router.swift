@@ -6,6 +6,7 @@ struct Router: Sendable {
 
   private static let readingExtras = [
     "related", "value", "preview", "searchAll", "abstract", "filter", "links", "events", "pending",
+    "elements", "identity", "keySort", "members", "own", "values",
   ]
   /// How long a health reply is reused, so that a client that polls it does not keep taking the coordinator's lock.
   private static let healthSeconds = 0.1

@@ -5,24 +5,26 @@ extension Entity {
       ("count", .integer(count)),
       ("abstract", .bool(isAbstract)),
       ("parent", .stringOrNull(parent)),
-      ("attributes", .array(attributes.map(\.json))),
+      ("attributes", .array(attributes.map { $0.json() })),
       ("relationships", .array(relationships.map(\.json))),
     ])
   }
 }
 
 extension Attribute {
-  fileprivate var json: JSON {
+  fileprivate func json(isInTransient: Bool = false) -> JSON {
     var members: [JSON.Member] = [
       ("name", .string(name)),
       ("type", .string(type.rawValue)),
       ("optional", .bool(isOptional)),
-      ("searchable", .bool(isSearchable)),
+      ("searchable", .bool(isSearchable && !isInTransient)),
       ("transient", .bool(isTransient)),
       ("derived", .bool(isDerived)),
     ]
     if let defaultValue { members.append(("default", defaultValue.json)) }
-    if type == .composite { members.append(("elements", .array(elements.map(\.json)))) }
+    if type == .composite {
+      members.append(("elements", .array(elements.map { $0.json(isInTransient: isInTransient || isTransient) })))
+    }
     return .object(members)
   }
 }

@@ -4,8 +4,7 @@ extension Comparison {
   /// What a comparison means. A store's predicate stands in for this only where it gives the same answer.
   func accepts(_ value: Value) -> Bool {
     if case .null = value { return operation == .notEqual ? !listsNil : listsNil }
-    let value = folded(value)
-    let operands = constants.map(folded)
+    let value = folding.folded(value)
     func stands(_ wanted: ComparisonResult..., to index: Int = 0) -> Bool {
       value.order(relativeTo: operands[index]).map(wanted.contains) ?? false
     }
@@ -23,24 +22,12 @@ extension Comparison {
     }
   }
 
-  func folded(_ text: String) -> String {
-    var options: String.CompareOptions = []
-    if ignoresCase { options.insert(.caseInsensitive) }
-    if ignoresDiacritics { options.insert(.diacriticInsensitive) }
-    return options.isEmpty ? text : text.folding(options: options, locale: nil)
-  }
-
-  private func folded(_ value: Value) -> Value {
-    guard case .string(let text) = value else { return value }
-    return .string(folded(text))
-  }
-
   private func matches(_ text: String, _ needle: String) -> Bool {
     switch operation {
     case .like: return LikePattern(needle).matches(text)
     case .beginsWith: return text.utf8.starts(with: needle.utf8)
     case .endsWith: return text.utf8.reversed().starts(with: needle.utf8.reversed())
-    default: return needle.isEmpty || text.range(of: needle, options: .literal) != nil
+    default: return text.containsBytes(of: needle)
     }
   }
 }
@@ -59,8 +46,7 @@ extension Value {
     case (.decimal(let left), .decimal(let right)): return left.isNaN ? nil : compare(left, right)
     case (.date(let left), .date(let right)): return compare(left.shownMilliseconds, right.shownMilliseconds)
     case (.string(let left), .string(let right)), (.identifier(let left), .identifier(let right)):
-      if left.utf8.elementsEqual(right.utf8) { return .orderedSame }
-      return left.utf8.lexicographicallyPrecedes(right.utf8) ? .orderedAscending : .orderedDescending
+      return left.compareBytes(with: right)
     default: return nil
     }
   }

@@ -8,18 +8,21 @@ struct Comparison: Sendable {
   let constants: [Value]
   /// Whether null was among the constants.
   let listsNil: Bool
-  let ignoresCase: Bool
-  let ignoresDiacritics: Bool
+  let folding: TextFolding
+  /// The constants as they are compared.
+  let operands: [Value]
 
   init(_ clause: Clause, in root: Entity, entityNamed: (String) -> Entity?) throws {
     path = try FilterPath(clause, in: root, entityNamed: entityNamed)
     operation = clause.operation
-    ignoresCase = clause.options.contains("c")
-    ignoresDiacritics = clause.options.contains("d")
+    folding = TextFolding(ignoresCase: clause.options.contains("c"), ignoresDiacritics: clause.options.contains("d"))
+    let takesNil = !path.endsInObject && (clause.operation.isEquality || clause.operation == .in)
     let (type, operation) = (path.type, clause.operation)
     func fault(_ reason: String) -> APIError { .invalidFilter("\(clause.key) \(operation.rawValue): \(reason)") }
 
-    guard operation.suits(type) else { throw fault("the operator does not suit the type \(type.rawValue)") }
+    guard operation.suits(type) || (path.endsInObject && operation == .in) else {
+      throw fault("the operator does not suit the type \(type.rawValue)")
+    }
     guard clause.options.isEmpty || (type == .string && !operation.isOrdering) else {
       throw fault("options apply only to matching text")
     }
@@ -31,13 +34,14 @@ struct Comparison: Sendable {
       written = items
     }
     constants = try written.compactMap { json -> Value? in
-      if case .null = json, operation.isEquality || operation == .in { return nil }
+      if case .null = json, takesNil { return nil }
       guard let constant = Value(json, as: type) else {
         throw fault("\(json.text) does not suit the type \(type.rawValue)")
       }
       return constant
     }
     listsNil = constants.count < written.count
+    operands = constants.map(folding.folded)
   }
 }
 

@@ -5,11 +5,11 @@ indirect enum Filter<Leaf: Sendable>: Sendable {
   case not(Filter)
   case leaf(Leaf)
 
-  var leafCount: Int {
+  var leaves: [Leaf] {
     switch self {
-    case .and(let parts), .or(let parts): return parts.reduce(0) { $0 + $1.leafCount }
-    case .not(let part): return part.leafCount
-    case .leaf: return 1
+    case .and(let parts), .or(let parts): return parts.flatMap(\.leaves)
+    case .not(let part): return part.leaves
+    case .leaf(let leaf): return [leaf]
     }
   }
 

@@ -31,6 +31,9 @@ struct ObjectURI: Sendable {
     entity = String(percentDecoding: parts[3])
   }
 
+  /// Such as `p12`.
+  var lastPart: String { String(text.split(separator: "/").last ?? "") }
+
   /// The same for every way of writing one object's ID.
   var canonicalText: String {
     switch key {

@@ -61,9 +61,18 @@ struct Record: Sendable {
 }
 
 struct RecordPage: Sendable {
+  struct Location: Sendable {
+    /// Nil if the record is not among those selected.
+    var index: Int?
+  }
+
   let entity: String
   let total: Int
   let records: [Record]
+  /// Nil unless the client asked where a record is.
+  var location: Location?
+  /// How many records were compared for duplicates, if that was not all.
+  var stoppedAfter: Int?
 }
 
 struct RecordDetail: Sendable {

@@ -1,13 +1,36 @@
-/// Which of an entity's records a client wants. Its names are the client's text, not yet checked against the model.
+/// Which of an entity's records a client means. Its names are the client's text, not yet checked against the model.
+struct RecordScope: Sendable {
+  struct Membership: Sendable {
+    let owner: ObjectURI
+    let relationship: String
+  }
+
+  var search: String?
+  var searchAttribute: String?
+  var filter: Filter<Clause>?
+  var membership: Membership?
+  var includesSubentities = true
+  /// The key at which a record must share its value with another.
+  var duplicates: String?
+}
+
+/// A page of the records in a scope.
 struct RecordQuery: Sendable {
+  let scope: RecordScope
   let window: Window
   let sort: String?
   let isAscending: Bool
-  let search: String?
-  let searchAttribute: String?
-  let filter: Filter<Clause>?
   /// The relationships to show in each row.
   let links: [String]?
+  /// The record whose position the client wants.
+  let located: ObjectURI?
+}
+
+/// The commonest values that the records in a scope have at a key.
+struct ValuesQuery: Sendable {
+  let scope: RecordScope
+  let key: String
+  let limit: Int
 }
 
 /// A stretch of an ordered list.

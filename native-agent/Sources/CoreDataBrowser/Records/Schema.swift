@@ -37,11 +37,14 @@ struct Attribute: Sendable {
   let isKeyedArchive: Bool
   var defaultValue: Value?
 
-  var isSearchable: Bool { type == .string && !isTransient }
+  /// Whether it is or holds stored text.
+  var isSearchable: Bool {
+    !isTransient && ([.string, .uuid, .uri].contains(type) || elements.contains(where: \.isSearchable))
+  }
 
   /// Sorting by anything else can raise an exception in a SQLite store.
   var isSortable: Bool {
-    !isTransient && [.int16, .int32, .int64, .decimal, .double, .float, .string, .bool, .date].contains(type)
+    !isTransient && [.int16, .int32, .int64, .decimal, .double, .float, .string, .bool, .date, .uuid].contains(type)
   }
 }
 

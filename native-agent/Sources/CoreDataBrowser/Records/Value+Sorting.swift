@@ -10,7 +10,8 @@ extension Value {
     case (.float(let left), .float(let right)): return left < right
     case (.decimal(let left), .decimal(let right)): return !left.isNaN && (right.isNaN || left < right)
     case (.date(let left), .date(let right)): return left < right
-    case (.string(let left), .string(let right)): return left.utf8.lexicographicallyPrecedes(right.utf8)
+    case (.string(let left), .string(let right)), (.identifier(let left), .identifier(let right)):
+      return left.compareBytes(with: right) == .orderedAscending
     default: return false
     }
   }

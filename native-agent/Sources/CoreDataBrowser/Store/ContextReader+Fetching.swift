@@ -1,8 +1,24 @@
 import CoreData
 
 extension ContextReader {
+  /// Unlike any property's name, and unlike the sort key `objectID`.
+  private static let idColumn = "coreDataBrowserRowID"
+
   func fetch<Result: NSFetchRequestResult>(_ request: NSFetchRequest<Result>) throws -> [Result] {
     try net.run(.fetch) { [context] in try context.fetch(request) }
+  }
+
+  /// Saved rows with some of their properties, of which a nil one has no key. Only in a root context, and on SQLite.
+  func fetchRows(_ request: NSFetchRequest<NSDictionary>, properties: [String]) throws
+    -> [(id: NSManagedObjectID, values: NSDictionary)]
+  {
+    let id = NSExpressionDescription()
+    id.name = Self.idColumn
+    id.expression = NSExpression.expressionForEvaluatedObject()
+    id.expressionResultType = .objectIDAttributeType
+    request.resultType = .dictionaryResultType
+    request.propertiesToFetch = [id as Any] + properties.map { $0 as Any }
+    return try fetch(request).compactMap { row in (row[Self.idColumn] as? NSManagedObjectID).map { ($0, row) } }
   }
 
   func count(_ selection: Selection) throws -> Int {
@@ -16,6 +32,11 @@ extension ContextReader {
 
   var readsOneSQLiteStore: Bool {
     context.parent == nil && coordinator.persistentStores.map { $0.type } == [NSSQLiteStoreType]
+  }
+
+  /// Whether a list's predicate is sure to run only as SQL, on saved rows, even if the context has unsaved changes.
+  var asksOnlySQLite: Bool {
+    context.parent == nil && coordinator.persistentStores.allSatisfy { $0.type == NSSQLiteStoreType }
   }
 
   /// A store's configuration may leave some entities out. The default one has them all.
@@ -67,6 +88,6 @@ extension ContextReader {
   }
 
   private func isEmpty(_ selection: Selection) -> Bool {
-    selection.condition.isNever || coordinator.persistentStores.isEmpty
+    selection.isNever || coordinator.persistentStores.isEmpty
   }
 }

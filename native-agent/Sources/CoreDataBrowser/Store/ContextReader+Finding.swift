@@ -24,9 +24,42 @@ extension ContextReader {
     case .temporary:
       found = try temporaryObjects(of: entity).first { $0.objectID.text == uri.canonicalText }
     case .permanent(let store, let number):
-      found = try number.flatMap { permanentID(of: entity, store: store, number: $0) }.flatMap(fetchedObject)
+      let id = number.flatMap { permanentID(of: entity, store: store, number: $0) }
+      found = try id.flatMap { try fetchedObjects(with: [$0], of: entity).first }
     }
     return withExtendedLifetime(found) { found.flatMap { existing([$0.objectID]).first } }
+  }
+
+  /// The objects that exist, by each URI's canonical text. A URI may name an entity that its object inherits from.
+  /// No object is realised.
+  func objectIDs(at uris: [ObjectURI]) throws -> [String: NSManagedObjectID] {
+    var found: [String: NSManagedObjectID] = [:]
+    for (name, uris) in Dictionary(grouping: uris, by: \.entity) {
+      for entity in entities[name].map(family) ?? [] where !entity.isAbstract {
+        found.merge(try objectIDs(at: uris, of: entity)) { first, _ in first }
+      }
+    }
+    return found
+  }
+
+  private func objectIDs(at uris: [ObjectURI], of entity: NSEntityDescription) throws -> [String: NSManagedObjectID] {
+    var permanent: [NSManagedObjectID: String] = [:]
+    var temporary: [String: String] = [:]
+    for uri in uris {
+      switch uri.key {
+      case .temporary: temporary[uri.lastPart] = uri.canonicalText
+      case .permanent(let store, let number):
+        guard let number, let id = permanentID(of: entity, store: store, number: number) else { continue }
+        permanent[id] = uri.canonicalText
+      }
+    }
+    let unsaved = temporary.isEmpty ? [] : try temporaryObjects(of: entity)
+    var found: [String: NSManagedObjectID] = [:]
+    for object in try unsaved + fetchedObjects(with: Set(permanent.keys), of: entity) where !object.isDeleted {
+      let id = object.objectID
+      if let text = permanent[id] ?? temporary[id.uriRepresentation().lastPathComponent] { found[text] = id }
+    }
+    return found
   }
 
   private func permanentID(of entity: NSEntityDescription, store name: String, number: Int64) -> NSManagedObjectID? {
@@ -39,12 +72,16 @@ extension ContextReader {
 
   /// Related entities share their keys, so the row may be another entity's. Faulting it in under this ID would leave
   /// an object of the wrong class in the app's context.
-  private func fetchedObject(with id: NSManagedObjectID) throws -> NSManagedObject? {
-    if let held = context.registeredObject(for: id), held.isInserted || held.isUpdated { return held }
-    let request = Selection(entity: id.entity, condition: .isAmong([id])).request(for: NSManagedObject.self)
+  private func fetchedObjects(with ids: Set<NSManagedObjectID>, of entity: NSEntityDescription) throws
+    -> [NSManagedObject]
+  {
+    let changed = ids.compactMap(context.registeredObject).filter { $0.isInserted || $0.isUpdated }
+    let rest = ids.subtracting(changed.map(\.objectID))
+    guard !rest.isEmpty else { return changed }
+    let request = Selection(entity: entity, condition: .isAmong(Array(rest))).request(for: NSManagedObject.self)
     request.includesSubentities = false
     // Another store may answer with its own row of that key.
-    return try fetch(request).first { $0.objectID == id }
+    return try changed + fetch(request).filter { rest.contains($0.objectID) }
   }
 
   /// In a child, only a fetch of the whole entity finds those of its ancestors.

@@ -28,36 +28,6 @@ final class ContextReader {
       .map { (entity: schema(of: $0), count: try count(Selection(entity: $0))) }
   }
 
-  func page(ofEntity name: String, matching query: RecordQuery) throws -> ReadingStep<RecordPage> {
-    guard let entity = entities[name] else { throw APIError.unknownEntity(name) }
-    let root = schema(of: entity)
-    var selection = try Selection(entity: entity, schema: root, query: query)
-    let (window, links) = (query.window, try query.links?.map { try root.relationship(named: $0) })
-
-    if let clauses = query.filter {
-      let filter = try clauses.map { try Comparison($0, in: root) { entities[$0].map(schema) } }
-      var translator = FilterTranslator(self)
-      selection.condition = .all([selection.condition, try translator.condition(for: filter)])
-      guard translator.isExact else {
-        return try FilterScan(filter, candidates: ids(of: selection)).run(with: self) { reader, matches in
-          try reader.page(of: matches, window: window, links: links)
-        }
-      }
-    }
-    guard canPageInStore else {
-      return try page(of: ids(of: selection, covering: window), window: window, links: links)
-    }
-    let total = try count(selection)
-    let found = window.offset < total ? try objects(in: window, of: selection) : []
-    return .done(RecordPage(entity: name, total: total, records: try found.map { try record(of: $0, links: links) }))
-  }
-
-  func page(ofRelationship name: String, of uri: ObjectURI, window: Window) throws -> ReadingStep<RecordPage> {
-    let owner = try object(at: uri)
-    let relationship = try schema(of: owner.entity).relationship(named: name)
-    return try page(of: members(of: relationship, in: owner, covering: window), window: window)
-  }
-
   func detail(of uri: ObjectURI) throws -> ReadingStep<RecordDetail> {
     let owner = try object(at: uri)
     let (copy, relationships) = (try record(of: owner), schema(of: owner.entity).relationships)
@@ -75,8 +45,9 @@ final class ContextReader {
 
   func content(ofAttribute name: String, of uri: ObjectURI) throws -> AttributeContent {
     let owner = try object(at: uri)
-    let attribute = try schema(of: owner.entity).attribute(named: name)
-    let held = owner.heldValue(forKey: attribute.name)
+    let path = try schema(of: owner.entity).attributePath(named: name)
+    let attribute = path.leaf
+    let held = owner.heldValue(at: path)
     let value = Value(held, of: attribute)
     switch value {
     case .null: throw APIError.noValue("\(name) is nil")
@@ -90,13 +61,6 @@ final class ContextReader {
       else { throw APIError.noValue("The stored bytes of \(name) cannot be read without the app's own transformer") }
       return AttributeContent(owner: link(to: owner), value: value, bytes: archive)
     default: return AttributeContent(owner: link(to: owner), value: value, bytes: nil)
-    }
-  }
-
-  private func page(of list: IDList, window: Window, links: [Relationship]? = nil) throws -> ReadingStep<RecordPage> {
-    try slice([(list, window)]) { reader, slices in
-      let records = try reader.realise(slices[0]).map { try reader.record(of: $0, links: links) }
-      return RecordPage(entity: list.entity, total: slices[0].total, records: records)
     }
   }
 
@@ -115,6 +79,20 @@ final class ContextReader {
     schemas.schema(of: description)
   }
 
+  func schema(named name: String) -> Entity? {
+    entities[name].map(schema(of:))
+  }
+
+  func entity(named name: String) throws -> NSEntityDescription {
+    guard let entity = entities[name] else { throw APIError.unknownEntity(name) }
+    return entity
+  }
+
+  /// The entity and all that inherit from it.
+  func family(of entity: NSEntityDescription) -> [NSEntityDescription] {
+    [entity] + entity.subentities.flatMap(family)
+  }
+
   /// CloudKit mirroring saves entities of its own through the app's coordinator.
   func isInModel(_ object: NSManagedObject) -> Bool {
     isInModel(object.entity)
@@ -124,7 +102,7 @@ final class ContextReader {
     entities[entity.name ?? ""] != nil
   }
 
-  private func record(of object: NSManagedObject, links: [Relationship]? = nil) throws -> Record {
+  func record(of object: NSManagedObject, links: [Relationship]? = nil) throws -> Record {
     let fields = object.heldFields(of: schema(of: object.entity).attributes)
     let related = try links?.map { relationship -> Record.Related in
       guard !relationship.isToMany else {

@@ -12,6 +12,13 @@ extension NSManagedObject {
     return primitiveValue(forKey: key)
   }
 
+  /// Likewise inside a composite. An element of a nil composite is nil.
+  func heldValue(at path: AttributePath) -> Any? {
+    var held = heldValue(forKey: path.root.name)
+    for element in path.elements { held = (held as? [String: Any])?[element.name] }
+    return held is NSNull ? nil : held
+  }
+
   /// Likewise for many attributes, as one access.
   func heldFields(of attributes: [Attribute]) -> [Field] {
     willAccessValue(forKey: nil)

@@ -29,7 +29,8 @@ struct FilterGenerator {
   }
 
   private func comparison(for entity: String, oddTexts: [String], using random: inout SeededGenerator) -> JSONObject {
-    let (names, isAny, samples) = path(from: entity, using: &random)
+    let (names, isAny, samples) =
+      random.oneIn(12) ? (["@self"], false, ids(of: entity)) : path(from: entity, using: &random)
     let isText = samples.first is String
     let operation = random.pick(Array(Self.operators.prefix(isText ? 14 : 10)))
     func constant() -> Any {
@@ -46,24 +47,37 @@ struct FilterGenerator {
     names: [String], isAny: Bool, samples: [Any]
   ) {
     let entity = entities.first { $0["name"] as? String == name } ?? [:]
-    let (attributes, relationships) = (entity.list("attributes").strings("name"), entity.list("relationships"))
+    let (attributes, relationships) = (entity.list("attributes"), entity.list("relationships"))
     guard !relationships.isEmpty, attributes.isEmpty || random.oneIn(2) else {
-      let attribute = attributes.isEmpty ? "none" : random.pick(attributes)
-      return (
-        [attribute], false,
-        (rows[name] ?? []).compactMap { $0.attrs[attribute] }.filter { $0 is String || $0 is NSNumber }
-      )
+      let (names, samples) = attribute(among: attributes, in: (rows[name] ?? []).map(\.attrs), using: &random)
+      return (names, false, samples)
     }
     let relationship = random.pick(relationships)
     let (key, destination) = (relationship["name"] as? String ?? "", relationship["destination"] as? String ?? "")
     let isToMany = relationship["toMany"] as? Bool == true
     if random.oneIn(3) {
-      return isToMany
-        ? ([key, "@count"], false, [0, 1, 2, 5]) : ([key], false, (rows[destination] ?? []).strings("id"))
+      return isToMany && random.oneIn(2)
+        ? ([key, "@count"], false, [0, 1, 2, 5]) : ([key], isToMany, ids(of: destination))
     }
     let rest = path(from: destination, using: &random)
     return ([key] + rest.names, isToMany || rest.isAny, rest.samples)
   }
+
+  /// Down to an element, if it is a composite.
+  private func attribute(among attributes: [JSONObject], in values: [JSONObject], using random: inout SeededGenerator)
+    -> (names: [String], samples: [Any])
+  {
+    let chosen = attributes.isEmpty ? [:] : random.pick(attributes)
+    let name = chosen["name"] as? String ?? "none"
+    guard chosen["elements"] != nil else {
+      return ([name], values.compactMap { $0[name] }.filter { $0 is String || $0 is NSNumber })
+    }
+    let inner = attribute(
+      among: chosen.list("elements"), in: values.map { $0.object(name).object("value") }, using: &random)
+    return ([name] + inner.names, inner.samples)
+  }
+
+  private func ids(of entity: String) -> [Any] { (rows[entity] ?? []).strings("id") }
 }
 
 extension Dictionary where Key == String, Value == Any {

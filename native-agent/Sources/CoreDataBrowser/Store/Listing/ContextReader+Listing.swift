@@ -5,13 +5,13 @@ import CoreData
 extension ContextReader {
   /// Beyond this many, changed rows are taken out of the whole list rather than named in a predicate.
   private static let mostExcludedRows = 500
-  /// Unlike any property's name, and unlike the sort key `objectID`.
-  private static let idColumn = "coreDataBrowserRowID"
+  /// More than any page needs.
+  private static let longWindow = 2000
 
   /// Enough of the selection's IDs to cut `window` from, or else all. A live client asks many times a second.
   func ids(of selection: Selection, covering window: Window? = nil) throws -> IDList {
     let stores = stores(holding: selection.entity)
-    guard !selection.condition.isNever, !stores.isEmpty else { return list([], of: selection) }
+    guard !selection.isNever, !stores.isEmpty else { return list([], of: selection) }
     guard stores.allSatisfy({ $0.type == NSSQLiteStoreType }) else { return try idsOfObjects(in: selection) }
     let unsaved = try unsavedRows(of: selection)
     guard !unsaved.hasUnknownRow else { return try idsOfObjects(in: selection) }
@@ -23,10 +23,13 @@ extension ContextReader {
     let parts = savedParts(of: selection)
     let matches = unsaved.matches
     let isMerged = parts.count > 1 || !matches.isEmpty
-    guard let window, unsaved.replaced.count <= Self.mostExcludedRows else {
+    func wholeList() throws -> IDList {
       let saved = try parts.flatMap { try rows(of: $0, in: nil, withSortValues: isMerged) }
-      let all = saved.filter { !unsaved.replaced.contains($0.id) } + matches
-      return list(all, of: selection, isInOrder: !isMerged && selection.sort != nil)
+      let kept = unsaved.replaced.isEmpty ? saved : saved.filter { !unsaved.replaced.contains($0.id) }
+      return list(kept + matches, of: selection, isInOrder: !isMerged && selection.sortedAttribute != nil)
+    }
+    guard let window, unsaved.replaced.count <= (selection.usesAny ? 0 : Self.mostExcludedRows) else {
+      return try wholeList()
     }
 
     let replaced = reachable(Array(unsaved.replaced))
@@ -35,6 +38,7 @@ extension ContextReader {
     let total = counts.reduce(matches.count, +)
     let wanted = window.indices(within: total)
     guard !wanted.isEmpty else { return list([], of: selection, total: total) }
+    if wanted.count == total, total > Self.longWindow { return try wholeList() }
     var found = matches
     var skipped = 0
     for (part, count) in zip(kept, counts) where count > 0 {
@@ -49,7 +53,7 @@ extension ContextReader {
   /// One for each store.
   private func savedParts(of selection: Selection) -> [Selection] {
     let namesStores = coordinator.persistentStores.count > 1
-    return stores(holding: selection.entity).map { store in
+    return (selection.store.map { [$0] } ?? stores(holding: selection.entity)).map { store in
       var part = selection
       part.includesPendingChanges = false
       part.store = namesStores ? store : nil
@@ -59,37 +63,32 @@ extension ContextReader {
 
   /// In order, unless there is neither a sort nor a window. No object is made.
   private func rows(of part: Selection, in window: Window?, withSortValues: Bool) throws -> [ListedRow] {
-    if withSortValues, let attribute = part.sort?.attribute { return try rows(of: part, in: window, with: attribute) }
+    if withSortValues, let attribute = part.sortedAttribute?.root {
+      return try fetchRows(part.request(for: NSDictionary.self, in: window), properties: [attribute.name])
+        .map { ListedRow(id: $0.id, sortValue: Value($0.values[attribute.name], of: attribute)) }
+    }
+    // An ID fetch keeps its order only if it may load every row's values, which a long list must do without.
+    if let window, window.limit > Self.longWindow {
+      return try fetchRows(part.request(for: NSDictionary.self, in: window), properties: []).map {
+        ListedRow(id: $0.id)
+      }
+    }
     let request = part.request(for: NSManagedObjectID.self, in: window)
     request.resultType = .managedObjectIDResultType
-    if part.sort == nil, window == nil {
-      // Core Data keeps an order only if it may load every row's values, which key order can do without.
+    if part.sortedAttribute == nil, window == nil {
       request.sortDescriptors = nil
       request.includesPropertyValues = false
     }
     return try fetch(request).map { ListedRow(id: $0) }
   }
 
-  private func rows(of part: Selection, in window: Window?, with attribute: Attribute) throws -> [ListedRow] {
-    let id = NSExpressionDescription()
-    id.name = Self.idColumn
-    id.expression = NSExpression.expressionForEvaluatedObject()
-    id.expressionResultType = .objectIDAttributeType
-    let request = part.request(for: NSDictionary.self, in: window)
-    request.resultType = .dictionaryResultType
-    request.propertiesToFetch = [id, attribute.name]
-    return try fetch(request).compactMap { row in
-      guard let id = row[Self.idColumn] as? NSManagedObjectID else { return nil }
-      return ListedRow(id: id, sortValue: Value(row[attribute.name], of: attribute))
-    }
-  }
-
   /// The plainest fetch, which every store and context answers. A sort realises all that match.
   private func idsOfObjects(in selection: Selection) throws -> IDList {
     let request = selection.request(for: NSManagedObject.self)
-    request.returnsObjectsAsFaults = selection.sort == nil
+    let needsValues = selection.sortedAttribute != nil
+    request.returnsObjectsAsFaults = !needsValues
     let fetched = try fetch(request)
-    let objects = selection.sort == nil ? fetched : withExtendedLifetime(fetched) { existing(fetched.map(\.objectID)) }
+    let objects = needsValues ? withExtendedLifetime(fetched) { existing(fetched.map(\.objectID)) } : fetched
     return list(objects.map { ListedRow(id: $0.objectID, sortValue: selection.sortValue(of: $0)) }, of: selection)
   }
 

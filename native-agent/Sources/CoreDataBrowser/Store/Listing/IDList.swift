@@ -6,8 +6,15 @@ struct IDList: @unchecked Sendable {
     case asListed
     /// In ascending order of the number that ends each URI. Unsaved objects come last.
     case byKey
+    case byKeyDescending
     /// Each ID has a value at its own index. Ties are by key.
     case byValue([Value], isAscending: Bool)
+
+    /// `values` is not evaluated for a sort by key.
+    init(_ sort: Sort, values: @autoclosure () -> [Value]) {
+      let byKey: Order = sort.isAscending ? .byKey : .byKeyDescending
+      self = sort.attribute == nil ? byKey : .byValue(values(), isAscending: sort.isAscending)
+    }
   }
 
   /// Part of a list, in its final order.
@@ -42,6 +49,8 @@ struct IDList: @unchecked Sendable {
     return ids.count > Self.quickCount
   }
 
+  var ordered: IDList { IDList(entity: entity, ids: orderedIDs, order: .asListed, start: start, total: total) }
+
   func slice(_ window: Window) -> Slice {
     let indices = Window(offset: window.offset - start, limit: window.limit).indices(within: ids.count)
     return Slice(entity: entity, ids: indices.isEmpty ? [] : Array(orderedIDs[indices]), total: total)
@@ -58,9 +67,11 @@ struct IDList: @unchecked Sendable {
 
   private var orderedIDs: [NSManagedObjectID] {
     if case .asListed = order { return ids }
-    let keys = ids.map(Key.init)
+    let keys = ids.map(ObjectKey.init)
     guard case .byValue(let values, let isAscending) = order else {
-      return ids.indices.sorted { keys[$0].precedes(keys[$1]) }.map { ids[$0] }
+      let ascending = ids.indices.sorted { keys[$0].precedes(keys[$1]) }.map { ids[$0] }
+      guard case .byKeyDescending = order else { return ascending }
+      return ascending.reversed()
     }
     let sorted = ids.indices.sorted { left, right in
       if values[left].sorts(before: values[right]) { return isAscending }
@@ -68,22 +79,5 @@ struct IDList: @unchecked Sendable {
       return keys[left].precedes(keys[right])
     }
     return sorted.map { ids[$0] }
-  }
-}
-
-/// Two stores can have the same number, and unsaved objects have none.
-private struct Key {
-  let number: Int64
-  let uri: String
-
-  init(_ id: NSManagedObjectID) {
-    let text = id.text
-    let digits = text.utf8.lastIndex(of: UInt8(ascii: "p")).map { text[text.utf8.index(after: $0)...] }
-    number = (id.isTemporaryID ? nil : digits.flatMap { Int64($0) }) ?? .max
-    uri = text
-  }
-
-  func precedes(_ other: Key) -> Bool {
-    number == other.number ? uri < other.uri : number < other.number
   }
 }

@@ -3,14 +3,21 @@ import CoreData
 /// An entity's objects, narrowed and ordered. Only names from the model reach its predicate and sort descriptors.
 /// Those never change, so it may go to a parent's queue.
 struct Selection: @unchecked Sendable {
-  struct Sort {
-    let attribute: Attribute
-    let isAscending: Bool
+  /// A test whose predicate is fit only for SQL, so that Swift makes it for unsaved objects. Only where
+  /// `asksOnlySQLite`.
+  struct SplitTest {
+    let saved: Condition
+    let acceptsUnsaved: (NSManagedObject) -> Bool
   }
 
   let entity: NSEntityDescription
   var condition = Condition.always
+  var splitTests: [SplitTest] = []
+  /// Whether a split test has taken the one ANY or IN that a predicate may have.
+  var usesAny = false
+  /// By an element only where `canPageInStore`.
   var sort: Sort?
+  var includesSubentities = true
   /// Only a root context may leave them out.
   var includesPendingChanges = true
   /// Nil for all.
@@ -18,19 +25,38 @@ struct Selection: @unchecked Sendable {
 
   var entityName: String { entity.name ?? "" }
 
+  var sortedAttribute: AttributePath? { sort?.attribute }
+
+  /// Whether nothing can be in it, so that there is no need to ask.
+  var isNever: Bool { condition.isNever || (entity.isAbstract && !includesSubentities) }
+
   /// Whether an edit can move an object, or take it in or out.
-  var dependsOnValues: Bool { sort != nil || condition.predicate != nil }
+  var dependsOnValues: Bool { sortedAttribute != nil || condition.predicate != nil || !splitTests.isEmpty }
 
   /// Ties have no order of their own, so without the last descriptor pages could repeat or miss rows.
   var sortDescriptors: [NSSortDescriptor] {
-    let chosen = sort.map { [NSSortDescriptor(key: $0.attribute.name, ascending: $0.isAscending)] } ?? []
-    return chosen + [NSSortDescriptor(key: "objectID", ascending: true)]
+    let isAscending = sort?.isAscending ?? true
+    guard let sortedAttribute else { return [NSSortDescriptor(key: "objectID", ascending: isAscending)] }
+    return [
+      NSSortDescriptor(key: sortedAttribute.text, ascending: isAscending),
+      NSSortDescriptor(key: "objectID", ascending: true),
+    ]
+  }
+
+  func covers(_ other: NSEntityDescription) -> Bool {
+    includesSubentities ? other.isKindOf(entity: entity) : other.name == entity.name
+  }
+
+  /// The object must not be a fault.
+  func accepts(unsaved object: NSManagedObject) -> Bool {
+    condition.predicate?.evaluate(with: object) != false && splitTests.allSatisfy { $0.acceptsUnsaved(object) }
   }
 
   func request<Result: NSFetchRequestResult>(for _: Result.Type) -> NSFetchRequest<Result> {
     let request = NSFetchRequest<Result>()
     request.entity = entity
-    request.predicate = condition.predicate
+    request.predicate = Condition.all(splitTests.map(\.saved) + [condition]).predicate
+    request.includesSubentities = includesSubentities
     request.includesPendingChanges = includesPendingChanges
     request.affectedStores = store.map { [$0] }
     return request
@@ -47,12 +73,12 @@ struct Selection: @unchecked Sendable {
 
   /// The value by which the object is sorted. It must not be a fault.
   func sortValue(of object: NSManagedObject) -> Value {
-    sort.map { Value(object.heldValue(forKey: $0.attribute.name), of: $0.attribute) } ?? .null
+    sortedAttribute.map { Value(object.heldValue(at: $0), of: $0.leaf) } ?? .null
   }
 
   /// The order of rows that come from several sources.
   func order(merging rows: [ListedRow]) -> IDList.Order {
-    sort.map { .byValue(rows.map(\.sortValue), isAscending: $0.isAscending) } ?? .byKey
+    sort.map { IDList.Order($0, values: rows.map(\.sortValue)) } ?? .byKey
   }
 }
 
@@ -60,26 +86,4 @@ struct Selection: @unchecked Sendable {
 struct ListedRow {
   let id: NSManagedObjectID
   var sortValue = Value.null
-}
-
-extension Selection {
-  init(entity: NSEntityDescription, schema: Entity, query: RecordQuery) throws {
-    self.init(entity: entity)
-
-    if let name = query.sort {
-      let attribute = try schema.attribute(named: name)
-      guard attribute.isSortable else { throw APIError.invalidParameter("Cannot sort by \(name)") }
-      sort = Sort(attribute: attribute, isAscending: query.isAscending)
-    }
-
-    var searched = schema.attributes.filter(\.isSearchable)
-    if let name = query.searchAttribute {
-      let attribute = try schema.attribute(named: name)
-      guard attribute.isSearchable else { throw APIError.invalidParameter("Cannot search \(name)") }
-      searched = [attribute]
-    }
-    guard let text = query.search else { return }
-    condition = .any(
-      searched.map { .compare($0.name, .contains, text, options: [.caseInsensitive, .diacriticInsensitive]) })
-  }
 }

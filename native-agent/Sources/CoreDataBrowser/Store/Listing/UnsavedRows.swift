@@ -24,7 +24,7 @@ struct UnsavedRows: @unchecked Sendable {
     }
     matchesByID[id] = nil
     guard !object.isDeleted, !object.isFault || !reader.existing([id]).isEmpty,
-      selection.condition.predicate?.evaluate(with: object) != false
+      selection.accepts(unsaved: object)
     else { return }
     matchesByID[id] = ListedRow(id: id, sortValue: selection.sortValue(of: object))
   }
@@ -34,7 +34,7 @@ extension ContextReader {
   func unsavedRows(of selection: Selection) throws -> UnsavedRows {
     var rows = try inParent { try $0.unsavedRows(of: selection) } ?? UnsavedRows()
     context.processPendingChanges()
-    for object in unsavedObjects.all where object.entity.isKindOf(entity: selection.entity) {
+    for object in unsavedObjects.all where selection.covers(object.entity) {
       rows.add(object, to: selection, with: self)
     }
     return rows

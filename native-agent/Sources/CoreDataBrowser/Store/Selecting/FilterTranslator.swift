@@ -13,34 +13,33 @@ struct FilterTranslator {
   private let reader: ContextReader
   /// If not, Core Data also evaluates the predicate in memory, by other rules.
   private let runsOnlyAsSQL: Bool
-  private var hasUsedAny = false
+  private var hasUsedAny: Bool
 
-  init(_ reader: ContextReader) {
+  init(_ reader: ContextReader, hasUsedAny: Bool = false) {
+    self.hasUsedAny = hasUsedAny
     self.reader = reader
     runsOnlyAsSQL = reader.canPageInStore
   }
 
   /// Moves every `not` down to the leaves. `isRequired` says that no `or` stands above.
   mutating func condition(
-    for filter: Filter<Comparison>, isNegated: Bool = false, isRequired: Bool = true, depth: Int = 0
-  )
-    throws -> Condition
-  {
+    for filter: Filter<ResolvedComparison>, isNegated: Bool = false, isRequired: Bool = true, depth: Int = 0
+  ) -> Condition {
     switch filter {
     case .not(let part):
-      return try condition(for: part, isNegated: !isNegated, isRequired: isRequired, depth: depth)
+      return condition(for: part, isNegated: !isNegated, isRequired: isRequired, depth: depth)
     case .and(let parts), .or(let parts):
       guard depth < Self.deepest else { break }
       var needsAll = isNegated
       if case .and = filter { needsAll.toggle() }
-      let conditions = try parts.map {
-        try condition(for: $0, isNegated: isNegated, isRequired: isRequired && needsAll, depth: depth + 1)
+      let conditions = parts.map {
+        condition(for: $0, isNegated: isNegated, isRequired: isRequired && needsAll, depth: depth + 1)
       }
       return needsAll ? Condition.all(conditions) : Condition.any(conditions)
-    case .leaf(let comparison):
-      let cost = max(1, comparison.constants.count)
+    case .leaf(let leaf):
+      let cost = max(1, leaf.comparison.constants.count)
       guard cost <= constantsLeft,
-        let exact = try condition(for: comparison, isNegated: isNegated, isRequired: isRequired)
+        let exact = condition(for: leaf, isNegated: isNegated, isRequired: isRequired)
       else { break }
       constantsLeft -= cost
       return exact
@@ -49,56 +48,66 @@ struct FilterTranslator {
     return .always
   }
 
-  private mutating func condition(for comparison: Comparison, isNegated: Bool, isRequired: Bool) throws -> Condition? {
+  private mutating func condition(for leaf: ResolvedComparison, isNegated: Bool, isRequired: Bool) -> Condition? {
+    let comparison = leaf.comparison
     let path = comparison.path
     guard path.steps.isEmpty else {
       // A join drops the rows that have nothing to join, so it must be one that every match needs.
       guard runsOnlyAsSQL, isRequired, !isNegated, comparison.operation != .notEqual, !comparison.listsNil else {
         return nil
       }
-      return joinedCondition(for: comparison)
+      return joinedCondition(for: leaf)
     }
     let wantsComplement = isNegated != (comparison.operation == .notEqual)
-    return try ownCondition(for: comparison).map { wantsComplement ? $0.negated : $0 }
+    return ownCondition(for: leaf).map { wantsComplement ? $0.negated : $0 }
   }
 
   /// Reads `!=` as `==`, and is true or false for every row, so that it can be negated.
-  private func ownCondition(for comparison: Comparison) throws -> Condition? {
+  private func ownCondition(for leaf: ResolvedComparison) -> Condition? {
+    let comparison = leaf.comparison
     let key = comparison.path.text
     let test: Condition?
     switch comparison.path.end {
-    case .attribute:
+    case .attribute(let attribute):
+      // In memory, an element's key path would pass through the app's getter, and may meet an NSNull.
+      guard runsOnlyAsSQL || !attribute.isElement else { return nil }
       test = comparison.valueCondition(runsOnlyAsSQL: runsOnlyAsSQL)
     case .toOne(let relationship):
-      test = try linkCondition(for: comparison, relationship)
+      test = linkCondition(for: leaf, relationship)
     case .count(let relationship):
       guard runsOnlyAsSQL, relationship.inverse != nil else { return nil }
       return comparison.valueCondition(runsOnlyAsSQL: true)
+    case .object:
+      // A store compares keys alone, and takes one IN, which paging may need.
+      return nil
     }
     guard let test else { return nil }
     let present = Condition.all([.compare(key, .notEqualTo, nil), test])
     return comparison.listsNil ? Condition.any([.compare(key, .equalTo, nil), present]) : present
   }
 
-  private func linkCondition(for comparison: Comparison, _ relationship: Relationship) throws -> Condition? {
-    guard case .identifier(let text)? = comparison.constants.first, let uri = ObjectURI(text) else { return .never }
-    guard runsOnlyAsSQL else { return nil }
+  private func linkCondition(for leaf: ResolvedComparison, _ relationship: Relationship) -> Condition? {
     // A store compares keys alone, and an unrelated entity may have the same key.
-    guard let id = try reader.findObject(at: uri)?.objectID,
-      let destination = reader.entities[relationship.destination],
-      id.entity.isKindOf(entity: destination)
-    else { return .never }
-    return .compare(relationship.name, .equalTo, id)
+    guard let destination = reader.entities[relationship.destination] else { return nil }
+    let ids = leaf.objects.filter { $0.entity.isKindOf(entity: destination) }
+    guard let id = ids.first else { return .never }
+    guard runsOnlyAsSQL, ids.count == 1 else { return nil }
+    return .compare(relationship.name, .equalTo, id, modifier: relationship.isToMany ? .any : .direct)
   }
 
-  private mutating func joinedCondition(for comparison: Comparison) -> Condition? {
-    let path = comparison.path
-    guard case .attribute = path.end, path.steps.count == 1, path.steps[0].inverse != nil else { return nil }
-    guard path.crossesToMany else { return comparison.valueCondition(runsOnlyAsSQL: true) }
+  private mutating func joinedCondition(for leaf: ResolvedComparison) -> Condition? {
+    let path = leaf.comparison.path
+    guard path.steps.count == 1, path.steps[0].inverse != nil else { return nil }
+    let condition: Condition?
+    switch path.end {
+    case .attribute(let attribute) where !attribute.isElement:
+      condition = leaf.comparison.valueCondition(runsOnlyAsSQL: true, modifier: path.crossesToMany ? .any : .direct)
+    case .object: condition = linkCondition(for: leaf, path.steps[0])
+    default: return nil
+    }
+    guard path.crossesToMany else { return condition }
     // A store takes one ANY, and the two ends of a range must hold for the same member.
-    guard !hasUsedAny, let condition = comparison.valueCondition(runsOnlyAsSQL: true, modifier: .any),
-      condition.predicate is NSComparisonPredicate
-    else { return nil }
+    guard !hasUsedAny, condition?.predicate is NSComparisonPredicate else { return nil }
     hasUsedAny = true
     return condition
   }

@@ -4,8 +4,8 @@ extension Comparison {
   /// The test of a value that is not nil, with `!=` read as `==`. Nil if Core Data might answer differently.
   func valueCondition(runsOnlyAsSQL: Bool, modifier: NSComparisonPredicate.Modifier = .direct) -> Condition? {
     var options: NSComparisonPredicate.Options = []
-    if ignoresCase { options.insert(.caseInsensitive) }
-    if ignoresDiacritics { options.insert(.diacriticInsensitive) }
+    if folding.ignoresCase { options.insert(.caseInsensitive) }
+    if folding.ignoresDiacritics { options.insert(.diacriticInsensitive) }
 
     var conditions: [Condition] = []
     for (index, constant) in constants.enumerated() {
@@ -39,9 +39,9 @@ extension Comparison {
     case .date(let date):
       return Self.bounds(type, shownAs: date.shownMilliseconds)
     case .string(let text):
-      // Core Data has its own order of strings, finds an empty needle nowhere, and may stop at a NUL.
-      let isPlain = !text.utf8.contains(0) && (!folded(text).isEmpty || (type == .equalTo && text.isEmpty))
-      return isPlain && !operation.isOrdering ? [(type, text)] : nil
+      // Core Data has its own order of strings, and finds an empty needle nowhere.
+      guard !operation.isOrdering, let plain = folding.predicateConstant(for: text) else { return nil }
+      return !plain.isEmpty || (type == .equalTo && text.isEmpty) ? [(type, plain)] : nil
     case .identifier(let text):
       guard path.type == .uuid, let uuid = UUID(uuidString: text) else { return nil }
       return [(type, uuid)]

@@ -1,0 +1,57 @@
+import Foundation
+
+/// The least and greatest of some numbers or dates, and how they are spread between those.
+struct ValueRange: Sendable {
+  private static let mostBins = 20
+
+  let min: Value
+  let max: Value
+  let histogram: [Int]
+
+  /// Takes distinct values. Nil if none is a finite number or date.
+  init?(_ entries: [(value: Value, count: Int)]) {
+    var ends: (min: Value, max: Value)?
+    var points: [(position: Double, count: Int)] = []
+    for (value, count) in entries {
+      guard let position = value.position, position.isFinite else { continue }
+      points.append((position, count))
+      let known = ends ?? (value, value)
+      ends = (value.sorts(before: known.min) ? value : known.min, known.max.sorts(before: value) ? value : known.max)
+    }
+    guard let ends, let low = ends.min.position, let high = ends.max.position else { return nil }
+    min = ends.min
+    max = ends.max
+
+    var bins = [Int](repeating: 0, count: points.count == 1 ? 1 : Self.binCount(from: min, to: max))
+    // Halving keeps the widest span of Doubles finite.
+    let scale = (high - low).isFinite ? 1 : 0.5
+    let span = high * scale - low * scale
+    for (position, count) in points {
+      // Neighbouring integers and Decimals can be the same Double.
+      let fraction = span > 0 ? (position * scale - low * scale) / span : 0
+      bins[Int(Swift.max(0, Swift.min(Double(bins.count - 1), fraction * Double(bins.count))))] += count
+    }
+    histogram = bins
+  }
+
+  private static func binCount(from min: Value, to max: Value) -> Int {
+    guard case .integer(let low) = min, case .integer(let high) = max else { return mostBins }
+    let (span, overflows) = high.subtractingReportingOverflow(low)
+    return overflows || span >= mostBins ? mostBins : Int(span) + 1
+  }
+}
+
+extension Value {
+  /// Its place on a number line. A date's is in whole milliseconds.
+  fileprivate var position: Double? {
+    switch self {
+    case .integer(let number): return Double(number)
+    case .double(let number): return number
+    case .float(let number): return Double(number)
+    // Through its text, which gives the nearest Double. `doubleValue` may not.
+    case .decimal(let number): return Double(number.description)
+    case .date(let date): return date.shownMilliseconds
+    default: return nil
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import CoreData
+
+extension ContextReader {
+  func page(ofEntity name: String, matching query: RecordQuery, within bound: TallyBound) throws
+    -> ReadingStep<RecordPage>
+  {
+    let entity = try entity(named: name)
+    let root = schema(of: entity)
+    let sort = try query.sort.map { try Sort(key: $0, isAscending: query.isAscending, in: root) }
+    var cut = PageCut(window: query.window, links: try query.links?.map { try root.relationship(named: $0) })
+    let duplicates = try query.scope.duplicates.map { try makeTally(at: $0, in: entity, within: bound) }
+    let plan = try plan(query.scope, of: entity, sort: sort)
+    if let uri = query.located { cut.sought = PageCut.Sought(id: try objectIDs(at: [uri]).values.first) }
+
+    if let duplicates { return try findDuplicates(in: plan, with: duplicates) { [cut] in cut.reading(of: $0) } }
+    if plan.needsScan { return try scan(plan) { [cut] in cut.reading(of: $0) } }
+    guard case .stores(let selection) = plan.source, canPageInStore, !cut.needsWholeList else {
+      return try page(of: candidates(of: plan, covering: cut.needsWholeList ? nil : cut.window), cut: cut)
+    }
+    let total = try count(selection)
+    let found = cut.window.offset < total ? try objects(in: cut.window, of: selection) : []
+    return .done(try cut.page(of: name, total: total, objects: found, with: self))
+  }
+
+  func page(ofRelationship name: String, of uri: ObjectURI, window: Window) throws -> ReadingStep<RecordPage> {
+    let owner = try object(at: uri)
+    let relationship = try schema(of: owner.entity).relationship(named: name)
+    return try page(of: members(of: relationship, in: owner, covering: window), cut: PageCut(window: window))
+  }
+
+  /// Goes on at once with a short list. A long one is ordered and searched off the queue.
+  private func page(of list: IDList, cut: PageCut) throws -> ReadingStep<RecordPage> {
+    let prepareRest: @Sendable () -> Reading<RecordPage> = { cut.reading(of: RecordScan.Matches(list: list)) }
+    return list.isSlowToOrder || cut.needsWholeList ? .interrupted(prepareRest) : try prepareRest()(self)
+  }
+}
+
+/// What to make a page of, once the records are known.
+private struct PageCut: @unchecked Sendable {
+  struct Sought {
+    /// Nil if there is no such object.
+    let id: NSManagedObjectID?
+  }
+
+  let window: Window
+  var links: [Relationship]?
+  /// The record whose position the client wants.
+  var sought: Sought?
+
+  var needsWholeList: Bool { sought?.id != nil }
+
+  /// Orders the list, and returns the work that is left for the queue.
+  func reading(of matches: RecordScan.Matches) -> Reading<RecordPage> {
+    let list = needsWholeList ? matches.list.ordered : matches.list
+    let index = sought?.id.flatMap(list.ids.firstIndex)
+    let slice = list.slice(window)
+    return { reader in
+      var page = try page(of: slice.entity, total: slice.total, objects: reader.realise(slice), with: reader)
+      page.location?.index = index
+      page.stoppedAfter = matches.stoppedAfter
+      return .done(page)
+    }
+  }
+
+  func page(of entity: String, total: Int, objects: [NSManagedObject], with reader: ContextReader) throws -> RecordPage
+  {
+    RecordPage(
+      entity: entity, total: total, records: try objects.map { try reader.record(of: $0, links: links) },
+      location: sought.map { _ in RecordPage.Location() })
+  }
+}
