@@ -17,6 +17,7 @@ extension NSComparisonPredicate {
       let last = names.count == 1 ? first : Self.property(names[1], after: entity.relationship(names[0]))
       let crossesToMany = (first as? NSRelationshipDescription)?.isToMany == true && names.last != "@count"
       guard crossesToMany == (modifier == .any) else { trap("a to-many key, and nothing else, needs a quantifier") }
+      guard !crossesToMany || !runsInMemory else { trap("only a store is known to look for an ID in \(path)") }
       guard !first.isTransient, !last.isTransient, suits(last, constant) else { trap("\(type) does not suit \(path)") }
     default: trap("unsupported predicate")
     }

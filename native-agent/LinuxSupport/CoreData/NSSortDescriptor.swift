@@ -10,13 +10,10 @@ open class NSSortDescriptor: NSObject {
   func requireSupport(in entity: NSEntityDescription, runsOnlyAsSQL: Bool) {
     guard let key else { trap("a fetch cannot sort without a key") }
     if key == "objectID" { return }
-    let type = entity.storedAttribute(at: key).attributeType
-    guard (100...900).contains(type.rawValue) || type == .UUIDAttributeType else {
-      trap("a store cannot sort by \(key)")
-    }
-    guard runsOnlyAsSQL || (type != .UUIDAttributeType && !key.contains(".")) else {
-      trap("only SQLite is known to sort by \(key)")
-    }
+    guard let attribute = entity.property(key) as? NSAttributeDescription, !attribute.isTransient,
+      (100...900).contains(attribute.attributeType.rawValue)
+        || (attribute.attributeType == .UUIDAttributeType && runsOnlyAsSQL)
+    else { trap("a store cannot sort by \(key)") }
   }
 
   /// Rows that tie keep their order.
@@ -26,8 +23,7 @@ open class NSSortDescriptor: NSObject {
       guard let key = descriptor.key, key != "objectID" else {
         return rows.sorted { isAscending ? $0.key.precedes($1.key) : $1.key.precedes($0.key) }
       }
-      let names = key.split(separator: ".").map(String.init)
-      let values = rows.map { $0.value.value(at: names) }
+      let values = rows.map { $0.value.attributes[key] }
       return rows.indices.sorted { isOrdered(values[isAscending ? $0 : $1], before: values[isAscending ? $1 : $0]) }
         .map { rows[$0] }
     }

@@ -13,6 +13,9 @@ final class CostTests: ListeningTestCase {
       "entities/Review?offset=300", "entities/Review?sort=stars&order=desc&offset=300", "entities/Review?links=book",
       "entities/Review?search=much", "entities/Review?filter=\(filter)&offset=300",
       "entities/Book?offset=11&links=reviews,tags,chapters", "object/related?id=\(book)&name=reviews&offset=300",
+      "entities/Review?owner=\(book)&relationship=reviews&sort=stars&search=much", "entities/Review?duplicates=book",
+      "entities/Review?sort=@key&order=desc&offset=300&locate=\(try id("Review/p300"))",
+      "entities/Review?filter=\(try comparison("text", "like", "Much*").percentEncoded)",
     ]
     for shape in ["clean", "dirty", "child"] {
       for target in targets {
@@ -24,6 +27,31 @@ final class CostTests: ListeningTestCase {
       }
     }
     XCTAssertEqual(try cost(of: "/api/entities", in: container().newBackgroundContext()).realised, 0)
+  }
+
+  func testSearchingAndCountingInSwiftRealiseNothing() throws {
+    let targets = [
+      "Book?search=00000000-", "Contributor?search=ftp:", "Review?search=%E6%9D%B1", "Book/values?key=uuid",
+    ]
+    for target in targets {
+      let (reply, realised) = try cost(
+        of: "/api/entities/\(target)", in: container().newBackgroundContext().makeChild())
+      XCTAssertEqual([reply.status, realised], [200, reply.rows.count], target)
+    }
+  }
+
+  func testMembersAreFoundByTheirInverseEvenBesideUnsavedChanges() throws {
+    let app = try container().newBackgroundContext()
+    app.event { $0.retainsRegisteredObjects = true }
+    let book = try app.event { context in
+      try context.add("Tag")
+      return try context.first("Book", where: "title", is: "Solaris")
+    }
+    let client = try connect(to: app)
+    for (entity, name) in ["Tag": "tags", "Review": "reviews"] {
+      XCTAssertNotEqual(try client.records(entity, ["owner": book.objectID.text, "relationship": name]).rows.count, 0)
+      XCTAssertTrue(app.event { _ in book.hasFault(forRelationshipNamed: name) }, name)
+    }
   }
 
   func testARecordWithAHundredThousandMembersRealisesTwentyAndLeavesThemAFault() throws {

@@ -23,13 +23,10 @@ struct ValueRange: Sendable {
     max = ends.max
 
     var bins = [Int](repeating: 0, count: points.count == 1 ? 1 : Self.binCount(from: min, to: max))
-    // Halving keeps the widest span of Doubles finite.
-    let scale = (high - low).isFinite ? 1 : 0.5
-    let span = high * scale - low * scale
     for (position, count) in points {
-      // Neighbouring integers and Decimals can be the same Double.
-      let fraction = span > 0 ? (position * scale - low * scale) / span : 0
-      bins[Int(Swift.max(0, Swift.min(Double(bins.count - 1), fraction * Double(bins.count))))] += count
+      let bin = (position - low) / (high - low) * Double(bins.count)
+      // The span can be zero or infinite as a Double.
+      bins[bin > 0 ? Int(Swift.min(Double(bins.count - 1), bin)) : 0] += count
     }
     histogram = bins
   }

@@ -14,7 +14,7 @@ extension ContextReader {
     guard !selection.isNever, !stores.isEmpty else { return list([], of: selection) }
     guard stores.allSatisfy({ $0.type == NSSQLiteStoreType }) else { return try idsOfObjects(in: selection) }
     let unsaved = try unsavedRows(of: selection)
-    guard !unsaved.hasUnknownRow else { return try idsOfObjects(in: selection) }
+    guard !unsaved.hasUnknownRow || context.parent == nil else { return try idsOfObjects(in: selection) }
     return try inRoot { try $0.savedIDs(of: selection, beside: unsaved, covering: window) }
   }
 
@@ -63,7 +63,7 @@ extension ContextReader {
 
   /// In order, unless there is neither a sort nor a window. No object is made.
   private func rows(of part: Selection, in window: Window?, withSortValues: Bool) throws -> [ListedRow] {
-    if withSortValues, let attribute = part.sortedAttribute?.root {
+    if withSortValues, let attribute = part.sortedAttribute {
       return try fetchRows(part.request(for: NSDictionary.self, in: window), properties: [attribute.name])
         .map { ListedRow(id: $0.id, sortValue: Value($0.values[attribute.name], of: attribute)) }
     }
@@ -96,7 +96,7 @@ extension ContextReader {
     _ rows: [ListedRow], of selection: Selection, isInOrder: Bool = false, start: Int = 0, total: Int? = nil
   ) -> IDList {
     let order = isInOrder ? .asListed : selection.order(merging: rows)
-    return IDList(entity: selection.entityName, ids: rows.map(\.id), order: order, start: start, total: total)
+    return IDList(entity: selection.entityName, ids: rows.map { $0.id }, order: order, start: start, total: total)
   }
 }
 

@@ -15,7 +15,7 @@ struct Selection: @unchecked Sendable {
   var splitTests: [SplitTest] = []
   /// Whether a split test has taken the one ANY or IN that a predicate may have.
   var usesAny = false
-  /// By an element only where `canPageInStore`.
+  /// Never by an element.
   var sort: Sort?
   var includesSubentities = true
   /// Only a root context may leave them out.
@@ -25,7 +25,7 @@ struct Selection: @unchecked Sendable {
 
   var entityName: String { entity.name ?? "" }
 
-  var sortedAttribute: AttributePath? { sort?.attribute }
+  var sortedAttribute: Attribute? { sort?.attribute?.root }
 
   /// Whether nothing can be in it, so that there is no need to ask.
   var isNever: Bool { condition.isNever || (entity.isAbstract && !includesSubentities) }
@@ -38,7 +38,7 @@ struct Selection: @unchecked Sendable {
     let isAscending = sort?.isAscending ?? true
     guard let sortedAttribute else { return [NSSortDescriptor(key: "objectID", ascending: isAscending)] }
     return [
-      NSSortDescriptor(key: sortedAttribute.text, ascending: isAscending),
+      NSSortDescriptor(key: sortedAttribute.name, ascending: isAscending),
       NSSortDescriptor(key: "objectID", ascending: true),
     ]
   }
@@ -73,7 +73,7 @@ struct Selection: @unchecked Sendable {
 
   /// The value by which the object is sorted. It must not be a fault.
   func sortValue(of object: NSManagedObject) -> Value {
-    sortedAttribute.map { Value(object.heldValue(at: $0), of: $0.leaf) } ?? .null
+    sortedAttribute.map { Value(object.heldValue(forKey: $0.name), of: $0) } ?? .null
   }
 
   /// The order of rows that come from several sources.

@@ -18,12 +18,10 @@ struct BatchSize {
     count = least
   }
 
-  mutating func timing<Output>(_ readBatch: () throws -> Output) rethrows -> Output {
-    let start = DispatchTime.now().uptimeNanoseconds
-    let output = try readBatch()
-    let elapsed = max(1, DispatchTime.now().uptimeNanoseconds - start)
+  /// Call it at the end of a batch that began at `start`.
+  mutating func adapt(since start: DispatchTime) {
+    let elapsed = max(1, DispatchTime.now().uptimeNanoseconds - start.uptimeNanoseconds)
     let fitting = Double(count) * Self.turnNanoseconds / Double(elapsed)
     count = max(least, Int(min(fitting, Double(min(Self.most, count * Self.growth)))))
-    return output
   }
 }

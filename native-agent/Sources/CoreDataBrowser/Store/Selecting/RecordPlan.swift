@@ -31,8 +31,8 @@ extension ContextReader {
       return RecordPlan(source: .list(list), test: test, sort: sort)
     }
 
-    // A tally takes records in their own order, whatever the page's.
-    let storesSort = scope.duplicates == nil && (sort?.attribute?.isElement != true || canPageInStore)
+    // Core Data is not known to sort by an element. A tally takes records in their own order, whatever the page's.
+    let storesSort = sort?.attribute?.isElement != true && scope.duplicates == nil
     if let membership = scope.membership {
       let (owner, relationship) = try resolve(membership, leadingTo: entity)
       let needsOwnOrder = relationship.isOrdered && (sort == nil || scope.duplicates != nil)

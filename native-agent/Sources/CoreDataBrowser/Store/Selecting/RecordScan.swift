@@ -12,7 +12,7 @@ final class RecordScan: @unchecked Sendable {
   private let test: RecordTest
   private let sort: Sort?
   private let tally: ValueTally?
-  /// Only a filter has one, since only a filter can ask for work without end.
+  /// A filter can ask for any amount of work on each record. A search or a sort goes on for as long as its client waits.
   private let filterExpiry: DispatchTime?
   private var candidates: IDList
   private var position = 0
@@ -57,7 +57,9 @@ final class RecordScan: @unchecked Sendable {
       }
       let ids = Array(candidates.ids[position...].prefix(batchSize.count))
       let batch = IDList.Slice(entity: candidates.entity, ids: ids, total: ids.count)
-      let cells = try batchSize.timing { try probe.read(batch, with: reader) }
+      let start = DispatchTime.now()
+      let cells = try probe.read(batch, with: reader)
+      batchSize.adapt(since: start)
       return .interrupted {
         self.take(batch.ids) { cells[$0] }
         return self.proceed(then: rest)
