@@ -97,7 +97,11 @@ final class ValueCountTests: ServerTestCase {
   func testTheFirstRecordsOfALongEntityAreTheOnesCounted() throws {
     let context = try CatalogStack(in: folder).container.newBackgroundContext()
     try context.event { context in
-      for rank in 0..<2100 { try context.obtainPermanentIDs(for: [context.add("Item", ["rank": rank])]) }
+      let entity = try context.entity(named: "Item")
+      let items = (0..<2100).map { _ in NSManagedObject(entity: entity, insertInto: context) }
+      try context.obtainPermanentIDs(for: items)
+      let byKey = items.map { (item: $0, key: ObjectKey($0.objectID)) }.sorted { $0.key.precedes($1.key) }
+      for (rank, entry) in byKey.enumerated() { entry.item.setValue(rank, forKey: "rank") }
       try context.save()
     }
     var bound = TallyBound(within: Deadline(seconds: 600, completionQueue: .global()))
