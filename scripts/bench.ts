@@ -6,6 +6,7 @@ import { findSwiftPrefix } from './tools/swift.ts';
 
 const BENCHMARKS = new Map<string, Tool[]>([
   ['serve', []],
+  ['finding', []],
   ['shell', [SQLITE]],
   ['panel', [CHROME, FIREFOX]],
   ['live', [CHROME, SWIFT]],

@@ -19,13 +19,15 @@ export function DialogHost() {
 
 interface Props {
   title: string;
+  /** The first button's label. Default: Cancel. */
+  dismissal?: string;
   /** Buttons, shown after Cancel. */
   actions?: ComponentChildren;
   children: ComponentChildren;
 }
 
 /** Cancel comes first, so that a stray Enter is harmless. */
-export function Dialog({ title, actions, children }: Props) {
+export function Dialog({ title, dismissal = 'Cancel', actions, children }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
     const element = dialog.current;
@@ -44,7 +46,7 @@ export function Dialog({ title, actions, children }: Props) {
       <div class="dialog-body">{children}</div>
       <footer>
         <button type="button" class="button" onClick={closeDialog}>
-          Cancel
+          {dismissal}
         </button>
         {actions}
       </footer>

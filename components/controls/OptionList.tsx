@@ -1,10 +1,17 @@
 import { useEffect, useRef } from 'preact/hooks';
 import './menu.css';
 
+export interface Option {
+  label: string;
+  detail: string;
+  /** The heading that it stands under, with its neighbours of the same. Default: none. */
+  group?: string;
+}
+
 interface Props {
   id: string;
   label: string;
-  options: { label: string; detail: string }[];
+  options: Option[];
   highlighted: number;
   onChoose: (index: number) => void;
 }
@@ -32,8 +39,24 @@ export function steppedHighlight(key: string, highlighted: number, count: number
 export function OptionList({ id, label, options, highlighted, onChoose }: Props) {
   const list = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    list.current?.children[highlighted]?.scrollIntoView({ block: 'nearest' });
+    list.current?.querySelector('[aria-selected="true"]')?.scrollIntoView({ block: 'nearest' });
   }, [highlighted]);
+
+  const rows = options.map((option, at) => (
+    <div
+      key={at}
+      id={`${id}-${at}`}
+      role="option"
+      tabIndex={-1}
+      aria-selected={at === highlighted}
+      onPointerUp={() => onChoose(at)}
+    >
+      <span class="one-line">{option.label}</span>
+      <span class="hint one-line">{option.detail}</span>
+    </div>
+  ));
+  const starts = options.flatMap(({ group }, at) => (at === 0 || group !== options[at - 1]?.group ? [at] : []));
+
   return (
     <div
       ref={list}
@@ -44,19 +67,20 @@ export function OptionList({ id, label, options, highlighted, onChoose }: Props)
       tabIndex={-1}
       onMouseDown={(event) => event.preventDefault()}
     >
-      {options.map((option, at) => (
-        <div
-          key={option.label}
-          id={`${id}-${at}`}
-          role="option"
-          tabIndex={-1}
-          aria-selected={at === highlighted}
-          onPointerUp={() => onChoose(at)}
-        >
-          <span class="one-line">{option.label}</span>
-          <span class="hint one-line">{option.detail}</span>
-        </div>
-      ))}
+      {starts.map((start, at) => {
+        const { group } = options[start] ?? {};
+        const members = rows.slice(start, starts[at + 1]);
+        if (group === undefined) return members;
+        return (
+          // biome-ignore lint/a11y/useSemanticElements: a listbox cannot hold a fieldset
+          <div key={group} role="group" aria-label={group}>
+            <p class="one-line" aria-hidden="true">
+              {group}
+            </p>
+            {members}
+          </div>
+        );
+      })}
     </div>
   );
 }

@@ -16,9 +16,12 @@ export function announce(text: string, forMs = NEWS_MS): void {
   }, forMs);
 }
 
+/** Says why something was not done, for long enough to read it. */
+export const explain = (text: string) => announce(text, FAILURE_MS);
+
 /** For an action that has no place of its own in which to fail. */
 export function reportFailure(work: Promise<unknown>): void {
-  work.catch((error: unknown) => announce(asError(error).message, FAILURE_MS));
+  work.catch((error: unknown) => explain(asError(error).message));
 }
 
 export function ToastHost() {

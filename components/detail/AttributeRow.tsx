@@ -2,6 +2,7 @@ import type { Signal } from '@preact/signals';
 import { Eye } from 'lucide-preact';
 import { useEffect } from 'preact/hooks';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
+import { valueAt } from '../../lib/protocol/elements.ts';
 import type { Attribute } from '../../lib/protocol/model.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
@@ -9,7 +10,7 @@ import type { Value } from '../../lib/protocol/values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { useResource } from '../controls/use-resource.ts';
-import { ValueText } from '../values/ValueText.tsx';
+import { elementsOf, ValueText } from '../values/ValueText.tsx';
 import { ContentViewer } from '../viewer/ContentViewer.tsx';
 import { PropertyRow } from './PropertyRow.tsx';
 
@@ -20,6 +21,7 @@ const SETTLE_MS = 500;
 interface Props {
   workspace: Workspace;
   record: RecordDetail;
+  /** An attribute's name, or an element's dotted key. */
   name: string;
   attribute: Attribute | undefined;
   /** The attribute whose content is on show. */
@@ -29,10 +31,14 @@ interface Props {
 const storedSize = (value: Value | undefined) =>
   typeof value === 'object' && value !== null && value.type !== 'composite' ? (value.bytes ?? 0) : undefined;
 
+const canFetch = ({ catalog }: Workspace, key: string) => catalog.offers(key.includes('.') ? 'elements' : 'value');
+
 function Content({ workspace, record, name }: Props) {
   const bytes = useResource<Uint8Array<ArrayBuffer>>(record.id);
-  const value = entryNamed(record.attrs, name);
-  const isAtHand = typeof value === 'string' && !record.truncated?.includes(name);
+  const value = valueAt(record.attrs, name);
+  // The replacement character may stand for stored bytes that are not UTF-8.
+  const mayBeRepaired = typeof value === 'string' && value.includes('\ufffd') && canFetch(workspace, name);
+  const isAtHand = typeof value === 'string' && !record.truncated?.includes(name) && !mayBeRepaired;
   const load = () =>
     bytes.load(async (signal) => {
       const read = isAtHand ? new TextEncoder().encode(value) : await workspace.detail.bytes(record.id, name, signal);
@@ -67,14 +73,15 @@ function Content({ workspace, record, name }: Props) {
 
 export function AttributeRow(props: Props) {
   const { workspace, record, name, attribute, viewed } = props;
-  const value = entryNamed(record.attrs, name);
+  const value = valueAt(record.attrs, name);
   const isText = typeof value === 'string' && value !== '' && attribute?.type === 'String';
-  const canView = isText || (storedSize(value) !== undefined && workspace.catalog.offers('value'));
+  const canView = isText || (storedSize(value) !== undefined && canFetch(workspace, name));
   const saved = entryNamed(record.savedAttrs, name);
+  const elements = typeof value === 'object' && value?.type === 'composite' ? elementsOf(value, attribute) : undefined;
   const isViewed = canView && viewed.value === name;
   return (
     <PropertyRow
-      name={name}
+      name={name.slice(name.lastIndexOf('.') + 1)}
       attribute={attribute}
       value={value}
       cut={record.truncated?.includes(name) ?? false}
@@ -84,6 +91,9 @@ export function AttributeRow(props: Props) {
           <ValueText value={saved} attribute={attribute} cut={record.savedTruncated?.includes(name) ?? false} />
         )
       }
+      elements={elements?.map((element) => (
+        <AttributeRow key={element.name} {...props} name={`${name}.${element.name}`} attribute={element.attribute} />
+      ))}
       below={isViewed && <Content {...props} />}
     >
       {canView && (

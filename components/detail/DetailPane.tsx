@@ -1,9 +1,10 @@
 import { type Signal, useSignal } from '@preact/signals';
-import { Activity, CopyPlus, FileJson, Link, Trash2, X } from 'lucide-preact';
+import { Activity, CopyPlus, FileJson, Link, LocateFixed, Trash2, X } from 'lucide-preact';
 import { RefusedError } from '../../lib/client/errors/refused-error.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
 import { namesFirst, summaryOf } from '../../lib/protocol/summary.ts';
+import { revealRecord } from '../../lib/state/showing.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { copyText } from '../controls/clipboard.ts';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -12,6 +13,7 @@ import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
 import { duplicateRecord, editRecord } from '../editing/commands.ts';
 import { confirmDelete } from '../editing/DeleteDialog.tsx';
+import { focusGrid } from '../grid/focus.ts';
 import { keyLabel } from '../values/key-label.ts';
 import { AttributeRow } from './AttributeRow.tsx';
 import { RelationshipSection } from './RelationshipSection.tsx';
@@ -101,6 +103,15 @@ export function DetailPane({ workspace }: { workspace: Workspace }) {
         </h2>
         <span class="spacer" />
         {record && workspace.editor.canWrite.value && <EditingButtons workspace={workspace} record={record} />}
+        {record && workspace.catalog.offers('identity') && (
+          <IconButton
+            icon={LocateFixed}
+            label={`Reveal in ${record.entity}`}
+            onClick={() =>
+              reportFailure(revealRecord(workspace, { id: record.id, entity: record.entity }).then(focusGrid))
+            }
+          />
+        )}
         {record && workspace.changes.isOffered.value && (
           <IconButton icon={Activity} label="Show changes to this record" onClick={() => showChangesTo(record)} />
         )}

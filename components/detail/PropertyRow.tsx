@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import type { Attribute } from '../../lib/protocol/model.ts';
 import type { Value } from '../../lib/protocol/values.ts';
-import { elementsOf, ValueText } from '../values/ValueText.tsx';
+import { ValueText } from '../values/ValueText.tsx';
 
 interface Props {
   name: string;
@@ -12,6 +12,8 @@ interface Props {
   beat?: number | undefined;
   /** What the store holds, if the value has changed since it was saved. */
   saved?: ComponentChildren;
+  /** A composite's rows, shown in place of its value. */
+  elements?: ComponentChildren;
   /** Actions, shown after the value. */
   children?: ComponentChildren;
   /** Shown under the row, at its full width. */
@@ -23,19 +25,15 @@ function describeType({ type, optional, transient, derived }: Attribute): string
 }
 
 /** An attribute or a composite's element, with its own elements below it. */
-export function PropertyRow({ name, attribute, value, cut = false, beat, saved, children, below }: Props) {
+export function PropertyRow({ name, attribute, value, cut = false, beat, saved, elements, children, below }: Props) {
   return (
     <div class="property" data-attribute={name} data-changed={beat}>
       <dt>
         {name} {attribute && <span class="type">{describeType(attribute)}</span>}
       </dt>
-      {typeof value === 'object' && value?.type === 'composite' ? (
+      {elements ? (
         <dd class="elements">
-          <dl>
-            {elementsOf(value, attribute).map((element) => (
-              <PropertyRow key={element.name} {...element} />
-            ))}
-          </dl>
+          <dl>{elements}</dl>
         </dd>
       ) : (
         <dd>

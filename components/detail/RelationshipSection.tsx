@@ -10,6 +10,7 @@ import {
 import type { MembersChange } from '../../lib/protocol/writing.ts';
 import { describeWriteFailure } from '../../lib/state/editing/editor.ts';
 import { createPacer } from '../../lib/state/live/pacer.ts';
+import { canShowMembers } from '../../lib/state/showing.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount } from '../../lib/table/count-text.ts';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -17,6 +18,7 @@ import { Notice } from '../controls/Notice.tsx';
 import { Pager } from '../controls/Pager.tsx';
 import { useResource } from '../controls/use-resource.ts';
 import { pickRecord } from '../editing/RecordPicker.tsx';
+import { listMembers } from '../grid/actions.ts';
 import { keyLabel } from '../values/key-label.ts';
 
 interface Props {
@@ -95,7 +97,19 @@ export function RelationshipSection(props: Props) {
     >
       <div class="field-line">
         <h4>
-          {name} <span class="muted">→ {facts}</span>
+          {total > 0 && canShowMembers(workspace, relationship) ? (
+            <button
+              type="button"
+              class="link"
+              title="Show them in the grid"
+              onClick={() => listMembers(workspace, record.id, relationship)}
+            >
+              {name}
+            </button>
+          ) : (
+            name
+          )}{' '}
+          <span class="muted">→ {facts}</span>
         </h4>
         <span class="spacer" />
         {editor.canEdit.value && (

@@ -4,7 +4,7 @@ import type { Draft } from '../../lib/state/editing/draft.ts';
 import type { Editor } from '../../lib/state/editing/editor.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { onPressOutside, POPOVER_MARGIN, placeOnScreen } from '../controls/popover.ts';
-import { GRID_ID } from '../grid/Grid.tsx';
+import { GRID_ID } from '../grid/focus.ts';
 import { CURSOR_CELL_ID } from '../grid/keyboard.ts';
 import { Field } from './Field.tsx';
 

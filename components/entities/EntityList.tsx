@@ -3,7 +3,7 @@ import { CornerDownRight } from 'lucide-preact';
 import type { Entity } from '../../lib/protocol/model.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount } from '../../lib/table/count-text.ts';
-import { entitiesMatching } from './matching.ts';
+import { namedLike } from './matching.ts';
 import './entities.css';
 
 const INDENT = 12;
@@ -23,7 +23,7 @@ function inTreeOrder(entities: Entity[], siblings: Entity[], depth: number): [En
 export function EntityList({ workspace }: { workspace: Workspace }) {
   const filter = useSignal('');
   const entities = workspace.catalog.entities.value ?? [];
-  const matches = entitiesMatching(entities, filter.value);
+  const matches = namedLike(entities, filter.value);
   const roots = entities.filter(({ parent }) => !workspace.catalog.entityNamed(parent ?? undefined));
   const listed =
     filter.value.trim() === ''

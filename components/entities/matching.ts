@@ -1,9 +1,8 @@
-import type { Entity } from '../../lib/protocol/model.ts';
 import { foldText } from '../../lib/protocol/text.ts';
 
-/** Those whose name contains the text, the ones that start with it first. */
-export function entitiesMatching(entities: Entity[], text: string): Entity[] {
+/** Those whose name contains the text: the very name first, and then the ones that start with it. */
+export function namedLike<Named extends { name: string }>(all: Named[], text: string): Named[] {
   const needle = foldText(text.trim());
-  const rank = ({ name }: Entity) => Number(!foldText(name).startsWith(needle));
-  return entities.filter(({ name }) => foldText(name).includes(needle)).sort((a, b) => rank(a) - rank(b));
+  const rank = ({ name }: Named) => Number(foldText(name) !== needle) + Number(!foldText(name).startsWith(needle));
+  return all.filter(({ name }) => foldText(name).includes(needle)).sort((a, b) => rank(a) - rank(b));
 }

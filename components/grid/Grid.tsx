@@ -3,12 +3,11 @@ import { ROW_HEIGHT, viewportOf } from '../../lib/table/viewport.ts';
 import { useSize } from '../controls/use-size.ts';
 import type { TabProps } from './actions.ts';
 import { columnsInView, placeColumns, scrollLeftShowing } from './column-geometry.ts';
+import { GRID_ID } from './focus.ts';
 import { GridRow } from './GridRow.tsx';
 import { HeaderRow } from './HeaderRow.tsx';
 import { actionForKey, CURSOR_CELL_ID } from './keyboard.ts';
 import { useColumnWidths } from './use-column-widths.ts';
-
-export const GRID_ID = 'grid';
 
 /**
  * One scroll over all of a query's rows, of which only those in view exist. A <table> cannot place its rows

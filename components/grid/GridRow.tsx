@@ -6,7 +6,7 @@ import { plainText } from '../../lib/table/plain-text.ts';
 import { openMenu } from '../controls/Menu.tsx';
 import { editCell } from '../editing/commands.ts';
 import { ValueText } from '../values/ValueText.tsx';
-import { goToRow, type TabProps, targetOf } from './actions.ts';
+import { goToRow, linkIn, type TabProps, targetOf } from './actions.ts';
 import { isRightAligned, type PlacedColumn } from './column-geometry.ts';
 import { CURSOR_CELL_ID } from './keyboard.ts';
 import { cellMenu } from './menus.ts';
@@ -18,7 +18,7 @@ interface Props extends TabProps {
   cursorColumnId: string | undefined;
 }
 
-function CellContent({ row, column }: { row: Row; column: Column }) {
+function CellContent({ row, column, isLink }: { row: Row; column: Column; isLink: boolean }) {
   const { value } = fieldOf(row, column);
   if (column.kind === 'attribute') {
     return (
@@ -29,6 +29,13 @@ function CellContent({ row, column }: { row: Row; column: Column }) {
   if (column.kind !== 'relationship') return <span class="value opaque">{String(value ?? '')}</span>;
   const target = targetOf(row, column);
   if (target) return <span class="link">{target.summary.replace(/\s+/g, ' ')}</span>;
+  if (isLink) {
+    return (
+      <span class="value link members" title={`Show these ${column.title}`}>
+        {plainText(value)}
+      </span>
+    );
+  }
   return value === undefined ? (
     <span class="value absent" title={column.relationship.problem}>
       unknown
@@ -64,11 +71,11 @@ export function GridRow({ index, drawn, cursorColumnId, ...props }: Props) {
   function select(event: MouseEvent, column: Column) {
     if (workspace.editor.canWrite.value) onSecondClick(() => row && editCell(workspace, row, column));
     tab.selection.columnId.value = column.id;
-    const target = (event.target as Element).matches('.link') ? targetOf(row, column) : undefined;
+    const follow = (event.target as Element).matches('.link') ? linkIn(workspace, row, column) : undefined;
     if (event.shiftKey) goToRow(props, index, 'extend');
     else if (event.ctrlKey || event.metaKey) goToRow(props, index, 'toggle');
-    else goToRow(props, index, 'only', target ? undefined : 'push');
-    if (target && !(event.shiftKey || event.ctrlKey || event.metaKey)) workspace.openRecord(target.id);
+    else goToRow(props, index, 'only', follow ? undefined : 'push');
+    if (!(event.shiftKey || event.ctrlKey || event.metaKey)) follow?.();
   }
 
   function showMenu(event: MouseEvent, column: Column) {
@@ -101,7 +108,11 @@ export function GridRow({ index, drawn, cursorColumnId, ...props }: Props) {
           onClick={(event) => select(event, column)}
           onContextMenu={(event) => showMenu(event, column)}
         >
-          {row ? <CellContent row={row} column={column} /> : columnIndex === 0 && <span class="muted">…</span>}
+          {row ? (
+            <CellContent row={row} column={column} isLink={linkIn(workspace, row, column) !== undefined} />
+          ) : (
+            columnIndex === 0 && <span class="muted">…</span>
+          )}
         </div>
       ))}
     </div>

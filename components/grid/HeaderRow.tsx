@@ -4,9 +4,10 @@ import { MAX_COLUMN_WIDTH, MIN_COLUMN_WIDTH } from '../../lib/state/columns.ts';
 import type { Column } from '../../lib/table/column.ts';
 import { openMenu } from '../controls/Menu.tsx';
 import { type Drag, trackDrag } from '../controls/track-drag.ts';
-import { canSortBy, cycleSort, sortOrderOf, type TabProps } from './actions.ts';
+import type { TabProps } from './actions.ts';
 import { isRightAligned, type PlacedColumn } from './column-geometry.ts';
 import { columnMenu } from './menus.ts';
+import { cycleSort, obstacleToSorting, sortOrderOf } from './sorting.ts';
 
 interface Props extends TabProps {
   drawn: PlacedColumn[];
@@ -15,8 +16,7 @@ interface Props extends TabProps {
 }
 
 function describe(column: Column): string {
-  if (column.kind === 'attribute')
-    return `${column.title}: ${column.attribute.type}${canSortBy(column) ? '' : ', cannot be sorted'}`;
+  if (column.kind === 'attribute') return `${column.title}: ${column.attribute.type}`;
   if (column.kind !== 'relationship')
     return column.kind === 'key' ? 'The last part of the object’s URI' : 'The object’s own entity';
   const { toMany, destination } = column.relationship;
@@ -62,6 +62,7 @@ export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
       {drawn.map((placed) => {
         const { column, index } = placed;
         const order = sortOrderOf(props.tab, column);
+        const obstacle = obstacleToSorting(props.tab, column);
         const Arrow = order === 'asc' ? ArrowUp : ArrowDown;
         return (
           <div
@@ -71,11 +72,13 @@ export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
               .filter(Boolean)
               .join(' ')}
             style={{ width: `${placed.width}px` }}
-            title={describe(column)}
+            title={describe(column) + (obstacle ? `\nCannot be sorted. ${obstacle}.` : '')}
             data-column={column.id}
             aria-colindex={index + 1}
             aria-sort={order && (order === 'asc' ? 'ascending' : 'descending')}
-            onClick={(event) => !(event.target as Element).matches('.resizer') && cycleSort(props, column)}
+            onClick={(event) =>
+              !(event.target as Element).matches('.resizer') && cycleSort(props, column, event.currentTarget)
+            }
             onPointerDown={(event) => startMoving(event, column)}
             onContextMenu={(event) => openMenu(event, () => columnMenu(props, column))}
           >

@@ -7,13 +7,29 @@ import { Grid } from './Grid.tsx';
 import { StatusBar } from './StatusBar.tsx';
 import './grid.css';
 
-function emptyMessage({ rows, query, predicate, entity, name }: Tab): string {
-  const { search } = query.value;
+const MAX_NAMED_KEYS = 12;
+
+function describeSearch({ query, searched }: Tab): string {
+  const { searchAttr } = query.value;
+  const keys = searchAttr === undefined ? searched.value : [searchAttr];
+  const more = keys.length > MAX_NAMED_KEYS ? ` and ${keys.length - MAX_NAMED_KEYS} more` : '';
+  return `Searched ${keys.slice(0, MAX_NAMED_KEYS).join(', ')}${more}. Numbers, dates and blobs are not searched.`;
+}
+
+function emptyMessage(tab: Tab): string {
+  const { rows, query, predicate, entity, name } = tab;
+  const { search, members, duplicates } = query.value;
+  const noun = members ? 'member' : 'record';
   if (rows.isAwaited.value) return 'Loading…';
   if (rows.total.value === undefined) return 'These records could not be loaded.';
   if (predicate.value.error) return 'Mend or clear the filter to see records.';
-  if (predicate.value.filter) return `No record matches the filter${search && ` and contains “${search}”`}.`;
-  return entity.value.problem ?? (search ? `No record contains “${search}”.` : `${name} has no records.`);
+  if (entity.value.problem) return entity.value.problem;
+  if (duplicates) return `No two of the selected ${noun}s share a value of ${duplicates}.`;
+  const ofSearch = search && ` ${describeSearch(tab)}`;
+  if (predicate.value.filter)
+    return `No ${noun} matches the filter${search && ` and contains “${search}”`}.${ofSearch}`;
+  if (search) return `No ${noun} contains “${search}”.${ofSearch}`;
+  return members ? `${members.relationship} is empty.` : `${name} has no records.`;
 }
 
 export function RecordsPane(props: TabProps) {

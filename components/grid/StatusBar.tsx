@@ -1,12 +1,13 @@
 import { Columns3, Download, Plus, Trash2 } from 'lucide-preact';
 import type { Exporting } from '../../lib/state/exporting.ts';
+import { isNarrowed } from '../../lib/state/layout.ts';
 import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { openMenu } from '../controls/Menu.tsx';
 import { announce } from '../controls/Toast.tsx';
 import { createRecord, deleteSelection } from '../editing/commands.ts';
 import { goToRow, type TabProps } from './actions.ts';
-import { GRID_ID } from './Grid.tsx';
+import { GRID_ID } from './focus.ts';
 import { columnsMenu, exportMenu } from './menus.ts';
 
 export const GO_TO_ROW_ID = 'go-to-row';
@@ -14,8 +15,7 @@ export const GO_TO_ROW_ID = 'go-to-row';
 function describeRows({ tab: { rows, selection, query, entity } }: TabProps): string {
   const total = rows.total.value;
   if (total === undefined) return '';
-  const isNarrowed = query.value.filter.trim() !== '' || query.value.search !== '';
-  const count = isNarrowed
+  const count = isNarrowed(query.value)
     ? `${formatCount(total)} of ${formatQuantity(entity.value.count, 'record')}`
     : formatQuantity(total, 'record');
   const [selected, cursor] = [selection.count.value, selection.row.value];

@@ -1,36 +1,22 @@
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
-import { isSortable } from '../../lib/protocol/model.ts';
-import type { Row, SortOrder } from '../../lib/protocol/records.ts';
+import type { Filter } from '../../lib/protocol/filter/tree.ts';
+import type { Row } from '../../lib/protocol/records.ts';
 import type { SelectMode } from '../../lib/state/selection.ts';
+import { canShowMembers, showMembers } from '../../lib/state/showing.ts';
 import type { Tab } from '../../lib/state/tab.ts';
 import type { Step, Workspace } from '../../lib/state/workspace.ts';
+import { narrowed } from '../../lib/table/cell-filter.ts';
 import { type Column, fieldOf } from '../../lib/table/column.ts';
 import { formatQuantity } from '../../lib/table/count-text.ts';
 import { FORMATS } from '../../lib/table/formats.ts';
 import { plainText } from '../../lib/table/plain-text.ts';
 import { copyText } from '../controls/clipboard.ts';
 import { reportFailure } from '../controls/Toast.tsx';
+import { focusGrid } from './focus.ts';
 
 export interface TabProps {
   workspace: Workspace;
   tab: Tab;
-}
-
-export const canSortBy = (column: Column) => column.kind === 'attribute' && isSortable(column.attribute);
-
-export function sortOrderOf(tab: Tab, column: Column): SortOrder | undefined {
-  const { sort } = tab.query.value;
-  return sort?.attribute === column.id ? sort.order : undefined;
-}
-
-export function sortBy(workspace: Workspace, column: Column, order: SortOrder | undefined): void {
-  workspace.setQuery({ sort: order && { attribute: column.id, order } });
-}
-
-/** Ascending, then descending, then unsorted. */
-export function cycleSort({ workspace, tab }: TabProps, column: Column): void {
-  const order = sortOrderOf(tab, column);
-  if (canSortBy(column)) sortBy(workspace, column, order === undefined ? 'asc' : order === 'asc' ? 'desc' : undefined);
 }
 
 /** With `step`, the record opens in the detail pane too. */
@@ -41,6 +27,28 @@ export function goToRow({ workspace, tab }: TabProps, index: number, mode: Selec
 export function targetOf(row: Row | undefined, column: Column | undefined) {
   const link = column?.kind === 'relationship' ? entryNamed(row?.links, column.id) : undefined;
   return typeof link === 'object' && link !== null ? link : undefined;
+}
+
+/** What following the cell's link does: a to-one opens its target, and a to-many lists its members. */
+export function linkIn(
+  workspace: Workspace,
+  row: Row | undefined,
+  column: Column | undefined,
+): (() => unknown) | undefined {
+  if (!row || column?.kind !== 'relationship') return undefined;
+  const target = targetOf(row, column);
+  if (target) return () => workspace.openRecord(target.id);
+  const hasMembers = Boolean(entryNamed(row.links, column.id)) && canShowMembers(workspace, column.relationship);
+  return hasMembers ? () => listMembers(workspace, row.id, column.relationship) : undefined;
+}
+
+export function listMembers(...[workspace, owner, relationship]: Parameters<typeof showMembers>): void {
+  reportFailure(showMembers(workspace, owner, relationship).then(focusGrid));
+}
+
+/** Adds a test to the filter. */
+export function narrowBy({ workspace, tab }: TabProps, test: Filter): void {
+  workspace.setQuery({ filter: narrowed(tab.scope.value, tab.query.value.filter, tab.predicate.value.filter, test) });
 }
 
 /** The whole value, fetched first if the grid has only its start. */

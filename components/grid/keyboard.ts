@@ -1,7 +1,8 @@
 import { openMenu } from '../controls/Menu.tsx';
 import { deleteSelection, editCell } from '../editing/commands.ts';
-import { copyCell, copyRows, cycleSort, goToRow, type TabProps, targetOf } from './actions.ts';
+import { copyCell, copyRows, goToRow, linkIn, type TabProps } from './actions.ts';
 import { cellMenu } from './menus.ts';
+import { cycleSort } from './sorting.ts';
 
 export const CURSOR_CELL_ID = 'cursor-cell';
 
@@ -53,9 +54,9 @@ export function actionForKey(
     ArrowRight: toColumn(columnIndex + 1),
     Home: toColumn(0),
     End: toColumn(columns.length - 1),
-    Enter: () => row && workspace.openRecord(targetOf(row, column)?.id ?? row.id),
+    Enter: linkIn(workspace, row, column) ?? (() => row && workspace.openRecord(row.id)),
     ' ': () => goToRow(props, index, 'toggle'),
-    s: () => column && cycleSort(props, column),
+    s: () => column && cycleSort(props, column, document.getElementById(CURSOR_CELL_ID)),
     F2: () => row && column && editCell(workspace, row, column),
     Delete: () => deleteSelection(props),
     Backspace: () => deleteSelection(props),

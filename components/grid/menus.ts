@@ -1,30 +1,39 @@
 import type { Filter } from '../../lib/protocol/filter/tree.ts';
 import type { Row } from '../../lib/protocol/records.ts';
 import type { Extent } from '../../lib/state/exporting.ts';
-import { filterForCell, narrowed } from '../../lib/table/cell-filter.ts';
-import type { Column } from '../../lib/table/column.ts';
+import { filterForCell, filterForDay, filterForLastHour } from '../../lib/table/cell-filter.ts';
+import { type Column, fieldOf, typeOf } from '../../lib/table/column.ts';
 import { formatQuantity } from '../../lib/table/count-text.ts';
 import { FORMATS } from '../../lib/table/formats.ts';
+import { valuesItems } from '../column-values/commands.tsx';
 import { copyText } from '../controls/clipboard.ts';
 import type { MenuItem } from '../controls/Menu.tsx';
 import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
 import { editingItems } from '../editing/commands.ts';
-import { canSortBy, copyCell, copyRows, sortBy, sortOrderOf, type TabProps } from './actions.ts';
+import { copyCell, copyRows, narrowBy, type TabProps } from './actions.ts';
+import { sortItems } from './sorting.ts';
 
-export function columnMenu({ workspace, tab }: TabProps, column: Column): MenuItem[] {
+const canFilterDates = ({ workspace }: TabProps, column: Column) =>
+  workspace.catalog.offers('filter') && typeOf(column) === 'Date';
+
+export function columnMenu(props: TabProps, column: Column): MenuItem[] {
+  const { tab } = props;
   const { visible, move, setHidden, reset } = tab.columns;
   const position = visible.value.findIndex(({ id }) => id === column.id);
   const moveBy = (steps: number) => {
     const neighbour = visible.value[position + steps];
     return neighbour && (() => move(column.id, neighbour.id));
   };
-  const canSort = canSortBy(column);
+  const lastHour = {
+    label: 'Filter by the last hour',
+    run: () => narrowBy(props, filterForLastHour(column.id, Date.now())),
+  };
   return [
     `Column ${column.title}`,
-    { label: 'Sort ascending', run: canSort && (() => sortBy(workspace, column, 'asc')) },
-    { label: 'Sort descending', run: canSort && (() => sortBy(workspace, column, 'desc')) },
-    { label: 'Do not sort', run: sortOrderOf(tab, column) && (() => sortBy(workspace, column, undefined)) },
+    ...valuesItems(props, column),
+    ...(canFilterDates(props, column) ? [lastHour] : []),
+    ...sortItems(props, column),
     { label: 'Move left', run: moveBy(-1) },
     { label: 'Move right', run: moveBy(1) },
     { label: 'Hide', run: visible.value.length > 1 && (() => setHidden(column.id, true)) },
@@ -41,16 +50,19 @@ export function columnsMenu({ tab: { columns } }: TabProps): MenuItem[] {
   return [{ label: 'Reset columns', run: columns.reset }, 'Show', ...toggles];
 }
 
-function filterItems({ workspace, tab }: TabProps, row: Row, column: Column): MenuItem[] {
-  if (!workspace.catalog.offers('filter')) return [];
-  const test = filterForCell(tab.scope.value, row, column);
-  const narrow = (added: Filter) => () =>
-    workspace.setQuery({
-      filter: narrowed(tab.scope.value, tab.query.value.filter, tab.predicate.value.filter, added),
-    });
+function filterItems(props: TabProps, row: Row, column: Column): MenuItem[] {
+  const { catalog, layout } = props.workspace;
+  if (!catalog.offers('filter')) return [];
+  const scope = props.tab.scope.value;
+  const isOffered =
+    column.kind === 'key' ? catalog.offers('identity') : typeOf(column) !== 'Composite' || catalog.offers('elements');
+  const test = isOffered ? filterForCell(scope, row, column) : undefined;
+  const narrowing = (added: Filter | undefined) => added && (() => narrowBy(props, added));
+  const day = () => filterForDay(scope, column.id, String(fieldOf(row, column).value), layout.current.value.zone);
   return [
-    { label: 'Filter by this value', run: test && narrow(test) },
-    { label: 'Exclude this value', run: test && narrow({ not: test }) },
+    { label: 'Filter by this value', run: narrowing(test) },
+    { label: 'Exclude this value', run: narrowing(test && { not: test }) },
+    ...(canFilterDates(props, column) ? [{ label: 'Filter by this day', run: narrowing(day()) }] : []),
   ];
 }
 

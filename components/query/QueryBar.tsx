@@ -1,13 +1,17 @@
 import { useSignal } from '@preact/signals';
 import { ListFilter } from 'lucide-preact';
+import { pastedObjectId } from '../../lib/predicate/pasted-id.ts';
 import type { PredicateError } from '../../lib/predicate/predicate-error.ts';
+import { widenDates } from '../../lib/predicate/whole-periods.ts';
 import { readPredicate } from '../../lib/state/tab.ts';
 import { EntryForm } from '../controls/EntryForm.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { openMenu } from '../controls/Menu.tsx';
 import { Notice } from '../controls/Notice.tsx';
-import { announce } from '../controls/Toast.tsx';
+import { announce, reportFailure } from '../controls/Toast.tsx';
+import { openMentioned } from '../finder/open-mentioned.ts';
 import type { TabProps } from '../grid/actions.ts';
+import { Chips } from './Chips.tsx';
 import { FilterField } from './FilterField.tsx';
 import { filterMenu } from './filter-menu.ts';
 import { SearchField } from './SearchField.tsx';
@@ -37,11 +41,19 @@ export function QueryBar({ workspace, tab }: TabProps) {
   const isFinished = draft === submitted.value || draft === tab.query.value.filter;
   const canFilter = workspace.catalog.offers('filter');
   const fault = canFilter && isFinished ? readPredicate(draft, tab.scope.value).error : undefined;
+  const isApplied = draft === tab.query.value.filter && tab.predicate.value.filter !== undefined;
+  const widening = isApplied ? widenDates(draft, tab.scope.value) : undefined;
+
+  async function openPasted(text: string) {
+    const isOpened = await openMentioned(workspace, text);
+    if (isOpened && tab.filterDraft.value === text) tab.filterDraft.value = tab.query.value.filter;
+  }
 
   function apply(text: string): PredicateError | undefined {
     tab.filterDraft.value = text;
-    submitted.value = text;
     const { filter, error } = readPredicate(text, tab.scope.value);
+    if (error && pastedObjectId(text)) return void reportFailure(openPasted(text));
+    submitted.value = text;
     if (!error) workspace.setQuery({ filter: text });
     if (filter) tab.savedFilters.noteUse(text.trim());
     return error;
@@ -76,7 +88,18 @@ export function QueryBar({ workspace, tab }: TabProps) {
           </div>
         )}
       </div>
+      <Chips workspace={workspace} tab={tab} />
       {fault && <Fault text={draft} fault={fault} />}
+      {widening && (
+        <Notice warning>
+          <p>
+            A date is one instant here, as in NSPredicate.{' '}
+            <button type="button" class="link" title={widening.text} onClick={() => apply(widening.text)}>
+              Use the whole {widening.periods}
+            </button>
+          </p>
+        </Notice>
+      )}
       {naming.value !== undefined && (
         <div class="save-filter">
           <EntryForm

@@ -1,5 +1,8 @@
 import { useSignal } from '@preact/signals';
 import { useEffect, useRef } from 'preact/hooks';
+import { objectIdsIn } from '../../lib/protocol/object-mentions.ts';
+import { reportFailure } from '../controls/Toast.tsx';
+import { openMentioned } from '../finder/open-mentioned.ts';
 import type { TabProps } from '../grid/actions.ts';
 
 export const SEARCH_ID = 'search';
@@ -12,15 +15,22 @@ export function SearchField({ workspace, tab }: TabProps) {
   const typing = useSignal<string | undefined>(undefined);
   const timer = useRef<ReturnType<typeof setTimeout> | undefined>(undefined);
   useEffect(() => () => clearTimeout(timer.current), []);
-  const searchable = tab.entity.value.attributes.filter((attribute) => attribute.searchable);
+  const searchable = tab.searchable.value;
+  const hasText = tab.searched.value.length > 0;
+
+  async function submit(text: string) {
+    // Apps store URIs as text too, so one that names no record is searched for.
+    const isOpened = objectIdsIn(text).length > 0 && (await openMentioned(workspace, text));
+    if (typing.value !== text) return;
+    const isShown = workspace.tab.value === tab;
+    if (!isOpened && isShown) workspace.setQuery({ search: text }, search === '' || text === '' ? 'push' : 'replace');
+    typing.value = undefined;
+  }
 
   function type(text: string) {
     typing.value = text;
     clearTimeout(timer.current);
-    timer.current = setTimeout(() => {
-      workspace.setQuery({ search: text }, search === '' || text === '' ? 'push' : 'replace');
-      typing.value = undefined;
-    }, TYPING_PAUSE_MS);
+    timer.current = setTimeout(() => reportFailure(submit(text)), TYPING_PAUSE_MS);
   }
 
   return (
@@ -29,8 +39,8 @@ export function SearchField({ workspace, tab }: TabProps) {
         id={SEARCH_ID}
         type="search"
         aria-label="Search records"
-        placeholder={searchable.length > 0 ? 'Search' : 'No text to search'}
-        disabled={searchable.length === 0}
+        placeholder={hasText ? 'Search' : 'No text to search'}
+        disabled={!hasText}
         autocomplete="off"
         spellcheck={false}
         value={typing.value ?? search}
@@ -43,7 +53,7 @@ export function SearchField({ workspace, tab }: TabProps) {
           onChange={(event) => workspace.setQuery({ searchAttr: event.currentTarget.value || undefined })}
         >
           {workspace.catalog.offers('searchAll') && <option value="">All text</option>}
-          {searchable.map(({ name }) => (
+          {searchable.map((name) => (
             <option key={name} value={name}>
               {name}
             </option>

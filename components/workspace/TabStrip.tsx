@@ -1,4 +1,4 @@
-import { Activity, type LucideIcon, Network, Plus, X } from 'lucide-preact';
+import { Activity, type LucideIcon, Network, Search, X } from 'lucide-preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { View } from '../../lib/state/place.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
@@ -26,7 +26,7 @@ function ViewSwitch({ workspace, view, icon: Icon, title }: SwitchProps) {
   );
 }
 
-export function TabStrip({ workspace, onJump }: { workspace: Workspace; onJump: () => void }) {
+export function TabStrip({ workspace, onFind }: { workspace: Workspace; onFind: () => void }) {
   const tabs = workspace.tabs.value;
   const active = workspace.tab.value;
   const list = useRef<HTMLUListElement>(null);
@@ -55,7 +55,7 @@ export function TabStrip({ workspace, onJump }: { workspace: Workspace; onJump: 
           </li>
         ))}
       </ul>
-      <IconButton icon={Plus} label="Open an entity" onClick={onJump} />
+      <IconButton icon={Search} label="Find an entity or a record" onClick={onFind} />
       <span class="spacer" />
       {workspace.changes.isOffered.value && (
         <ViewSwitch workspace={workspace} view="changes" icon={Activity} title="Changes" />

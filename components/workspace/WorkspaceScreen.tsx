@@ -5,17 +5,19 @@ import { ChangesPane } from '../changes/ChangesPane.tsx';
 import { DialogHost } from '../controls/Dialog.tsx';
 import { MenuHost } from '../controls/Menu.tsx';
 import { Pane } from '../controls/Pane.tsx';
-import { ToastHost } from '../controls/Toast.tsx';
+import { reportFailure, ToastHost } from '../controls/Toast.tsx';
 import { useSize } from '../controls/use-size.ts';
 import { DetailPane } from '../detail/DetailPane.tsx';
 import { ModelPane } from '../diagram/ModelPane.tsx';
 import { DraftPane } from '../editing/DraftPane.tsx';
-import { EntityJump } from '../entities/EntityJump.tsx';
 import { EntityList } from '../entities/EntityList.tsx';
-import { GRID_ID } from '../grid/Grid.tsx';
+import type { Entry } from '../finder/entries.ts';
+import { FinderDialog } from '../finder/FinderDialog.tsx';
+import { focusGrid } from '../grid/focus.ts';
 import { RecordsPane } from '../grid/RecordsPane.tsx';
 import { ZoneContext } from '../values/zone.ts';
 import { Banners } from './Banners.tsx';
+import { commandsOf } from './commands.ts';
 import { TabStrip } from './TabStrip.tsx';
 import { type ScreenProps, Toolbar } from './Toolbar.tsx';
 import { useShortcuts } from './use-shortcuts.ts';
@@ -48,23 +50,26 @@ export function WorkspaceScreen(props: ScreenProps) {
   const { inspector, workspace } = props;
   const root = useRef<HTMLDivElement>(null);
   const isNarrow = (useSize(root).value.width || innerWidth) < NARROW_WIDTH;
-  const isJumping = useSignal(false);
+  const isFinding = useSignal(false);
   const { sidebarWidth, detailWidth, detailHeight, zone } = workspace.layout.current.value;
   const error = inspector.connection.error.value ?? workspace.live.error.value ?? workspace.error.value;
   const resizing = (size: 'sidebarWidth' | 'detailWidth' | 'detailHeight') => (pixels: number) =>
     workspace.layout.update(() => ({ [size]: pixels }));
 
-  function jump() {
-    isJumping.value = true;
+  function find() {
+    isFinding.value = true;
   }
 
-  function endJump(name?: string) {
-    isJumping.value = false;
-    if (name !== undefined) workspace.openEntity(name);
-    requestAnimationFrame(() => document.getElementById(GRID_ID)?.focus());
+  async function endFinding(entry?: Entry) {
+    isFinding.value = false;
+    // First, since a command may move the focus on, and an open dialog would keep it from that.
+    await focusGrid();
+    const gridBefore = workspace.tab.value;
+    const running = entry?.run();
+    await Promise.all([running, workspace.tab.value !== gridBefore && focusGrid()]);
   }
 
-  useShortcuts(workspace, { refresh: inspector.refresh, jump });
+  useShortcuts(workspace, { refresh: inspector.refresh, find });
 
   return (
     <ZoneContext.Provider value={zone}>
@@ -78,7 +83,7 @@ export function WorkspaceScreen(props: ScreenProps) {
             </Pane>
           )}
           <div class="centre">
-            <TabStrip workspace={workspace} onJump={jump} />
+            <TabStrip workspace={workspace} onFind={find} />
             <Centre workspace={workspace} />
           </div>
           {workspace.recordId.value && (
@@ -92,7 +97,13 @@ export function WorkspaceScreen(props: ScreenProps) {
             </Pane>
           )}
         </main>
-        {isJumping.value && <EntityJump entities={workspace.catalog.entities.value ?? []} onClose={endJump} />}
+        {isFinding.value && (
+          <FinderDialog
+            workspace={workspace}
+            commands={commandsOf(workspace, inspector.refresh)}
+            onClose={(entry) => reportFailure(endFinding(entry))}
+          />
+        )}
         <DialogHost />
         <MenuHost />
         <ToastHost />

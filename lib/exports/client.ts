@@ -20,6 +20,7 @@ export type { OptionsOf, RequestOptions } from '../client/route-methods.ts';
 export { parsePredicate } from '../predicate/parse.ts';
 export { PredicateError, type Span } from '../predicate/predicate-error.ts';
 export type { Change, ChangeList, History, PropertyValue, ServerEvent, Transaction } from '../protocol/changes.ts';
+export type { ColumnValues, ValueCount, ValueRange } from '../protocol/column-values.ts';
 export { type Scope, scopeOf } from '../protocol/filter/key-path.ts';
 export type { Comparison, Filter, Operator } from '../protocol/filter/tree.ts';
 export { parseJson, stringifyJson } from '../protocol/json.ts';

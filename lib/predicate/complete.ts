@@ -1,7 +1,9 @@
+import { attributeAt, soleElementOf } from '../protocol/elements.ts';
 import { operatorsFor } from '../protocol/filter/check.ts';
 import { COUNT_KEY, type EntityShape, resolveKey, type Scope } from '../protocol/filter/key-path.ts';
 import { TEXT_OPERATORS } from '../protocol/filter/tree.ts';
-import { AND, escapeKey, NOT, OPERATOR_KEYWORDS, OR, QUANTIFIERS, unescapeKey } from './keywords.ts';
+import type { Attribute } from '../protocol/model.ts';
+import { AND, escapeKey, NOT, OPERATOR_KEYWORDS, OR, QUANTIFIERS, SELF, unescapeKey } from './keywords.ts';
 import { isLiteral } from './literals.ts';
 import type { Span } from './predicate-error.ts';
 import { printOperator } from './print.ts';
@@ -20,33 +22,57 @@ export interface Completion extends Span {
 
 const keyword = (label: string, detail = ''): Suggestion => ({ label, detail, insert: `${label} ` });
 
-function properties({ attributes, relationships }: EntityShape, escapeName: (name: string) => string): Suggestion[] {
+/** A composite of one element stands for it. Any other leads on to its elements. */
+function attributeSuggestions(attributes: Attribute[], escapeName: (name: string) => string): Suggestion[] {
+  return attributes
+    .filter(({ transient, problem }) => !transient && !problem)
+    .flatMap((attribute) => {
+      const { type } = soleElementOf(attribute);
+      if (type !== 'Composite' && operatorsFor(type).length === 0) return [];
+      return {
+        label: attribute.name,
+        detail: type,
+        insert: escapeName(attribute.name) + (type === 'Composite' ? '.' : ' '),
+      };
+    });
+}
+
+function relationshipSuggestions({ relationships }: EntityShape, escapeName: (name: string) => string): Suggestion[] {
+  return relationships.map(({ name, destination, toMany }) => ({
+    label: name,
+    detail: toMany ? `[${destination}]` : `${destination}`,
+    insert: `${escapeName(name)}.`,
+  }));
+}
+
+function firstKeys({ entity }: Scope, isQuantified: boolean): Suggestion[] {
+  const relationships = relationshipSuggestions(entity, escapeKey);
+  if (isQuantified) return relationships;
+  const keywords = ['ANY', 'NONE', 'NOT'].map((word) => keyword(word));
   return [
-    ...attributes
-      .filter(({ type, transient, problem }) => !transient && !problem && operatorsFor(type).length > 0)
-      .map(({ name, type }) => ({ label: name, detail: type, insert: `${escapeName(name)} ` })),
-    ...relationships.map(({ name, destination, toMany }) => ({
-      label: name,
-      detail: toMany ? `[${destination}]` : `${destination}`,
-      insert: `${escapeName(name)}.`,
-    })),
+    ...attributeSuggestions(entity.attributes, escapeKey),
+    ...relationships,
+    ...keywords,
+    keyword(SELF, 'by URI'),
   ];
 }
 
 function keysAfter(scope: Scope, path: string[], isQuantified: boolean): Suggestion[] {
-  let entity: EntityShape | undefined = scope.entity;
-  let endsInToMany = false;
-  for (const name of path) {
-    const relationship = entity?.relationships.find((each) => each.name === name);
-    endsInToMany = relationship?.toMany ?? false;
-    entity = scope.entityNamed(relationship?.destination ?? '');
+  if (path.length === 0) return firstKeys(scope, isQuantified);
+  const asItIs = (name: string) => name;
+  let entity: EntityShape = scope.entity;
+  for (const [at, name] of path.entries()) {
+    const relationship = entity.relationships.find((each) => each.name === name);
+    if (!relationship) {
+      return attributeSuggestions(attributeAt(entity.attributes, path.slice(at).join('.'))?.elements ?? [], asItIs);
+    }
+    if (relationship.toMany && !isQuantified && at === path.length - 1)
+      return [keyword(COUNT_KEY, 'number of members')];
+    const destination = scope.entityNamed(relationship.destination ?? '');
+    if (!destination) return [];
+    entity = destination;
   }
-  if (endsInToMany && !isQuantified) return [keyword(COUNT_KEY, 'number of members')];
-  if (path.length > 0) return entity ? properties(entity, (name) => name) : [];
-  const keys = properties(scope.entity, escapeKey);
-  return isQuantified
-    ? keys.filter(({ insert }) => insert.endsWith('.'))
-    : [...keys, ...['ANY', 'NONE', 'NOT'].map((word) => keyword(word))];
+  return [...attributeSuggestions(entity.attributes, asItIs), ...relationshipSuggestions(entity, asItIs)];
 }
 
 function typeOfKey(scope: Scope, tokens: Token[]): string | undefined {
@@ -81,7 +107,7 @@ function candidates(scope: Scope, before: Token[], path: string[]): Suggestion[]
   const type = typeOfKey(scope, op ? before.slice(0, -1) : before);
   if (type === undefined) return [];
   if (!op) return operatorsAfter(type);
-  if (op !== '==' && op !== '!=') return [];
+  if ((op !== '==' && op !== '!=') || type === 'Object') return [];
   return [...(type === 'Bool' ? ['true', 'false'] : []), 'nil'].map((value) => keyword(value));
 }
 

@@ -1,3 +1,4 @@
+import { SELF_KEY } from '../protocol/filter/key-path.ts';
 import { type Constant, OPERATORS, type Operator } from '../protocol/filter/tree.ts';
 
 export const OPERATOR_KEYWORDS = new Map<string, Operator>([
@@ -21,6 +22,7 @@ export const AND = ['AND', '&&'];
 export const OR = ['OR', '||'];
 export const NOT = ['NOT', '!'];
 export const QUANTIFIERS = ['ANY', 'SOME', 'NONE'];
+export const SELF = 'SELF';
 
 /** Parts of NSPredicate's syntax that the protocol's filters cannot express, with what to use instead. */
 export const UNSUPPORTED = new Map([
@@ -29,7 +31,6 @@ export const UNSUPPORTED = new Map([
   ['SUBQUERY', 'ANY and .@count cover the simple cases.'],
   ['FUNCTION', ''],
   ['CAST', 'Write a date in quotes, such as "2024-01-31".'],
-  ['SELF', 'Name a property.'],
 ]);
 
 const RESERVED = new Set([
@@ -40,6 +41,7 @@ const RESERVED = new Set([
   ...OR,
   ...NOT,
   ...QUANTIFIERS,
+  SELF,
   'TRUEPREDICATE',
   'FALSEPREDICATE',
 ]);
@@ -47,6 +49,11 @@ const RESERVED = new Set([
 export const isReserved = (word: string) => RESERVED.has(word.toUpperCase());
 
 /** As in NSPredicate, `#` lets a property have a keyword's name. */
-export const escapeKey = (key: string) => (isReserved(key.split('.')[0] ?? '') ? `#${key}` : key);
+export function escapeKey(key: string): string {
+  if (key === SELF_KEY) return SELF;
+  return isReserved(key.split('.')[0] ?? '') ? `#${key}` : key;
+}
 
-export const unescapeKey = (word: string) => word.replace(/^self\./i, '').replaceAll('#', '');
+export function unescapeKey(word: string): string {
+  return word.toUpperCase() === SELF ? SELF_KEY : word.replace(/^self\./i, '').replaceAll('#', '');
+}

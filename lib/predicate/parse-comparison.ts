@@ -1,7 +1,7 @@
 import { checkComparison } from '../protocol/filter/check.ts';
 import { resolveKey, type Scope } from '../protocol/filter/key-path.ts';
-import { type Comparison, type Filter, FilterError, type Operator } from '../protocol/filter/tree.ts';
-import { isReserved, OPERATOR_KEYWORDS, QUANTIFIERS, unescapeKey } from './keywords.ts';
+import { type Comparison, FilterError, type Operator } from '../protocol/filter/tree.ts';
+import { isReserved, OPERATOR_KEYWORDS, QUANTIFIERS, SELF, unescapeKey } from './keywords.ts';
 import { constantOf, isLiteral } from './literals.ts';
 import { PredicateError, type Span } from './predicate-error.ts';
 import type { TokenStream } from './token-stream.ts';
@@ -24,8 +24,8 @@ const MIRRORED: Partial<Record<Operator, Operator>> = {
 
 function takeKey(stream: TokenStream): Token {
   const { kind, text } = stream.peek();
-  if (kind !== 'word' || isReserved(text) || keywordOf(stream.peek(1)) === '(')
-    throw stream.unexpected('a property’s name');
+  const isKeyword = isReserved(text) && text.toUpperCase() !== SELF;
+  if (kind !== 'word' || isKeyword || keywordOf(stream.peek(1)) === '(') throw stream.unexpected('a property’s name');
   return stream.take();
 }
 
@@ -84,7 +84,15 @@ function takeParts(stream: TokenStream) {
   return { key: takeKey(stream), operator: { ...operator, op }, operand };
 }
 
-export function parseComparison(stream: TokenStream, scope: Scope): Filter {
+/** A comparison beside the text that it was read from. The span leaves out its quantifier. */
+export interface TypedComparison extends Span {
+  comparison: Comparison;
+  type: string;
+  literals: Token[];
+  quantifier: Token | undefined;
+}
+
+export function parseComparison(stream: TokenStream, scope: Scope): TypedComparison {
   const quantifier = stream.accept(...QUANTIFIERS);
   const { key: keyToken, operator, operand } = takeParts(stream);
   const { op, options } = operator;
@@ -100,7 +108,8 @@ export function parseComparison(stream: TokenStream, scope: Scope): Filter {
       ...(options && { options }),
       ...(quantifier && { any: true }),
     });
-    return keywordOf(quantifier) === 'NONE' ? { not: comparison } : comparison;
+    const span = { start: Math.min(keyToken.start, operand.start), end: Math.max(keyToken.end, operand.end) };
+    return { ...span, comparison, type, literals: operand.literals, quantifier };
   } catch (error) {
     if (!(error instanceof FilterError)) throw error;
     throw new PredicateError({ key: keyToken, op: operator, value: operand }[error.part], error.message);

@@ -1,16 +1,28 @@
 import type { Scope } from '../protocol/filter/key-path.ts';
 import { type Filter, FilterError, MAX_FILTER_DEPTH, readFilter } from '../protocol/filter/tree.ts';
 import { AND, NOT, OR } from './keywords.ts';
-import { parseComparison } from './parse-comparison.ts';
+import { parseComparison, type TypedComparison } from './parse-comparison.ts';
 import { PredicateError } from './predicate-error.ts';
 import { createTokenStream } from './token-stream.ts';
+import { keywordOf } from './tokens.ts';
 
 // A level of the tree can take both a NOT and a parenthesis.
 const MAX_NESTING = MAX_FILTER_DEPTH * 2;
 
 /** Reads NSPredicate text into the protocol's filter tree. Blank text is no filter. @throws PredicateError */
 export function parsePredicate(source: string, scope: Scope): Filter | undefined {
+  return parseNoting(source, scope, () => {});
+}
+
+/** As `parsePredicate`, and tells of each comparison in the order of the text. */
+export function parseNoting(source: string, scope: Scope, note: (typed: TypedComparison) => void): Filter | undefined {
   const stream = createTokenStream(source);
+
+  function comparison(): Filter {
+    const typed = parseComparison(stream, scope);
+    note(typed);
+    return keywordOf(typed.quantifier) === 'NONE' ? { not: typed.comparison } : typed.comparison;
+  }
 
   function joined(keywords: string[], parsePart: () => Filter, join: (parts: Filter[]) => Filter): Filter {
     const first = parsePart();
@@ -24,7 +36,7 @@ export function parsePredicate(source: string, scope: Scope): Filter | undefined
     if (stream.accept(...NOT)) return { not: single(depth + 1) };
     if (stream.accept('TRUEPREDICATE')) return { and: [] };
     if (stream.accept('FALSEPREDICATE')) return { or: [] };
-    if (!stream.accept('(')) return parseComparison(stream, scope);
+    if (!stream.accept('(')) return comparison();
     const inner = disjunction(depth + 1);
     if (!stream.accept(')')) throw stream.unexpected('AND, OR or )');
     return inner;

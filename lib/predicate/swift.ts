@@ -1,6 +1,7 @@
-import { resolveKey, type Scope } from '../protocol/filter/key-path.ts';
+import { keyPathText, resolveKey, type Scope } from '../protocol/filter/key-path.ts';
 import { asList, type Comparison, type Constant, type Filter } from '../protocol/filter/tree.ts';
 import type { Sort } from '../protocol/records.ts';
+import { KEY_ORDER } from '../protocol/sorting.ts';
 import { printOperator, printTree } from './print.ts';
 
 function swiftString(text: string): string {
@@ -32,6 +33,7 @@ function swiftConstant(constant: Constant, type: string): string {
     case 'URI':
       return `URL(string: ${swiftString(text)})!`;
     case 'ToOne':
+    case 'Object':
       return `context.persistentStoreCoordinator!.managedObjectID(forURIRepresentation: URL(string: ${swiftString(text)})!)!`;
     default:
       return `Int64(${text})`;
@@ -43,20 +45,30 @@ function swiftPredicate(filter: Filter, scope: Scope): string {
   const argumentList: string[] = [];
   const format = printTree(filter, (comparison: Comparison) => {
     const { key, op, any, value } = comparison;
-    const { type } = resolveKey(scope, key, any);
+    const path = resolveKey(scope, key, any);
+    const { type } = path;
     const constants = asList(value)
       .map((constant) => swiftConstant(constant, type))
       .join(', ');
-    const left = any ? 'ANY %K' : '%K';
-    argumentList.push(swiftString(key));
+    const isSelf = type === 'Object' && !any;
+    const left = isSelf ? 'SELF' : any ? 'ANY %K' : '%K';
+    const keyArgument = swiftString(keyPathText(path));
+    if (!isSelf) argumentList.push(keyArgument);
     if (value === null) return `${left} ${op} nil`;
     argumentList.push(Array.isArray(value) ? `[${constants}] as [Any]` : constants);
-    if (op !== '!=') return `${left} ${printOperator(comparison)} %@`;
+    if (op !== '!=' || type === 'Object') return `${left} ${printOperator(comparison)} %@`;
     // Our != includes nil, and SQL's does not.
-    argumentList.push(swiftString(key));
+    argumentList.push(keyArgument);
     return `(${left} ${printOperator(comparison)} %@ OR ${left} == nil)`;
   });
   return `NSPredicate(\n    format: ${swiftString(format)},\n    argumentArray: [${argumentList.join(', ')}]\n)`;
+}
+
+function swiftSort(scope: Scope, { attribute: key, order }: Sort): string {
+  const path = key === KEY_ORDER ? undefined : resolveKey(scope, key);
+  if (path?.type === 'ToOne' || path?.type === 'Count') return `// A fetch request cannot sort by ${key}.`;
+  const keyPath = path ? keyPathText(path) : 'objectID';
+  return `request.sortDescriptors = [NSSortDescriptor(key: ${swiftString(keyPath)}, ascending: ${order === 'asc'})]`;
 }
 
 /** Source code for a fetch request with this filter and sort. */
@@ -64,8 +76,7 @@ export function swiftFetchRequest(scope: Scope, filter: Filter | undefined, sort
   return [
     `let request = NSFetchRequest<NSManagedObject>(entityName: ${swiftString(scope.entity.name)})`,
     filter && `request.predicate = ${swiftPredicate(filter, scope)}`,
-    sort &&
-      `request.sortDescriptors = [NSSortDescriptor(key: ${swiftString(sort.attribute)}, ascending: ${sort.order === 'asc'})]`,
+    sort && swiftSort(scope, sort),
   ]
     .filter(Boolean)
     .join('\n');

@@ -17,6 +17,8 @@ const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 const SPELLINGS: Record<string, string> = { '≠': '!=', '≤': '<=', '≥': '>=' };
 
 const PATTERNS: [Token['kind'], RegExp][] = [
+  // An object's URI can be nothing else, so it needs no quotes.
+  ['string', /x-coredata:\/\/[^\s,(){}]*/iy],
   ['number', /[-−+]?(0x[\da-f]+|(\d+\.?\d*|\.\d+)(e[+-]?\d+)?)/iy],
   ['word', /[\p{L}_#@][\p{L}\p{N}\p{M}_#@.]*/uy],
   ['options', /\[[^\]]*\]/y],

@@ -7,6 +7,23 @@ const NAMED_DATES = new Map([
   ['4001-01-01T00:00:00.000Z', 'distantFuture'],
 ]);
 
+const MS_BY_PERIOD = { day: 86_400_000, minute: 60_000, second: 1000 };
+
+export type Period = keyof typeof MS_BY_PERIOD;
+
+/** The last millisecond of the period that starts at `iso`. */
+export const endOfPeriod = (iso: string, period: Period) =>
+  new Date(Date.parse(iso) + MS_BY_PERIOD[period] - 1).toISOString();
+
+/** The first and last millisecond of the day on which a date is shown. */
+export function dayAround(iso: string, zone: Zone): [first: string, last: string] {
+  const midnight = (daysOn: number) => {
+    const date = new Date(iso);
+    return zone === 'utc' ? date.setUTCHours(24 * daysOn, 0, 0, 0) : date.setHours(24 * daysOn, 0, 0, 0);
+  };
+  return [new Date(midnight(0)).toISOString(), new Date(midnight(1) - 1).toISOString()];
+}
+
 const twoDigits = (part: number) => String(Math.floor(part)).padStart(2, '0');
 
 /** Found from the wall clock, because `getTimezoneOffset` drops the seconds that old zones had. */
@@ -46,4 +63,12 @@ export function readTypedDate(text: string): { wall: Date; offsetMs: number | un
   if (typeof iso !== 'string' || Number(hours) > 23 || Number(minutes) > 59) return undefined;
   const size = (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) * 1000;
   return { wall: new Date(iso), offsetMs: sign ? (sign === '-' ? -size : size) : utc ? 0 : undefined };
+}
+
+/** The smallest unit that a typed date names. Undefined if it has a fraction of a second, or is no date. */
+export function periodOfTypedDate(text: string): Period | undefined {
+  const [, day, time] = TYPED_DATE.exec(text.trim()) ?? [];
+  if (!day || time?.includes('.')) return undefined;
+  if (time === undefined) return 'day';
+  return time.split(':').length === 2 ? 'minute' : 'second';
 }

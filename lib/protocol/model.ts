@@ -93,7 +93,7 @@ export function isNumeric(type: string): boolean {
   return NUMERIC_TYPES.has(type);
 }
 
-/** Core Data can raise an exception when asked to sort by anything else. */
-export function isSortable({ type, transient, problem }: Pick<Attribute, 'type' | 'transient' | 'problem'>): boolean {
-  return !transient && !problem && (isNumeric(type) || type === 'String' || type === 'Date' || type === 'Bool');
+/** What a person reads as text, and a search looks in. */
+export function isText(type: string): boolean {
+  return type === 'String' || type === 'UUID' || type === 'URI';
 }

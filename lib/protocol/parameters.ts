@@ -66,21 +66,39 @@ export const RANGE = {
   offset: { kind: 'integer', min: 0, max: Number.MAX_SAFE_INTEGER, default: 0, description: 'Rows to skip.' },
 } as const;
 
-/** Which of an entity's records, and in what order. */
-export const SELECTION = {
-  /** An attribute's name. Default: the order of the objects' keys. */
-  sort: { kind: 'text', description: 'A stored number, string, date or Bool attribute.' },
+export const ORDER = {
+  /** A key, or `@key`. Default: the order of the objects' keys, or the relationship's own. */
+  sort: {
+    kind: 'text',
+    description:
+      'A stored number, string, date or Bool. With `keySort`, also a UUID or `@key`; with `elements`, a composite’s element; with `linkSort`, a to-one, `toOne.attribute` or `toMany.@count`.',
+  },
   /** Default: `asc`. */
   order: { kind: 'choice', choices: ['asc', 'desc'], default: 'asc', description: 'The direction of the sort.' },
+} as const;
+
+/** Which of an entity's records. */
+export const SELECTION = {
   /** A literal substring, in which case and diacritics are ignored. Default: none. */
   search: { kind: 'text', description: 'A literal substring; case and diacritics are ignored.' },
-  /** Default: every string attribute, if the server offers `searchAll`. */
-  searchAttr: { kind: 'text', description: 'The attribute to search. Default: every searchable one.' },
+  /** Default: all text, if the server offers `searchAll`. */
+  searchAttr: { kind: 'text', description: 'The attribute or element to search. Default: every searchable one.' },
   /** As `parsePredicate` gives it. Default: none. */
   filter: {
     kind: 'filter',
     capability: 'filter',
     description: 'JSON: a Comparison, or `{"and": […]}`, `{"or": […]}` or `{"not": …}` around others.',
+  },
+  /** An object's id. With `relationship`, only that relationship's members. Default: the whole entity. */
+  owner: { kind: 'text', capability: 'members', description: 'With `relationship`: only this object’s members.' },
+  relationship: { kind: 'text', capability: 'members', description: 'A relationship of `owner` to this entity.' },
+  /** Default: false. */
+  own: { kind: 'flag', capability: 'own', description: 'Leave out the records of sub-entities.' },
+  /** A key. Default: none. */
+  duplicates: {
+    kind: 'text',
+    capability: 'values',
+    description: 'A key. Only records that share their value there with another selected record.',
   },
 } as const;
 
@@ -91,4 +109,5 @@ export const DRY_RUN = {
 export const ENTITY = { name: 'entity', description: 'An entity’s name.' } as const;
 export const OBJECT_ID = { name: 'id', description: 'The object’s URI.' } as const;
 export const RELATIONSHIP = { name: 'name', description: 'A relationship’s name.' } as const;
-export const ATTRIBUTE = { name: 'attr', description: 'An attribute’s name.' } as const;
+export const ATTRIBUTE = { name: 'attr', description: 'An attribute’s name, or an element’s dotted key.' } as const;
+export const KEY = { name: 'key', description: 'A key, as a filter takes it without `any`.' } as const;

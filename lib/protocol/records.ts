@@ -39,6 +39,10 @@ export const PageSchema = v.object({
   offset: v.union([CountSchema, v.pipe(v.bigint(), v.transform(Number))]),
   limit: CountSchema,
   rows: v.array(RowSchema),
+  /** With `locate`: that record's position among all the rows, or null if it is not one of them. */
+  index: v.optional(v.nullable(CountSchema)),
+  /** With `duplicates`: an agent looked at only this many records. */
+  stoppedAfter: v.optional(CountSchema),
 });
 
 export const RelationshipValueSchema = v.object({

@@ -1,11 +1,14 @@
 import { ChangeListSchema, HistorySchema } from './changes.ts';
+import { ColumnValuesSchema } from './column-values.ts';
 import { EntitiesSchema } from './model.ts';
 import {
   ATTRIBUTE,
   CONTEXT,
   DRY_RUN,
   ENTITY,
+  KEY,
   OBJECT_ID,
+  ORDER,
   PREVIEW,
   RANGE,
   RELATIONSHIP,
@@ -65,6 +68,7 @@ export const ROUTES = {
       ...CONTEXT,
       ...RANGE,
       ...PREVIEW,
+      ...ORDER,
       ...SELECTION,
       /** Relationships whose target or count each row should carry. Default: none. */
       links: {
@@ -72,6 +76,8 @@ export const ROUTES = {
         capability: 'links',
         description: 'Relationship names, joined by commas, whose target or count each row carries.',
       },
+      /** An object's id. The page then has its `index`. Default: none. */
+      locate: { kind: 'text', capability: 'identity', description: 'An object’s URI, whose `index` the page gives.' },
     },
     reply: PageSchema,
   },
@@ -83,11 +89,21 @@ export const ROUTES = {
     operands: [ENTITY],
     options: {
       ...CONTEXT,
+      ...ORDER,
       ...SELECTION,
       /** The `next` of the chunk before. Default: the start. */
       cursor: { kind: 'text', description: 'The `next` of the chunk before. Default: the start.' },
     },
     reply: 'chunk',
+  },
+  values: {
+    method: 'GET',
+    path: '/api/entities/{entity}/values',
+    summary: 'The distinct values at a key, with their counts',
+    capability: 'values',
+    operands: [ENTITY, KEY],
+    options: { ...CONTEXT, limit: RANGE.limit, ...PREVIEW, ...SELECTION },
+    reply: ColumnValuesSchema,
   },
   object: {
     method: 'GET',
@@ -235,5 +251,9 @@ export const ROUTE_ENTRIES = Object.entries<Route>(ROUTES) as [RouteName, Route]
 type CapabilityOf<Entry> = Entry extends { capability: infer Name } ? Name : never;
 type ParametersOf<Entry> = Entry extends { options: infer Options } ? Options[keyof Options] : never;
 
-/** `read` is every server's. `searchAll` is a search without `searchAttr`. */
-export type Capability = 'read' | 'searchAll' | CapabilityOf<Routes[RouteName] | ParametersOf<Routes[RouteName]>>;
+/** What no one route or parameter stands for: a search without `searchAttr`, and the keys that a server takes. */
+export const QUERY_CAPABILITIES = ['searchAll', 'elements', 'keySort', 'linkSort'] as const;
+
+/** `read` is every server's. */
+export type Capability =
+  'read' | (typeof QUERY_CAPABILITIES)[number] | CapabilityOf<Routes[RouteName] | ParametersOf<Routes[RouteName]>>;

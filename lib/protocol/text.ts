@@ -1,14 +1,14 @@
 const ASCII = /^[ -~]*$/;
 
-const DIACRITICS = /[\u0300-\u036f]|[\u1ab0-\u1aff]|[\u1dc0-\u1dff]|[\u0591-\u05bd]|[\u064b-\u0652]/g;
+const COMBINING_MARKS = /\p{M}/gu;
 
-/** The form in which text is compared: without case if `options` holds `c`, without diacritics if it holds `d`. */
+/** The form in which text is compared: without case if `options` holds `c`, without combining marks if it holds `d`. */
 export function foldText(text: string, options = 'cd'): string {
   const ignoresCase = options.includes('c');
   if (ASCII.test(text)) return ignoresCase ? text.toLowerCase() : text;
   // Passing through upper case turns ß into ss. Lower case then brings back the word-final sigma.
   const cased = ignoresCase ? text.toLowerCase().toUpperCase().toLowerCase().replaceAll('ς', 'σ') : text;
-  return options.includes('d') ? cased.normalize('NFD').replace(DIACRITICS, '').normalize('NFC') : cased;
+  return options.includes('d') ? cased.normalize('NFD').replace(COMBINING_MARKS, '').normalize('NFC') : cased;
 }
 
 /** The first `length` Unicode scalars, so that no surrogate pair is split. */

@@ -12,6 +12,10 @@ const TabQuerySchema = v.object({
   search: text,
   searchAttr: maybe(v.string()),
   sort: maybe(v.object({ attribute: v.string(), order: v.picklist(['asc', 'desc']) })),
+  /** Only the members of this object's relationship. */
+  members: maybe(v.object({ owner: v.string(), relationship: v.string() })),
+  /** Only the records that share their value at this key. */
+  duplicates: maybe(v.string()),
 });
 
 const LayoutSchema = v.object({
@@ -27,7 +31,13 @@ const LayoutSchema = v.object({
 export type TabQuery = v.InferOutput<typeof TabQuerySchema>;
 export type Layout = v.InferOutput<typeof LayoutSchema>;
 
-export const EMPTY_QUERY: TabQuery = { filter: '', search: '', searchAttr: undefined, sort: undefined };
+/** Set over a query, this selects every record again and keeps the sort. */
+export const UNNARROWED = { filter: '', search: '', members: undefined, duplicates: undefined };
+export const EMPTY_QUERY: TabQuery = { ...UNNARROWED, searchAttr: undefined, sort: undefined };
+
+export function isNarrowed({ filter, search, members, duplicates }: TabQuery): boolean {
+  return filter.trim() !== '' || search !== '' || members !== undefined || duplicates !== undefined;
+}
 
 /** What settings are filed under. Never the address alone, which other apps use on other days. */
 export function appKeyOf({ health, client }: Session): string {

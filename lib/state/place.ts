@@ -24,6 +24,8 @@ export function encodePlace({ ctx, entity, id, query, view }: Place): [string, s
     searchAttr: query?.searchAttr,
     sort: query?.sort?.attribute,
     order: query?.sort?.order,
+    ...query?.members,
+    duplicates: query?.duplicates,
     view,
   };
   return Object.entries(fields).flatMap(([name, value]) => (value ? [[name, value] as [string, string]] : []));
@@ -33,11 +35,15 @@ export function decodePlace(search: string): Place {
   const parameters = new URLSearchParams(search);
   const get = (name: string) => parameters.get(name) || undefined;
   const attribute = get('sort');
+  const owner = get('owner');
+  const relationship = get('relationship');
   const query: TabQuery = {
     filter: get('filter') ?? '',
     search: get('search') ?? '',
     searchAttr: get('searchAttr'),
     sort: attribute === undefined ? undefined : { attribute, order: get('order') === 'desc' ? 'desc' : 'asc' },
+    members: owner && relationship ? { owner, relationship } : undefined,
+    duplicates: get('duplicates'),
   };
   return {
     ctx: get('ctx'),

@@ -22,6 +22,8 @@ export interface LoadedRows {
   stamp: string;
   total: number;
   pages: Map<number, Row[]>;
+  /** The server looked at only this many records. */
+  stoppedAfter: number | undefined;
 }
 
 export type Rows = ReturnType<typeof createRows>;
@@ -43,13 +45,19 @@ export function createRows({ query, freshness, fetchPage }: RowsInput) {
   let [wanted, held] = [[0], [] as number[]];
 
   function merge(pages: Page[], into: LoadedRows | undefined): LoadedRows {
-    const total = pages.at(-1)?.total ?? 0;
+    const { total = 0, stoppedAfter } = pages.at(-1) ?? {};
     // A new total means that rows have shifted, so pages out of sight are no longer to be trusted.
     const kept = [...(into?.pages ?? [])].filter(([number]) => into?.total === total || wanted.includes(number));
     const added = pages.map(({ offset, rows }) => [pageOf(offset), rows] as const);
     const distance = (number: number) => (held.includes(number) ? 0 : Math.abs(number - (wanted[0] ?? 0)));
     const nearestFirst = [...new Map([...kept, ...added])].sort(([a], [b]) => distance(a) - distance(b));
-    return { query: query.peek(), stamp: stamp.peek(), total, pages: new Map(nearestFirst.slice(0, MAX_KEPT_PAGES)) };
+    return {
+      query: query.peek(),
+      stamp: stamp.peek(),
+      total,
+      stoppedAfter,
+      pages: new Map(nearestFirst.slice(0, MAX_KEPT_PAGES)),
+    };
   }
 
   async function loadWanted(): Promise<void> {

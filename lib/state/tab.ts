@@ -2,11 +2,13 @@ import { batch, computed, type ReadonlySignal, signal } from '@preact/signals';
 import type { RecordsOptions } from '../client/client.ts';
 import { parsePredicate } from '../predicate/parse.ts';
 import { PredicateError } from '../predicate/predicate-error.ts';
+import { searchableKeys } from '../protocol/elements.ts';
 import type { Scope } from '../protocol/filter/key-path.ts';
 import type { Filter } from '../protocol/filter/tree.ts';
 import { stringifyJson } from '../protocol/json.ts';
-import { type Entity, isSortable } from '../protocol/model.ts';
+import type { Entity } from '../protocol/model.ts';
 import type { Page } from '../protocol/records.ts';
+import { sortObstacle } from '../protocol/sorting.ts';
 import { columnsOf } from '../table/column.ts';
 import type { Catalog } from './catalog.ts';
 import { createColumns } from './columns.ts';
@@ -50,32 +52,36 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
   const scope = computed((): Scope => ({ entity: entity.value, entityNamed: catalog.entityNamed }));
   const typedQuery = signal(initialQuery);
 
+  const searchable = computed(() => searchableKeys(entity.value.attributes));
+  /** What a search of all text looks in. */
+  const searched = computed(() => {
+    const below = catalog.offers('elements') ? catalog.descendantsOf(name) : [];
+    return [...new Set([...searchable.value, ...below.flatMap(({ attributes }) => searchableKeys(attributes))])];
+  });
+  const obstacleToSorting = (key: string) => sortObstacle(scope.value, key, catalog.offers);
+
   /** Without the parts that this model or this server does not allow. */
   const query = computed((): TabQuery => {
-    const { filter, search, searchAttr, sort } = typedQuery.value;
-    const searchable = entity.value.attributes
-      .filter((attribute) => attribute.searchable)
-      .map((attribute) => attribute.name);
-    const canSort = entity.value.attributes.some(
-      (attribute) => attribute.name === sort?.attribute && isSortable(attribute),
-    );
+    const { filter, search, searchAttr, sort, members, duplicates } = typedQuery.value;
+    const keys = searchable.value;
     return {
       filter: catalog.offers('filter') ? filter : '',
-      search: searchable.length > 0 ? search : '',
-      searchAttr:
-        searchable.find((each) => each === searchAttr) ?? (catalog.offers('searchAll') ? undefined : searchable[0]),
-      sort: canSort ? sort : undefined,
+      search: searched.value.length > 0 ? search : '',
+      searchAttr: keys.find((each) => each === searchAttr) ?? (catalog.offers('searchAll') ? undefined : keys[0]),
+      sort: sort && !obstacleToSorting(sort.attribute) ? sort : undefined,
+      members: catalog.offers('members') ? members : undefined,
+      duplicates: catalog.offers('values') ? duplicates : undefined,
     };
   });
   const predicate = computed(() => readPredicate(query.value.filter, scope.value));
+  /** Which records, in no order. */
+  const selected = computed(() => {
+    const { search, searchAttr, members, duplicates } = query.value;
+    return { filter: predicate.value.filter, ...(search && { search, searchAttr }), ...members, duplicates };
+  });
   const request = computed((): RecordsOptions => {
-    const { search, searchAttr, sort } = query.value;
-    return {
-      sort: sort?.attribute,
-      order: sort?.order,
-      filter: predicate.value.filter,
-      ...(search && { search, searchAttr }),
-    };
+    const { sort } = query.value;
+    return { sort: sort?.attribute, order: sort?.order, ...selected.value };
   });
 
   const available = computed(() => {
@@ -114,6 +120,9 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
     scope,
     typedQuery: computed(() => typedQuery.value),
     query,
+    searchable,
+    searched,
+    obstacleToSorting,
     predicate,
     /** What is in the filter bar, applied or not. */
     filterDraft,
@@ -126,6 +135,11 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
     scroll,
     recordId: signal<string | undefined>(undefined),
     reader,
+
+    countValues: (key: string, signal: AbortSignal) =>
+      catalog
+        .client()
+        .values(name, key, { ...selected.peek(), ctx: catalog.ctx.peek(), preview: CELL_PREVIEW_LENGTH, signal }),
 
     setQuery(changes: Partial<TabQuery>): void {
       const [before, filterBefore] = [queryKey.value, typedQuery.value.filter];

@@ -34,9 +34,9 @@ export function createTabs(layout: Preference<Layout>, shared: Omit<TabInput, 'n
       });
     },
 
-    /** For another context: the same queries, with no rows, selection or record. */
+    /** For another context: the same queries, with no rows, selection, record or owner of members. */
     renew(): void {
-      all.value = all.value.map(({ name, typedQuery }) => newTab(name, typedQuery.value));
+      all.value = all.value.map(({ name, typedQuery }) => newTab(name, { ...typedQuery.value, members: undefined }));
     },
 
     save(): void {

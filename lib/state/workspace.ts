@@ -7,7 +7,7 @@ import { createDetail } from './detail.ts';
 import { type Draft, isNewId } from './editing/draft.ts';
 import { createEditor } from './editing/editor.ts';
 import { createExporting } from './exporting.ts';
-import { appKeyOf, openLayout, type TabQuery } from './layout.ts';
+import { appKeyOf, EMPTY_QUERY, openLayout, type TabQuery } from './layout.ts';
 import { createChanges } from './live/changes.ts';
 import { createIdentities } from './live/identities.ts';
 import { createLive } from './live/live.ts';
@@ -89,7 +89,7 @@ export function createWorkspace({ session, reconnect, preferences, createTrail, 
     view.value = wantedView;
     if (name === undefined) return;
     const tab = tabs.activate(name);
-    if (query && named) tab.setQuery(query);
+    if (query && named) tab.setQuery({ ...EMPTY_QUERY, ...query });
     tab.recordId.value = id;
     const index = id === undefined ? undefined : tab.rows.indexOf(id);
     if (index !== undefined) tab.cursor.moveTo(index);
@@ -120,7 +120,11 @@ export function createWorkspace({ session, reconnect, preferences, createTrail, 
   function followIds(): void {
     const { current } = identities;
     batch(() => {
-      for (const tab of tabs.open.value) tab.recordId.value &&= current(tab.recordId.value);
+      for (const tab of tabs.open.value) {
+        tab.recordId.value &&= current(tab.recordId.value);
+        const { members } = tab.typedQuery.value;
+        if (members) tab.setQuery({ members: { ...members, owner: current(members.owner) } });
+      }
       for (const draft of drafts.value) draft.id = current(draft.id);
     });
   }
@@ -165,6 +169,7 @@ export function createWorkspace({ session, reconnect, preferences, createTrail, 
     /** Set while what the list and the grid show may be out of date. */
     error: computed(() => catalog.error.value ?? shownTab.value?.rows.error.value),
     refresh,
+    goTo: (place: Place) => travelTo(place, 'push'),
     switchContext: (ctx: string) => travelTo({ ctx, view: view.value }, 'push'),
     openDraft: ({ ctx, entity, id }: Draft) => travelTo({ ctx, entity: entity.name, id }, 'push'),
     closeTab: (tab: Tab) => navigate('push', () => tabs.close(tab)),

@@ -5,7 +5,7 @@ import { isCoreData, type Registration, readRegistry } from './layout/registry.t
 import { hasColumns, readSchema, type Schema } from './layout/schema.ts';
 import { decodeModelCache } from './model/model-cache.ts';
 import { QueryCache } from './query/query-cache.ts';
-import { defineTextFunctions } from './query/text-match.ts';
+import { defineTextFunctions } from './query/text/plain-match.ts';
 import { NoTablesError, PlainDatabaseError, reasonOf, StoreError } from './store-error.ts';
 
 /** The contents of the files that a store keeps large binary values in, by the name that its rows give. */

@@ -1,24 +1,52 @@
 import { printPredicate } from '../predicate/print.ts';
+import { dayAround, type Zone } from '../protocol/date-text.ts';
+import { leavesIn, valueAt } from '../protocol/elements.ts';
 import { checkComparison } from '../protocol/filter/check.ts';
-import type { Scope } from '../protocol/filter/key-path.ts';
-import { type Filter, FilterError } from '../protocol/filter/tree.ts';
+import { readDate } from '../protocol/filter/constants.ts';
+import { type Scope, SELF_KEY } from '../protocol/filter/key-path.ts';
+import { type Comparison, type Filter, FilterError } from '../protocol/filter/tree.ts';
 import type { Row } from '../protocol/records.ts';
-import { type Column, fieldOf } from './column.ts';
+import type { Value } from '../protocol/values.ts';
+import { type Column, fieldOf, keyOf } from './column.ts';
 
-/** A test that this cell's value passes, or undefined where no filter can express one. */
-export function filterForCell(scope: Scope, row: Row, column: Column): Filter | undefined {
-  const { value, type } = fieldOf(row, column);
-  const isProperty = column.kind === 'attribute' || column.kind === 'relationship';
-  if (!isProperty || value === undefined || (typeof value === 'object' && value !== null)) return undefined;
-  const key = type === 'Count' ? `${column.id}.@count` : column.id;
+const HOUR_MS = 3_600_000;
+
+function ifValid(scope: Scope, comparison: Comparison): Filter | undefined {
   try {
-    // Only the start of a long string is known here.
-    return checkComparison(scope, { key, op: row.truncated?.includes(column.id) ? 'beginsWith' : '==', value })
-      .comparison;
+    return checkComparison(scope, comparison).comparison;
   } catch (error) {
     if (error instanceof FilterError) return undefined;
     throw error;
   }
+}
+
+/** A test that this value passes, or undefined where no filter can express one. `isCut`: only its start is known. */
+export function filterForValue(scope: Scope, key: string, value: Value | undefined, isCut = false): Filter | undefined {
+  if (value === undefined || (typeof value === 'object' && value !== null)) return undefined;
+  return ifValid(scope, { key, op: isCut ? 'beginsWith' : '==', value });
+}
+
+/** A composite is tested element by element. */
+export function filterForCell(scope: Scope, row: Row, column: Column): Filter | undefined {
+  if (column.kind === 'entity') return undefined;
+  if (column.kind === 'key') return filterForValue(scope, SELF_KEY, row.id);
+  if (column.kind !== 'attribute') return filterForValue(scope, keyOf(column), fieldOf(row, column).value);
+  const tests = leavesIn([column.attribute]).map(({ key, shortKey }) =>
+    filterForValue(scope, shortKey, valueAt(row.attrs, key), row.truncated?.includes(key)),
+  );
+  if (!tests.every((test) => test !== undefined)) return undefined;
+  return tests.length > 1 ? { and: tests } : tests[0];
+}
+
+/** The day on which the grid shows this date. */
+export function filterForDay(scope: Scope, key: string, date: string, zone: Zone): Filter | undefined {
+  return readDate(date) === undefined
+    ? undefined
+    : ifValid(scope, { key, op: 'between', value: dayAround(date, zone) });
+}
+
+export function filterForLastHour(key: string, now: number): Filter {
+  return { key, op: 'between', value: [now - HOUR_MS, now].map((time) => new Date(time).toISOString()) };
 }
 
 /** The filter bar's text with one more test. What the user typed is kept as typed. */

@@ -1,5 +1,6 @@
 import { entryNamed } from '../protocol/dictionary.ts';
-import type { EntityShape } from '../protocol/filter/key-path.ts';
+import { leavesIn } from '../protocol/elements.ts';
+import { COUNT_KEY, type EntityShape } from '../protocol/filter/key-path.ts';
 import type { Attribute, Relationship } from '../protocol/model.ts';
 import { shortId } from '../protocol/object-id.ts';
 import type { Row } from '../protocol/records.ts';
@@ -72,6 +73,18 @@ export function exportColumns(entity: EntityShape, descendants: EntityShape[], c
 export function typeOf(column: Column): Field['type'] {
   if (column.kind === 'relationship') return column.relationship.toMany ? 'Count' : 'ToOne';
   return column.kind === 'attribute' ? column.attribute.type : 'String';
+}
+
+/** What a filter or a count of values calls a property's column. */
+export function keyOf(column: Column): string {
+  return typeOf(column) === 'Count' ? `${column.id}.${COUNT_KEY}` : column.id;
+}
+
+/** A column's keys with their types: its own, or for a composite its innermost elements'. */
+export function keysOf(column: Column): { key: string; type: string }[] {
+  if (column.kind === 'relationship') return [{ key: keyOf(column), type: typeOf(column) }];
+  const leaves = column.kind === 'attribute' ? leavesIn([column.attribute]) : [];
+  return leaves.map(({ shortKey, attribute }) => ({ key: shortKey, type: attribute.type }));
 }
 
 function valueIn(row: Row, column: Column): Field['value'] {

@@ -1,10 +1,12 @@
 import { discoverCommand } from './discover.ts';
+import { findCommand } from './find.ts';
 import { getCommand } from './get.ts';
 import { mcpCommand } from './mcp.ts';
 import { modelCommand } from './model.ts';
 import { queryCommand } from './query.ts';
 import { serveCommand } from './serve.ts';
 import { simulatorsCommand } from './simulators.ts';
+import { valuesCommand } from './values.ts';
 import { watchCommand } from './watch.ts';
 
 /** In the order of the help. */
@@ -13,6 +15,8 @@ export const COMMANDS = [
   modelCommand,
   queryCommand,
   getCommand,
+  findCommand,
+  valuesCommand,
   watchCommand,
   mcpCommand,
   simulatorsCommand,

@@ -16,7 +16,11 @@ export const GET_OPERANDS = {
 } as const;
 
 export const GET_OPTIONS = {
-  attr: { kind: 'text', placeholder: 'KEY', description: 'Only this attribute, whole: a blob’s bytes, or else text.' },
+  attr: {
+    kind: 'text',
+    placeholder: 'KEY',
+    description: 'Only this attribute or element, whole: a blob’s bytes, or else text.',
+  },
 } as const;
 
 type Line = [name: string, text: string];

@@ -17,10 +17,14 @@ export const QUERY_OPTIONS = {
   search: {
     kind: 'text',
     placeholder: 'TEXT',
-    description: 'Text to find in any string attribute, ignoring case and diacritics.',
+    description: 'Text to find in any string, UUID or URI, ignoring case and diacritics.',
   },
-  sort: { kind: 'text', placeholder: 'KEY', description: 'The attribute to sort by. Default: the order of the keys.' },
-  desc: { kind: 'flag', description: 'Sort from the greatest down.' },
+  sort: {
+    kind: 'text',
+    placeholder: 'KEY',
+    description: 'What to sort by, such as title, size.width or author. Default: @key, the order of the keys.',
+  },
+  desc: { kind: 'flag', description: 'Sort from the greatest down. Alone, it gives the newest first.' },
   columns: {
     kind: 'text',
     placeholder: 'KEYS',

@@ -10,13 +10,15 @@ import { boundedText } from './bounded.ts';
 import { createOpenSources, type OpenSources, type TargetArguments } from './open-sources.ts';
 import type { Tool } from './tool.ts';
 import { listedSchemaOf, readInput } from './tool-input.ts';
+import { findTool } from './tools/find.ts';
 import { getTool } from './tools/get.ts';
 import { modelTool } from './tools/model.ts';
 import { queryTool } from './tools/query.ts';
 import { discoverTool, simulatorsTool } from './tools/sources.ts';
+import { valuesTool } from './tools/values.ts';
 import { watchTool } from './tools/watch.ts';
 
-const TOOLS = [modelTool, queryTool, getTool, watchTool, simulatorsTool, discoverTool];
+const TOOLS = [modelTool, queryTool, getTool, findTool, valuesTool, watchTool, simulatorsTool, discoverTool];
 
 const MAX_ERROR_CHARACTERS = 3000;
 const READ_ONLY = { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false };
@@ -29,7 +31,7 @@ async function call(tool: Tool, input: unknown, sources: OpenSources): Promise<C
     return { content: [{ type: 'text', text: boundedText(await tool.answer(values, sources), part) }] };
   } catch (error) {
     // A tool's arguments are the command's options without their dashes.
-    const text = explainError(error).replace(/(?<=^|\s)--(ctx|desc|sort)\b/g, '$1');
+    const text = explainError(error).replace(/(?<=^|\s)--ctx\b/g, 'ctx');
     return { content: [{ type: 'text', text: abridge(text, MAX_ERROR_CHARACTERS) }], isError: true };
   }
 }

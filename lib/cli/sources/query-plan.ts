@@ -1,20 +1,15 @@
-import stringWidth from 'fast-string-width';
 import type { OptionsOf } from '../../client/route-methods.ts';
-import { parsePredicate } from '../../predicate/parse.ts';
-import { PredicateError } from '../../predicate/predicate-error.ts';
-import { scopeOf } from '../../protocol/filter/key-path.ts';
-import type { Filter } from '../../protocol/filter/tree.ts';
-import { descendantsIn, type Entity, isSortable } from '../../protocol/model.ts';
+import { leavesIn } from '../../protocol/elements.ts';
+import { COUNT_KEY, type Scope, scopeOf } from '../../protocol/filter/key-path.ts';
+import { descendantsIn, type Entity } from '../../protocol/model.ts';
 import type { Page, Row } from '../../protocol/records.ts';
 import { offers } from '../../protocol/server.ts';
+import { KEY_ORDER, sortObstacle } from '../../protocol/sorting.ts';
 import { type Column, exportColumns } from '../../table/column.ts';
-import { CommandError, UsageError } from '../command-error.ts';
-import { printable } from '../terminal/printable.ts';
+import { CommandError } from '../command-error.ts';
 import { findEntity, listOf, readModel, unknownName } from './names.ts';
 import { requireCapability, type Target } from './source.ts';
-
-/** How much of a long predicate is shown on each side of its fault. */
-const EXCERPT_CHARACTERS = 36;
+import { readWhere, type Where } from './where.ts';
 
 export interface QueryArguments {
   entity: string;
@@ -26,7 +21,7 @@ export interface QueryArguments {
 }
 
 /** A query that has been checked against the model. */
-export interface QueryPlan {
+export interface QueryPlan extends Pick<Where, 'advice'> {
   entity: Entity;
   selection: Omit<OptionsOf<'csv'>, 'cursor'>;
   columns: Column[];
@@ -40,33 +35,18 @@ export interface QueryPlan {
   }): Promise<Page>;
 }
 
-function caretLines(text: string, { span }: PredicateError): string[] {
-  const shown = (start: number, end: number) => printable(text.slice(start, end).replace(/\s/g, ' ').toWellFormed());
-  const from = Math.max(0, span.start - EXCERPT_CHARACTERS);
-  const to = Math.min(text.length, span.start + EXCERPT_CHARACTERS);
-  const lead = `  ${from > 0 ? '…' : ''}${shown(from, span.start)}`;
-  const faultWidth = stringWidth(shown(span.start, Math.min(span.end, to)));
-  return [
-    lead + shown(span.start, to) + (to < text.length ? '…' : ''),
-    ' '.repeat(stringWidth(lead)) + '^'.repeat(Math.max(1, faultWidth)),
-  ];
-}
-
-function readWhere(text: string, model: Entity[], entity: Entity): Filter | undefined {
-  try {
-    return parsePredicate(text, scopeOf(model, entity.name));
-  } catch (error) {
-    throw error instanceof PredicateError ? new CommandError(error.message, 2, caretLines(text, error)) : error;
-  }
-}
-
-function checkSort(entity: Entity, key: string): void {
-  const sortable = entity.attributes.filter(isSortable).map(({ name }) => name);
-  if (sortable.includes(key)) return;
-  const exists = [...entity.attributes, ...entity.relationships].some(({ name }) => name === key);
-  if (!exists) throw unknownName(`${entity.name} has no attribute ${key} to sort by.`, key, sortable);
+function checkSort({ health }: Target, scope: Scope, key: string): void {
+  const obstacleTo = (each: string) => sortObstacle(scope, each, (capability) => offers(health, capability));
+  const obstacle = obstacleTo(key);
+  if (obstacle === undefined) return;
+  const { attributes, relationships } = scope.entity;
+  const sortable = [
+    KEY_ORDER,
+    ...leavesIn(attributes).map((leaf) => leaf.shortKey),
+    ...relationships.map(({ name, toMany }) => (toMany ? `${name}.${COUNT_KEY}` : name)),
+  ].filter((each) => obstacleTo(each) === undefined);
   const choices = sortable.length > 0 ? [`Choose from ${listOf(sortable)}.`] : [];
-  throw new CommandError(`Cannot sort by ${key}: only stored numbers, strings, dates and Bools sort.`, 2, choices);
+  throw new CommandError(`Cannot sort by ${key}: ${obstacle}`, 2, choices);
 }
 
 function chooseColumns(entity: Entity, all: Column[], list: string): Column[] {
@@ -95,14 +75,13 @@ function onlyColumns(row: Row, columns: Column[]): Row {
 
 /** @throws CommandError */
 export async function planQuery(target: Target, args: QueryArguments): Promise<QueryPlan> {
-  const { where = '', search, sort, desc } = args;
-  if (desc && !sort) throw new UsageError('--desc goes with --sort.');
+  const { search, desc, sort = desc ? KEY_ORDER : undefined } = args;
   const model = await readModel(target);
   const entity = await findEntity(target, model, args.entity);
-  const filter = readWhere(where, model, entity);
-  if (filter) requireCapability(target, 'filter', 'filter');
+  const scope = scopeOf(model, entity.name);
+  const { filter, advice } = readWhere(target, scope, args.where);
   if (search) requireCapability(target, 'searchAll', 'search a whole entity');
-  if (sort) checkSort(entity, sort);
+  if (sort) checkSort(target, scope, sort);
 
   const all = exportColumns(entity, descendantsIn(model, entity.name), offers(target.health, 'links'));
   const columns = args.columns ? chooseColumns(entity, all, args.columns) : all;
@@ -111,6 +90,7 @@ export async function planQuery(target: Target, args: QueryArguments): Promise<Q
   return {
     entity,
     selection,
+    advice,
     columns,
     hasEveryColumn: columns === all,
     async readPage({ offset, limit, preview, withLinks = columns !== all }) {

@@ -78,7 +78,11 @@ export async function printTable(plan: QueryPlan, extent: Extent): Promise<void>
     await writeLines([...table.lines, '']);
   });
   const missing = `No room for ${listOf([...leftOut], MAX_NAMED_COLUMNS)}. Choose with --columns.`;
-  await writeLines([describeExtent(printed, extent), ...(leftOut.size > 0 ? [missing] : [])]);
+  await writeLines([
+    describeExtent(printed, extent),
+    ...(leftOut.size > 0 ? [missing] : []),
+    ...(plan.advice ? [plan.advice] : []),
+  ]);
 }
 
 /** Exact in a file or a pipe, and harmless on a terminal. */

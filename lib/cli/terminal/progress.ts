@@ -6,13 +6,20 @@ const CLEAR_LINE = '\r\x1b[K';
 
 export type ReportProgress = (done: number, total: number) => void;
 
-/** Shows a count on standard error while `work` runs, if that is a terminal which the output is not going to. */
-export async function withProgress(noun: string, work: (report: ReportProgress) => Promise<void>): Promise<void> {
-  if (!process.stderr.isTTY || isTerminal()) return work(() => {});
+/**
+ * Shows a count on standard error while `work` runs, if that is a terminal which the output is not going to.
+ * Work that `isSilent` prints nothing meanwhile, so it can share the terminal.
+ */
+export async function withProgress<Result>(
+  noun: string,
+  work: (report: ReportProgress) => Promise<Result>,
+  { isSilent = false } = {},
+): Promise<Result> {
+  if (!process.stderr.isTTY || (isTerminal() && !isSilent)) return work(() => {});
   let shownAt = performance.now();
   let isShown = false;
   try {
-    await work((done, total) => {
+    return await work((done, total) => {
       if (performance.now() - shownAt < INTERVAL_MS) return;
       process.stderr.write(`${CLEAR_LINE}${formatCount(done)} of ${formatCount(total)} ${noun}`);
       shownAt = performance.now();

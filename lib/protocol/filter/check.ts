@@ -14,7 +14,7 @@ import {
 export function operatorsFor(type: string): readonly Operator[] {
   if (type === 'String') return OPERATORS;
   if (isNumeric(type) || type === 'Count' || type === 'Date') return [...EQUALITY_OPERATORS, ...ORDER_OPERATORS, 'in'];
-  if (['Bool', 'UUID', 'URI'].includes(type)) return [...EQUALITY_OPERATORS, 'in'];
+  if (['Bool', 'UUID', 'URI', 'Object'].includes(type)) return [...EQUALITY_OPERATORS, 'in'];
   return ['ToOne', 'Binary', 'Transformable'].includes(type) ? EQUALITY_OPERATORS : [];
 }
 

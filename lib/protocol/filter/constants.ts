@@ -2,6 +2,7 @@ import { parseObjectId } from '../object-id.ts';
 import { type Constant, FilterError } from './tree.ts';
 
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
+const TEMPORARY_ID = /^x-coredata:\/\/[^/\s]*\/[^/]+\/t[\dA-F-]+$/i;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const DATE = /^(\d{4}-\d\d-\d\d)(?:T(\d\d:\d\d)(:\d\d(?:\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/;
 
@@ -27,6 +28,11 @@ export function readDate(value: Constant): Constant | undefined {
   return isRealDay && /^\d{4}-/.test(date.toISOString()) ? date.toISOString() : undefined;
 }
 
+function readObjectId(value: Constant): Constant | undefined {
+  const id = String(value);
+  return parseObjectId(id) || TEMPORARY_ID.test(id) ? id : undefined;
+}
+
 const INTEGER: Reader = ['a whole number that fits in 64 bits', readInteger];
 const DOUBLE: Reader = ['a number', readDouble];
 const TEXT: Reader = ['text in quotes', (value) => (typeof value === 'string' ? value : undefined)];
@@ -44,17 +50,18 @@ const READERS: Record<string, Reader> = {
   Bool: ['true or false', (value) => (typeof value === 'boolean' ? value : undefined)],
   Date: ['a date such as "2024-01-31" or "2024-01-31T09:30:00Z"', readDate],
   UUID: ['a UUID in quotes', (value) => (UUID.test(String(value)) ? String(value).toUpperCase() : undefined)],
-  ToOne: ['nil or an object’s URI', (value) => (parseObjectId(String(value)) ? String(value) : undefined)],
+  ToOne: ['nil or an object’s URI', readObjectId],
+  Object: ['an object’s URI in quotes', readObjectId],
 };
 
 /** The constant in the wire form of `type`. @throws FilterError */
 export function readConstant(key: string, type: string, value: Constant): Constant {
-  if (value === null) return null;
+  if (value === null && type !== 'Object') return null;
   const [expected, read] = READERS[type] ?? ['nil', () => undefined];
-  const constant = read(value);
+  const constant = value === null ? undefined : read(value);
   if (constant !== undefined) return constant;
   throw new FilterError(
     'value',
-    `${key} is compared with ${expected}, not ${typeof value === 'string' ? `“${value}”` : value}`,
+    `${key} is compared with ${expected}, not ${typeof value === 'string' ? `“${value}”` : (value ?? 'nil')}`,
   );
 }

@@ -1,9 +1,11 @@
-import type { Entity, Relationship } from '../model.ts';
+import type { Attribute, Entity, Relationship } from '../model.ts';
 import { didYouMean } from '../nearest-names.ts';
 import { FilterError } from './tree.ts';
+import { UnknownKeyError } from './unknown-key-error.ts';
 
 const MAX_PATH_LENGTH = 8;
 export const COUNT_KEY = '@count';
+export const SELF_KEY = '@self';
 
 export type EntityShape = Pick<Entity, 'name' | 'attributes' | 'relationships'>;
 
@@ -22,51 +24,81 @@ export function scopeOf(model: EntityShape[], name: string): Scope {
 }
 
 export interface KeyPath {
-  /** The relationships crossed before the last component. */
+  /** The relationships that are crossed. */
   steps: Relationship[];
-  /** The attribute, the to-one, or the to-many that is counted. */
+  /** The attribute or element by its whole dotted key, the to-one, the to-many that is counted, or `@self`. */
   last: string;
-  /** An attribute's type, or what else the path ends in. */
-  type: string | 'ToOne' | 'Count';
+  /** An attribute's type, or what else the path ends in. An `Object` is the record itself, or a to-many's member. */
+  type: string | 'ToOne' | 'Count' | 'Object';
 }
 
-function unknownKey({ name, attributes, relationships }: EntityShape, key: string): FilterError {
-  if (key.startsWith('@')) return new FilterError('key', `${key} is not supported here; only toMany.${COUNT_KEY} is`);
-  const names = [...attributes, ...relationships].map((each) => each.name);
+const fault = (message: string) => new FilterError('key', message);
+const tooLong = () => fault(`A key may have at most ${MAX_PATH_LENGTH} parts, besides a composite’s elements`);
+
+function unknownKey(complaint: string, key: string, known: { name: string }[]): FilterError {
+  if (key.startsWith('@')) return fault(`${key} is not supported here; only toMany.${COUNT_KEY} is`);
+  const names = known.map(({ name }) => name);
   const suggestion = didYouMean(key, names);
-  return new FilterError('key', `${name} has no property ${key}${suggestion ? `. ${suggestion}` : ''}`);
+  return new UnknownKeyError(`${complaint} ${key}${suggestion ? `. ${suggestion}` : ''}`);
+}
+
+/** `key` is the attribute's own, and `names` lead on into its elements. */
+function descend(attribute: Attribute, key: string, names: string[]): Omit<KeyPath, 'steps'> {
+  const { type, elements = [], transient, problem } = attribute;
+  if (type !== 'Composite' && names.length > 0)
+    throw fault(`${key} is an attribute, so ${names.join('.')} cannot follow it`);
+  if (transient || problem) throw fault(`${key} is not stored`);
+  if (type !== 'Composite') return { last: key, type };
+
+  // SwiftData keeps an enum's raw value as a composite of one element.
+  const [name = elements.length === 1 ? elements[0]?.name : undefined, ...rest] = names;
+  if (name === undefined) {
+    const choices = elements.map((element) => `${key}.${element.name}`).join(', ');
+    throw fault(`${key} is a composite. Name one of its elements: ${choices}`);
+  }
+  const element = elements.find((each) => each.name === name);
+  if (!element) throw unknownKey(`${key} has no element`, name, elements);
+  return descend(element, `${key}.${name}`, rest);
 }
 
 function follow({ entity, entityNamed }: Scope, names: string[], steps: Relationship[]): KeyPath {
+  if (steps.length >= MAX_PATH_LENGTH) throw tooLong();
   const [name = '', ...rest] = names;
   const attribute = entity.attributes.find((each) => each.name === name);
+  if (attribute) return { steps, ...descend(attribute, name, rest) };
   const relationship = entity.relationships.find((each) => each.name === name);
-  const fault = (message: string) => new FilterError('key', message);
-  if (attribute) {
-    if (attribute.type === 'Composite') throw fault(`Filtering by the composite ${name} is not supported`);
-    if (rest.length > 0) throw fault(`${name} is an attribute, so ${rest.join('.')} cannot follow it`);
-    if (attribute.transient || attribute.problem) throw fault(`${name} is not stored, so it cannot be filtered`);
-    return { steps, last: name, type: attribute.type };
+  if (!relationship)
+    throw unknownKey(`${entity.name} has no property`, name, [...entity.attributes, ...entity.relationships]);
+
+  if (relationship.toMany && rest.join('.') === COUNT_KEY) {
+    if (steps.length + names.length > MAX_PATH_LENGTH) throw tooLong();
+    return { steps, last: name, type: 'Count' };
   }
-  if (!relationship) throw unknownKey(entity, name);
-  const destination = entityNamed(relationship.destination ?? '');
-  if (relationship.toMany && rest.join('.') === COUNT_KEY) return { steps, last: name, type: 'Count' };
   if (rest.length === 0 && !relationship.toMany) return { steps, last: name, type: 'ToOne' };
-  if (rest.length === 0) throw fault(`${name} is a to-many. Compare ${name}.${COUNT_KEY}, or ANY ${name}.attribute`);
+  if (rest.length === 0) return { steps: [...steps, relationship], last: SELF_KEY, type: 'Object' };
+  const destination = entityNamed(relationship.destination ?? '');
   if (!destination) throw fault(`The destination of ${name} is not known`);
   return follow({ entity: destination, entityNamed }, rest, [...steps, relationship]);
 }
 
 /** @throws FilterError */
 export function resolveKey(scope: Scope, key: string, any = false): KeyPath {
-  const names = key.split('.');
-  if (names.length > MAX_PATH_LENGTH) throw new FilterError('key', `${key} has more than ${MAX_PATH_LENGTH} parts`);
-  const path = follow(scope, names, []);
+  const path = key === SELF_KEY ? { steps: [], last: key, type: 'Object' } : follow(scope, key.split('.'), []);
   const toManyCount = path.steps.filter(({ toMany }) => toMany).length;
   if (toManyCount + Number(path.type === 'Count') > 1) {
-    throw new FilterError('key', `${key} crosses more than one to-many, which is not supported`);
+    throw fault(`${key} crosses more than one to-many, which is not supported`);
   }
-  if (toManyCount === 1 && !any) throw new FilterError('key', `${key} crosses a to-many, so it needs ANY before it`);
-  if (toManyCount === 0 && any) throw new FilterError('key', `ANY needs a path through a to-many, which ${key} is not`);
+  if (toManyCount === 1 && !any) {
+    throw path.type === 'Object'
+      ? fault(`${key} is a to-many. Use ${key}.${COUNT_KEY}, or ANY ${key}`)
+      : fault(`${key} crosses a to-many, so it needs ANY before it`);
+  }
+  if (toManyCount === 0 && any) throw fault(`ANY needs a path through a to-many, which ${key} is not`);
   return path;
+}
+
+/** The key as Core Data spells it, with no element left implied. */
+export function keyPathText({ steps, last, type }: KeyPath): string {
+  const end = type === 'Object' ? [] : type === 'Count' ? [last, COUNT_KEY] : [last];
+  return [...steps.map(({ name }) => name), ...end].join('.');
 }

@@ -1,12 +1,18 @@
-const ANY_RUN = Symbol('*');
-const ANY_ONE = Symbol('?');
+export const ANY_RUN = Symbol('*');
+export const ANY_ONE = Symbol('?');
+
+/** What text must consist of: wildcards, and single characters that stand for themselves. */
+export type Pattern = (string | typeof ANY_RUN | typeof ANY_ONE)[];
 
 /** NSPredicate's LIKE: `*` is any run, `?` is one character, and a backslash makes the next one literal. */
-export function matchesLike(text: string, pattern: string): boolean {
-  const characters = [...text];
-  const parts = [...pattern.matchAll(/\\(.)|./gsu)].map(
+export function readLikePattern(text: string): Pattern {
+  return [...text.matchAll(/\\(.)|./gsu)].map(
     ([whole, literal]) => literal ?? (whole === '*' ? ANY_RUN : whole === '?' ? ANY_ONE : whole),
   );
+}
+
+export function matchesPattern(text: string, parts: Pattern): boolean {
+  const characters = [...text];
   // Only the last `*` is ever retried. A regular expression would retry them all, in exponential time.
   let retry: { part: number; at: number } | undefined;
   let part = 0;

@@ -1,6 +1,7 @@
 import type * as v from 'valibot';
 import { parseObjectId, shortId } from '../../protocol/object-id.ts';
 import type { RouteName, Routes } from '../../protocol/routes.ts';
+import { countValues } from '../replies/column-values.ts';
 import { readCsvChunk } from '../replies/csv.ts';
 import { listEntities } from '../replies/entities.ts';
 import { listHistory } from '../replies/history.ts';
@@ -26,6 +27,7 @@ export const HANDLERS: { [Name in RouteName]?: Handler<Name> } = {
   entities: (store, { abstract }) => listEntities(store, abstract),
   records: (store, query) => listRecords(store, query.entity, query),
   csv: (store, query) => chunkResponse(readCsvChunk(store, query.entity, query), 'text/csv'),
+  values: (store, query) => countValues(store, query.entity, query),
   object: (store, { id, preview }) => readObject(store, id, preview),
   exportObject(store, { id }) {
     const record = readObject(store, id, undefined);

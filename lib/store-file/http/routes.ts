@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import type { Route } from '../../protocol/route.ts';
-import { ROUTE_ENTRIES, ROUTES } from '../../protocol/routes.ts';
+import { QUERY_CAPABILITIES, ROUTE_ENTRIES, ROUTES } from '../../protocol/routes.ts';
 import { describeHealth, type ServerFacts } from '../replies/health.ts';
 import { RequestError } from '../request-error.ts';
 import type { Store } from '../store.ts';
@@ -18,7 +18,7 @@ const HANDLED = ROUTE_ENTRIES.flatMap(([name, route]) => {
 const capabilitiesOf = (route: Route) =>
   [route, ...Object.values(route.options)].flatMap(({ capability }) => capability ?? []);
 
-const CAPABILITIES = new Set(['read', 'searchAll', ...HANDLED.flatMap(({ route }) => capabilitiesOf(route))]);
+const CAPABILITIES = new Set(['read', ...QUERY_CAPABILITIES, ...HANDLED.flatMap(({ route }) => capabilitiesOf(route))]);
 
 /** The protocol's reading routes. The first source is the default context. */
 export function createStoreRoutes(sources: StoreSource[], facts: ServerFacts): Hono {

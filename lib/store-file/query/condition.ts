@@ -1,10 +1,28 @@
 import type { SqlValue } from '../database.ts';
 
+/** A bound value that is too large to be part of a query's name, and is made only if the query runs. */
+interface NamedValue {
+  name: string;
+  make(): SqlValue;
+}
+
 /** A SQL test with its bound values. A NULL result counts as false. */
 export interface Condition {
   sql: string;
-  parameters: SqlValue[];
+  parameters: (SqlValue | NamedValue)[];
 }
+
+const isNamed = (value: SqlValue | NamedValue) => typeof value === 'object' && value !== null && 'make' in value;
+
+export const valuesToBind = ({ parameters }: Condition) =>
+  parameters.map((each) => (isNamed(each) ? each.make() : each));
+
+/** The same for two statements only if they give the same result. */
+export function nameOf({ sql, parameters }: Condition): string {
+  return JSON.stringify([sql, parameters.map((each) => (isNamed(each) ? each.name : `${typeof each} ${each}`))]);
+}
+
+export const withoutValues = (sql: string): Condition => ({ sql, parameters: [] });
 
 /** Nested in halves, because a long chain would pass SQLite's limit on the depth of an expression. */
 function joined(conditions: Condition[], operator: string, whenEmpty: string): Condition {

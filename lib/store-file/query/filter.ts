@@ -1,80 +1,80 @@
 import { checkComparison } from '../../protocol/filter/check.ts';
 import type { KeyPath, Scope } from '../../protocol/filter/key-path.ts';
-import { type Comparison, type Filter, FilterError } from '../../protocol/filter/tree.ts';
+import { asList, type Comparison, type Filter } from '../../protocol/filter/tree.ts';
 import { parseObjectId } from '../../protocol/object-id.ts';
-import { quote } from '../database.ts';
-import { destinationOf, familyOf, type ModelEntity } from '../model/model.ts';
+import { firstValue } from '../database.ts';
+import { familyOf, type ModelEntity } from '../model/model.ts';
 import type { Store } from '../store.ts';
-import { allOf, anyOf, type Condition, complementOf } from './condition.ts';
+import { type AliasedRow, columnAt, columnSql, rootRow, stepFrom } from './aliased-row.ts';
+import { allOf, anyOf, type Condition, complementOf, valuesToBind, withoutValues } from './condition.ts';
+import { memberCountSql } from './key-value.ts';
 import { findObject } from './keys.ts';
-import { membersSql } from './membership.ts';
+import { entitySql, hasMemberSql } from './membership.ts';
+import { textMatch } from './text/match.ts';
 import { valueTest } from './value-test.ts';
 
-/** A row within reach of a query: its entity, and SQL for one of its columns. */
-interface Reach {
-  entity: ModelEntity;
-  column(name: string): string;
+type RowTest = (row: AliasedRow) => Condition;
+
+function someMember(store: Store, owner: AliasedRow, name: string, test: RowTest): Condition {
+  const { link, member } = stepFrom(store, owner, name);
+  const { sql, parameters } = test(member);
+  const { from } = entitySql(store, member.entity, member.alias);
+  const chosen = (column: string) => `SELECT ${columnSql({ ...member, name: column })} FROM ${from} AND (${sql})`;
+  return { sql: hasMemberSql(link, owner.alias, chosen), parameters };
 }
 
-const aliased = (entity: ModelEntity, alias: string): Reach => ({
-  entity,
-  column: (name) => `${alias}.${quote(name)}`,
-});
-const unreadable = (name: string) => new FilterError('key', `${name} is not in the file, so it cannot be filtered`);
+/** Whether the row is one of the comparison's objects. Another entity's object may have the same key, and is not. */
+function isAmong(store: Store, row: AliasedRow, { value }: Comparison): Condition {
+  const keys = asList(value).flatMap((constant) => {
+    const id = parseObjectId(String(constant));
+    const object = id && findObject(store, id);
+    return object && familyOf(row.entity).includes(object.entity) ? [object.key] : [];
+  });
+  return withoutValues(`${row.alias}.Z_PK IN (${keys.join(', ')})`);
+}
+
+function lastTest(store: Store, row: AliasedRow, { last, type }: KeyPath, comparison: Comparison): Condition {
+  const asAsked = (equals: Condition) => (comparison.op === '!=' ? complementOf(equals) : equals);
+  switch (type) {
+    case 'Object':
+      return asAsked(isAmong(store, row, comparison));
+    case 'ToOne':
+      return comparison.value === null
+        ? asAsked(complementOf(someMember(store, row, last, () => allOf([]))))
+        : asAsked(someMember(store, row, last, (target) => isAmong(store, target, comparison)));
+    case 'Count':
+      return valueTest(memberCountSql(store, row, last), type, comparison);
+    default: {
+      const column = columnAt(store, row, last);
+      return valueTest(columnSql(column), type, comparison, (test) => textMatch(store, column, test));
+    }
+  }
+}
+
+/** Beyond a nil to-one, a value is nil, a count is 0 and there are no members. */
+function holdsBeyondNil(store: Store, { steps, type }: KeyPath, comparison: Comparison): boolean {
+  if (steps.some(({ toMany }) => toMany)) return false;
+  if (type !== 'Count') return asList(comparison.value).includes(null) !== (comparison.op === '!=');
+  const test = valueTest('0', type, comparison);
+  return firstValue(store.database, `SELECT ${test.sql}`, valuesToBind(test)) === 1n;
+}
+
+function pathTest(store: Store, row: AliasedRow, path: KeyPath, comparison: Comparison): Condition {
+  const [step, ...steps] = path.steps;
+  if (!step) return lastTest(store, row, path, comparison);
+  const passes: RowTest = (member) => pathTest(store, member, { ...path, steps }, comparison);
+  if (!holdsBeyondNil(store, path, comparison)) return someMember(store, row, step.name, passes);
+  return complementOf(someMember(store, row, step.name, (target) => complementOf(passes(target))));
+}
 
 /** The filter as a test of the table aliased `t`. @throws FilterError */
 export function filterCondition(store: Store, root: ModelEntity, scope: Scope, filter: Filter): Condition {
-  let aliasCount = 0;
-
-  /** The members of one of the row's relationships, as what follows FROM in a subquery. */
-  function members(owner: Reach, name: string): { from: string; member: Reach } {
-    const relationship = owner.entity.relationships.find((each) => each.name === name);
-    const link = relationship && store.links.get(relationship);
-    const destination = relationship && destinationOf(store.model, relationship);
-    if (!link || !destination) throw unreadable(name);
-    const alias = `m${++aliasCount}`;
-    return {
-      from: membersSql(store, link, destination, owner.column('Z_PK'), alias).from,
-      member: aliased(destination, alias),
-    };
-  }
-
-  function toOneTest(owner: Reach, name: string, comparison: Comparison): Condition {
-    const { from, member } = members(owner, name);
-    const id = comparison.value === null ? undefined : parseObjectId(String(comparison.value));
-    const target = id && findObject(store, id);
-    if (id && !(target && familyOf(member.entity).includes(target.entity)))
-      return comparison.op === '==' ? anyOf([]) : allOf([]);
-    return valueTest(`(SELECT ${member.column('Z_PK')} FROM ${from})`, 'Int64', {
-      ...comparison,
-      value: target?.key ?? null,
-    });
-  }
-
-  function lastTest(owner: Reach, { last, type }: KeyPath, comparison: Comparison): Condition {
-    if (type === 'ToOne') return toOneTest(owner, last, comparison);
-    if (type === 'Count') return valueTest(`(SELECT count(*) FROM ${members(owner, last).from})`, type, comparison);
-    const attribute = owner.entity.attributes.find(({ name }) => name === last);
-    const column = attribute && store.columns.get(attribute);
-    if (!column) throw unreadable(last);
-    return valueTest(owner.column(column), type, comparison);
-  }
-
-  function pathTest(owner: Reach, { steps: [step, ...steps], ...end }: KeyPath, comparison: Comparison): Condition {
-    if (!step) return lastTest(owner, { steps: [], ...end }, comparison);
-    const { from, member } = members(owner, step.name);
-    // Through a nil to-one the subquery is NULL, which is just what the value should be.
-    const through: Reach = { entity: member.entity, column: (name) => `(SELECT ${member.column(name)} FROM ${from})` };
-    const { sql, parameters } = pathTest(step.toMany ? member : through, { steps, ...end }, comparison);
-    return { sql: step.toMany ? `EXISTS (SELECT 1 FROM ${from} AND (${sql}))` : sql, parameters };
-  }
-
   function compile(node: Filter): Condition {
     if ('and' in node) return allOf(node.and.map(compile));
     if ('or' in node) return anyOf(node.or.map(compile));
     if ('not' in node) return complementOf(compile(node.not));
     const { path, comparison } = checkComparison(scope, node);
-    return pathTest(aliased(root, 't'), path, comparison);
+    return pathTest(store, rootRow(root), path, comparison);
   }
 
   return compile(filter);

@@ -6,7 +6,7 @@ const [COMMA, ZERO] = [0x2c, 0x30];
 const MAX_SMALL_KEY = 2 ** 32 - 1;
 
 /** Undefined unless every key fits in 32 bits, as nearly every store's do. */
-function parseSmallKeys(text: Uint8Array, count: number): Uint32Array | undefined {
+export function parseSmallKeys(text: Uint8Array, count: number): Uint32Array | undefined {
   const keys = new Uint32Array(count);
   let [filled, key] = [0, 0];
   for (let at = 0; at <= text.length; at++) {

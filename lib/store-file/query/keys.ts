@@ -1,6 +1,4 @@
 import type { ObjectId } from '../../protocol/object-id.ts';
-import type { SortOrder } from '../../protocol/records.ts';
-import { quote } from '../database.ts';
 import { destinationOf, familyOf, type ModelEntity, type ModelRelationship } from '../model/model.ts';
 import type { Store } from '../store.ts';
 import type { Condition } from './condition.ts';
@@ -17,15 +15,10 @@ export interface ObjectKey {
 export interface Selection {
   count(): number;
   keys(range: Range): ObjectKey[];
+  indexOf(key: bigint): number | undefined;
 }
 
-export interface EntityQuery {
-  /** Tests of the table aliased `t`. */
-  conditions?: Condition[];
-  sort?: { column: string; order: SortOrder } | undefined;
-}
-
-const NOTHING: Selection = { count: () => 0, keys: () => [] };
+const NOTHING: Selection = { count: () => 0, keys: () => [], indexOf: () => undefined };
 
 /** Those of the keys that belong to the entity or one below it, in the order given. */
 export function objectsWithKeys(store: Store, entity: ModelEntity, keys: bigint[]): ObjectKey[] {
@@ -39,27 +32,37 @@ export function objectsWithKeys(store: Store, entity: ModelEntity, keys: bigint[
     .map((key) => ({ key, entity: entitiesByNumber.get(numbers.get(key)) ?? entity }));
 }
 
-function select(store: Store, entity: ModelEntity, rows: RowsSql, conditions: Condition[] = []): Selection {
-  if (!store.tables.has(entity)) return NOTHING;
-  const { count, keys } = selectKeys(store, rows, conditions);
+/** `rows` are aliased `t`, and are undefined if the file does not hold them. */
+export function selectRows(
+  store: Store,
+  entity: ModelEntity,
+  rows: RowsSql | undefined,
+  conditions: Condition[] = [],
+): Selection {
+  if (!rows) return NOTHING;
+  const selection = selectKeys(store, rows, conditions);
   // Without sub-entities there is nothing to look up.
-  if (entity.children.length === 0) return { count, keys: (range) => keys(range).map((key) => ({ entity, key })) };
-  return { count, keys: (range) => objectsWithKeys(store, entity, keys(range)) };
+  const objectsOf = (keys: bigint[]) =>
+    entity.children.length === 0 ? keys.map((key) => ({ entity, key })) : objectsWithKeys(store, entity, keys);
+  return { ...selection, keys: (range) => objectsOf(selection.keys(range)) };
 }
 
-export function selectEntity(store: Store, entity: ModelEntity, { conditions, sort }: EntityQuery = {}): Selection {
-  const { from, order } = entitySql(store, entity, 't');
-  // The key breaks ties, so that pages neither repeat nor skip a row.
-  const sorted = sort ? [{ column: `t.${quote(sort.column)}`, descending: sort.order === 'desc' }, ...order] : order;
-  return select(store, entity, { from, order: sorted }, conditions);
+export function rowsOfEntity(store: Store, entity: ModelEntity): RowsSql | undefined {
+  return store.tables.has(entity) ? entitySql(store, entity, 't') : undefined;
 }
 
-export function selectMembers(store: Store, owner: ObjectKey, relationship: ModelRelationship): Selection {
+export function rowsOfMembers(store: Store, owner: ObjectKey, relationship: ModelRelationship): RowsSql | undefined {
   const link = store.links.get(relationship);
   const destination = destinationOf(store.model, relationship);
-  return link && destination
-    ? select(store, destination, membersSql(store, link, destination, String(owner.key), 't'))
-    : NOTHING;
+  return link && destination && membersSql(store, link, destination, String(owner.key), 't');
+}
+
+export const selectEntity = (store: Store, entity: ModelEntity) =>
+  selectRows(store, entity, rowsOfEntity(store, entity));
+
+export function selectMembers(store: Store, owner: ObjectKey, relationship: ModelRelationship): Selection {
+  const destination = destinationOf(store.model, relationship);
+  return destination ? selectRows(store, destination, rowsOfMembers(store, owner, relationship)) : NOTHING;
 }
 
 /** An id may name the object's entity or one that it inherits from. */

@@ -47,3 +47,17 @@ export function membersSql(store: Store, link: Link, destination: ModelEntity, o
     position: positionColumn && `${other}.${quote(positionColumn)}`,
   });
 }
+
+/**
+ * Whether the row aliased `owner` has a member among some. `chosen` gives a SELECT of one of their columns. SQLite runs
+ * it once, where a subquery for each owner would visit the members in scattered order, or the same one many times.
+ */
+export function hasMemberSql(link: Link, owner: string, chosen: (column: string) => string): string {
+  if (link.kind === 'on-owner') return `${owner}.${quote(link.column)} IN (${chosen('Z_PK')})`;
+  if (link.kind === 'on-member') return `${owner}.Z_PK IN (${chosen(link.column)})`;
+  const pairsFrom = (near: string, far: string) =>
+    `SELECT ${quote(near)} AS near, ${quote(far)} AS far FROM ${quote(link.table)}`;
+  const forth = pairsFrom(link.ownerColumn, link.memberColumn);
+  const pairs = link.symmetric ? `${forth} UNION ALL ${pairsFrom(link.memberColumn, link.ownerColumn)}` : forth;
+  return `${owner}.Z_PK IN (SELECT near FROM (${pairs}) WHERE far IN (${chosen('Z_PK')}))`;
+}

@@ -1,6 +1,6 @@
 import { firstValue } from '../database.ts';
 import type { Store } from '../store.ts';
-import { allOf, type Condition } from './condition.ts';
+import { allOf, type Condition, nameOf, valuesToBind } from './condition.ts';
 import { readKeyList } from './key-list.ts';
 import type { RowsSql } from './membership.ts';
 import type { KeyList } from './query-cache.ts';
@@ -20,6 +20,7 @@ export interface Range {
 export interface KeySelection {
   count(): number;
   keys(range: Range): bigint[];
+  indexOf(key: bigint): number | undefined;
 }
 
 const between = (list: KeyList, start: number, end: number) =>
@@ -57,13 +58,12 @@ function countRows({ database, countsByScan }: Store, { from }: RowsSql): number
 /** The rows are aliased `t`. Any page but one near an end orders all the keys once, and later pages are slices of that. */
 export function selectKeys(store: Store, rows: RowsSql, conditions: Condition[]): KeySelection {
   const { database, cache } = store;
-  const { sql, parameters } = allOf(conditions);
-  const whole = keysSql(`${rows.from} AND (${sql})`, rows.order);
-  const nameOf = (statement: string) =>
-    JSON.stringify([statement, parameters.map((value) => `${typeof value} ${value}`)]);
-  const list = (statement: string) => cache.keys(nameOf(statement), () => readKeyList(database, statement, parameters));
+  const condition = allOf(conditions);
+  const whole = keysSql(`${rows.from} AND (${condition.sql})`, rows.order);
+  const named = (sql: string) => nameOf({ ...condition, sql });
+  const list = (sql: string) => cache.keys(named(sql), () => readKeyList(database, sql, valuesToBind(condition)));
   // Finding the matches is the slow part, and one pass then gives the total and every page.
-  const usesWhole = () => conditions.length > 0 || cache.has(nameOf(whole));
+  const usesWhole = () => conditions.length > 0 || cache.has(named(whole));
   let wholeList: KeyList | undefined;
 
   function all(): KeyList {
@@ -71,10 +71,15 @@ export function selectKeys(store: Store, rows: RowsSql, conditions: Condition[])
     return wholeList;
   }
 
-  const count = () => (usesWhole() ? all().length : cache.count(nameOf(rows.from), () => countRows(store, rows)));
+  const count = () => (usesWhole() ? all().length : cache.count(named(rows.from), () => countRows(store, rows)));
 
   return {
     count,
+    indexOf(key) {
+      const keys = all();
+      const index = keys instanceof Uint32Array ? keys.indexOf(Number(key)) : keys.indexOf(key);
+      return index < 0 ? undefined : index;
+    },
     keys({ offset, limit }) {
       const end = offset + limit;
       if (usesWhole()) return between(all(), offset, end);

@@ -1,9 +1,12 @@
 import { asList, type Comparison, type Constant } from '../../protocol/filter/tree.ts';
 import { REFERENCE_DATE_MS } from '../../protocol/scalar-encoding.ts';
 import type { SqlValue } from '../database.ts';
-import { allOf, anyOf, type Condition, complementOf } from './condition.ts';
+import { allOf, anyOf, type Condition, complementOf, withoutValues } from './condition.ts';
 import { asBytes, encodeText } from './stored-text.ts';
-import { textMatch } from './text-match.ts';
+import { plainMatch, type TextTest } from './text/plain-match.ts';
+
+/** What bytes that are not UTF-8 are shown as. */
+const REPLACEMENT_CHARACTER = '\ufffd';
 
 function storedForm(type: string, constant: Constant): SqlValue {
   const text = String(constant);
@@ -37,24 +40,41 @@ function comparable(type: string, expression: string): string {
 }
 
 /** Tests one SQL expression of the given type. The comparison has been checked. */
-export function valueTest(expression: string, type: string, { op, value, options = '' }: Comparison): Condition {
+export function valueTest(
+  expression: string,
+  type: string,
+  { op, value, options = '' }: Comparison,
+  matchText = (test: TextTest) => plainMatch(expression, test),
+): Condition {
   const constants = asList(value);
   const [first = null, second = null] = constants;
   const compare = (operator: string, constant: Constant): Condition => ({
     sql: `${comparable(type, expression)} ${operator} ?`,
     parameters: [storedForm(type, constant)],
   });
-  const equals = (constant: Constant): Condition => {
-    if (constant === null) return { sql: `${expression} IS NULL`, parameters: [] };
-    return options ? textMatch(expression, 'equals', String(constant), options) : compare('=', constant);
-  };
+
+  function isAmong(present: Constant[]): Condition {
+    const needles = present.map(String);
+    const needsDecoding = options !== '' || needles.some((text) => text.includes(REPLACEMENT_CHARACTER));
+    if (needsDecoding) return matchText({ matcher: 'equals', needles, options });
+    return {
+      sql: `${comparable(type, expression)} IN (${present.map(() => '?').join(', ')})`,
+      parameters: present.map((constant) => storedForm(type, constant)),
+    };
+  }
+
+  function equalsAny(): Condition {
+    const present = constants.filter((constant) => constant !== null);
+    const ifNil = present.length < constants.length ? [withoutValues(`${expression} IS NULL`)] : [];
+    return anyOf(present.length > 0 ? [...ifNil, isAmong(present)] : ifNil);
+  }
 
   switch (op) {
     case '==':
     case 'in':
-      return anyOf(constants.map(equals));
+      return equalsAny();
     case '!=':
-      return complementOf(equals(first));
+      return complementOf(equalsAny());
     case 'between':
       return allOf([compare('>=', first), compare('<=', second)]);
     case '<':
@@ -63,6 +83,6 @@ export function valueTest(expression: string, type: string, { op, value, options
     case '>=':
       return compare(op, first);
     default:
-      return textMatch(expression, op, String(first), options);
+      return matchText({ matcher: op, needles: [String(first)], options });
   }
 }

@@ -14,7 +14,7 @@ import { RequestError } from '../request-error.ts';
 import type { Store } from '../store.ts';
 import { describeShape } from './entities.ts';
 import { entityNamed } from './lookup.ts';
-import { type SelectionQuery, selectRecords } from './records.ts';
+import { type OrderedQuery, selectRecords } from './records.ts';
 
 const CHUNK_BYTES = 4_000_000;
 /** Rows are read in batches that start small and grow while the rows are short, since one row can hold megabytes. */
@@ -22,7 +22,7 @@ const BATCH_BYTES = 100_000;
 const MAX_BATCH_ROWS = 400;
 const BATCH_GROWTH = 4;
 
-interface CsvQuery extends SelectionQuery {
+interface CsvQuery extends OrderedQuery {
   cursor: string | undefined;
 }
 

@@ -1,7 +1,7 @@
-import type { EntityShape } from '../../protocol/filter/key-path.ts';
-import type { Attribute, Entity, Relationship } from '../../protocol/model.ts';
+import type { EntityShape, Scope } from '../../protocol/filter/key-path.ts';
+import { type Attribute, type Entity, isText, type Relationship } from '../../protocol/model.ts';
 import { byName } from '../../protocol/text.ts';
-import type { ModelAttribute, ModelEntity, ModelRelationship } from '../model/model.ts';
+import { leavesOf, type ModelAttribute, type ModelEntity, type ModelRelationship } from '../model/model.ts';
 import { selectEntity } from '../query/keys.ts';
 import type { Store } from '../store.ts';
 import { StoreError } from '../store-error.ts';
@@ -13,7 +13,7 @@ function describeAttribute(store: Store, attribute: ModelAttribute, transient = 
     name,
     type,
     optional,
-    searchable: type === 'String' && store.columns.has(attribute),
+    searchable: leavesOf(attribute).some((leaf) => isText(leaf.type) && store.columns.has(leaf)),
     transient,
     derived,
     ...(type === 'Composite' && {
@@ -51,6 +51,16 @@ export function describeShape(store: Store, { name, attributes, relationships }:
     name,
     attributes: attributes.map((attribute) => describeAttribute(store, attribute)),
     relationships: relationships.map((relationship) => describeRelationship(store, relationship)),
+  };
+}
+
+export function scopeIn(store: Store, entity: ModelEntity): Scope {
+  return {
+    entity: describeShape(store, entity),
+    entityNamed(name) {
+      const other = store.model.get(name);
+      return other && describeShape(store, other);
+    },
   };
 }
 

@@ -1,4 +1,5 @@
-import { parseObjectId } from '../../protocol/object-id.ts';
+import { attributeAt } from '../../protocol/elements.ts';
+import { type ObjectId, parseObjectId } from '../../protocol/object-id.ts';
 import type { ModelAttribute, ModelEntity, ModelRelationship } from '../model/model.ts';
 import { findObject, type ObjectKey } from '../query/keys.ts';
 import { RequestError } from '../request-error.ts';
@@ -10,8 +11,9 @@ export function entityNamed(store: Store, name: string): ModelEntity {
   return entity;
 }
 
+/** Takes an element's dotted key too. */
 export function attributeNamed(entity: ModelEntity, name: string): ModelAttribute {
-  const attribute = entity.attributes.find((candidate) => candidate.name === name);
+  const attribute = attributeAt(entity.attributes, name);
   if (!attribute) throw new RequestError('unknown_attribute', `${entity.name} has no attribute ${name}`);
   return attribute;
 }
@@ -22,11 +24,14 @@ export function relationshipNamed(entity: ModelEntity, name: string): ModelRelat
   return relationship;
 }
 
-export function objectWithId(store: Store, id: string): ObjectKey {
+export function readObjectId(id: string): ObjectId {
   const parsed = parseObjectId(id);
-  if (!parsed)
-    throw new RequestError('invalid_id', `Not an object id: ${id}. Ids read x-coredata://<store>/<Entity>/p<key>`);
-  const object = findObject(store, parsed);
+  if (parsed) return parsed;
+  throw new RequestError('invalid_id', `Not an object id: ${id}. Ids read x-coredata://<store>/<Entity>/p<key>`);
+}
+
+export function objectWithId(store: Store, id: string): ObjectKey {
+  const object = findObject(store, readObjectId(id));
   if (!object) throw new RequestError('not_found', `No object has the id ${id}`);
   return object;
 }

@@ -1,75 +1,68 @@
-import type { Scope } from '../../protocol/filter/key-path.ts';
-import type { Filter } from '../../protocol/filter/tree.ts';
-import { isSortable } from '../../protocol/model.ts';
+import { FilterError } from '../../protocol/filter/tree.ts';
+import { UnknownKeyError } from '../../protocol/filter/unknown-key-error.ts';
 import type { Page, SortOrder } from '../../protocol/records.ts';
-import { quote } from '../database.ts';
-import type { ModelEntity } from '../model/model.ts';
-import { anyOf, type Condition } from '../query/condition.ts';
-import { filterCondition } from '../query/filter.ts';
-import { type Selection, selectEntity } from '../query/keys.ts';
+import { KEY_ORDER, resolveSortKey } from '../../protocol/sorting.ts';
+import { familyOf, type ModelEntity } from '../model/model.ts';
+import { rootRow } from '../query/aliased-row.ts';
+import { keySql, keyValueSql, labelSql } from '../query/key-value.ts';
+import { findObject, type Selection, selectRows } from '../query/keys.ts';
+import type { RowsSql } from '../query/membership.ts';
 import { readRowLinks } from '../query/row-links.ts';
-import { textMatch } from '../query/text-match.ts';
 import { RequestError } from '../request-error.ts';
 import type { Store } from '../store.ts';
-import { describeShape } from './entities.ts';
-import { attributeNamed, entityNamed, relationshipNamed } from './lookup.ts';
+import { scopeIn } from './entities.ts';
+import { entityNamed, readObjectId, relationshipNamed } from './lookup.ts';
 import { type PageQuery, pageOf } from './pages.ts';
+import { type SelectionQuery, selectedRows } from './selected-rows.ts';
 
-export interface SelectionQuery {
+export interface OrderedQuery extends SelectionQuery {
   sort: string | undefined;
   order: SortOrder;
-  search: string | undefined;
-  searchAttr: string | undefined;
-  filter: Filter | undefined;
 }
 
-interface RecordsQuery extends SelectionQuery, PageQuery {
+interface RecordsQuery extends OrderedQuery, PageQuery {
   links: string[] | undefined;
+  locate: string | undefined;
 }
 
-function sortColumn(store: Store, entity: ModelEntity, name: string): string {
-  const attribute = attributeNamed(entity, name);
-  const column = store.columns.get(attribute);
-  if (!column || !isSortable(attribute)) {
-    throw new RequestError('invalid_parameter', `Cannot sort by ${name}: only stored numbers, strings and dates sort`);
+function orderBy(store: Store, entity: ModelEntity, key: string, order: SortOrder): RowsSql['order'] {
+  const row = rootRow(entity);
+  const descending = order === 'desc';
+  if (key === KEY_ORDER) return [{ column: keySql(row), descending }];
+  try {
+    const path = resolveSortKey(scopeIn(store, entity), key);
+    const column = keyValueSql(store, row, path, (target) => labelSql(store, target));
+    // The key breaks ties, so that pages neither repeat nor skip a row.
+    return [{ column, descending }, { column: keySql(row) }];
+  } catch (error) {
+    if (!(error instanceof FilterError)) throw error;
+    const code = error instanceof UnknownKeyError ? 'unknown_attribute' : 'invalid_parameter';
+    throw new RequestError(code, `Cannot sort by ${key}: ${error.message}`);
   }
-  return column;
 }
 
-function searchConditions(store: Store, entity: ModelEntity, { search, searchAttr }: SelectionQuery): Condition[] {
-  const attributes = searchAttr === undefined ? entity.attributes : [attributeNamed(entity, searchAttr)];
-  const columns = attributes
-    .filter(({ type }) => type === 'String')
-    .flatMap((attribute) => store.columns.get(attribute) ?? []);
-  if (searchAttr !== undefined && columns.length === 0) {
-    throw new RequestError('invalid_parameter', `Cannot search ${searchAttr}: it is not a stored string attribute`);
-  }
-  return search === undefined
-    ? []
-    : [anyOf(columns.map((column) => textMatch(`t.${quote(column)}`, 'contains', search, 'cd')))];
+export function selectRecords(store: Store, entity: ModelEntity, query: OrderedQuery): Selection {
+  const order = query.sort === undefined ? undefined : orderBy(store, entity, query.sort, query.order);
+  const { rows, conditions } = selectedRows(store, entity, query);
+  return selectRows(store, entity, rows && { ...rows, order: order ?? rows.order }, conditions);
 }
 
-function scopeIn(store: Store, entity: ModelEntity): Scope {
-  return {
-    entity: describeShape(store, entity),
-    entityNamed(name) {
-      const other = store.model.get(name);
-      return other && describeShape(store, other);
-    },
-  };
-}
-
-export function selectRecords(store: Store, entity: ModelEntity, query: SelectionQuery): Selection {
-  const sort =
-    query.sort === undefined ? undefined : { column: sortColumn(store, entity, query.sort), order: query.order };
-  const conditions = searchConditions(store, entity, query);
-  if (query.filter) conditions.push(filterCondition(store, entity, scopeIn(store, entity), query.filter));
-  return selectEntity(store, entity, { conditions, sort });
+function indexOf(store: Store, entity: ModelEntity, selection: Selection, id: string): number | null {
+  const object = findObject(store, readObjectId(id));
+  return object && familyOf(entity).includes(object.entity) ? (selection.indexOf(object.key) ?? null) : null;
 }
 
 export function listRecords(store: Store, entityName: string, query: RecordsQuery): Page {
   const entity = entityNamed(store, entityName);
   const selection = selectRecords(store, entity, query);
   const linked = query.links?.map((name) => relationshipNamed(entity, name));
-  return pageOf(store, entity.name, selection, query, linked && ((keys) => readRowLinks(store, entity, keys, linked)));
+  const located = query.locate !== undefined && { index: indexOf(store, entity, selection, query.locate) };
+  const page = pageOf(
+    store,
+    entity.name,
+    selection,
+    query,
+    linked && ((keys) => readRowLinks(store, entity, keys, linked)),
+  );
+  return { ...page, ...located };
 }

@@ -1,5 +1,6 @@
 import { entryNamed } from '../../protocol/dictionary.ts';
 import { stringifyJson } from '../../protocol/json.ts';
+import { isText } from '../../protocol/model.ts';
 import { quote } from '../database.ts';
 import type { ModelAttribute } from '../model/model.ts';
 import { readAttributes } from '../query/attribute-values.ts';
@@ -18,7 +19,7 @@ function storedBytes(store: Store, { entity, key }: ObjectKey, attribute: ModelA
     key,
   ])[0]?.[0];
   if (!(stored instanceof Uint8Array)) return undefined;
-  if (!attribute.externalStorage) return stored;
+  if (!attribute.externalStorage || isText(attribute.type)) return stored;
   const placement = placementOf(stored);
   if ('prefixLength' in placement) return stored.subarray(placement.prefixLength);
   const contents = store.externalFiles.read(placement.fileName);
@@ -38,7 +39,8 @@ function textBytes(store: Store, { entity, key }: ObjectKey, attribute: ModelAtt
 export function readValueBytes(store: Store, id: string, name: string): Uint8Array {
   const object = objectWithId(store, id);
   const attribute = attributeNamed(object.entity, name);
-  const isStoredAsBytes = attribute.type === 'Binary' || attribute.type === 'Transformable';
+  // Text too, since decoding would replace any bytes that are not UTF-8.
+  const isStoredAsBytes = ['Binary', 'Transformable', 'String', 'URI'].includes(attribute.type);
   const bytes = (isStoredAsBytes ? storedBytes : textBytes)(store, object, attribute);
   if (!bytes) throw new RequestError('no_value', `${name} has no value`);
   return bytes;

@@ -26,7 +26,7 @@ export const queryTool = defineReadingTool({
     const { offset = 0, all, count, limit = all ? MAX_PAGE_SIZE : DEFAULT_ROWS } = values;
     const plan = await planQuery(target, values);
     const { entity, total, rows } = await plan.readPage({ offset, limit: count ? 1 : limit, preview: PREVIEW });
-    const facts = { ...warningsOf(target), entity, total };
+    const facts = { ...warningsOf(target), entity, total, advice: plan.advice };
     if (count || limit === 0) return { ...facts, rows: [] };
     return fitList(rows, (shown) => ({
       ...facts,

@@ -1,0 +1,19 @@
+import { isCountable } from '../../lib/protocol/column-values.ts';
+import { type Column, keysOf } from '../../lib/table/column.ts';
+import { openDialog } from '../controls/Dialog.tsx';
+import type { MenuItem } from '../controls/Menu.tsx';
+import type { TabProps } from '../grid/actions.ts';
+import { showDuplicates, ValuesDialog } from './ValuesDialog.tsx';
+
+export function valuesItems(props: TabProps, column: Column): MenuItem[] {
+  if (!props.workspace.catalog.offers('values')) return [];
+  const keys = keysOf(column).filter(({ type }) => isCountable(type));
+  const [first, another] = keys;
+  const isUsable = first !== undefined && !props.tab.predicate.value.error;
+  const showValues = () => first && openDialog(<ValuesDialog {...props} keys={keys} first={first} />);
+  return [
+    { label: 'Show values…', run: isUsable && showValues },
+    // With several elements, the dialog asks which.
+    { label: 'Show duplicates', run: isUsable && (another ? showValues : () => showDuplicates(props, first.key)) },
+  ];
+}

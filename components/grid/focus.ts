@@ -1,0 +1,9 @@
+export const GRID_ID = 'grid';
+
+export const nextFrame = () => new Promise((resolve) => requestAnimationFrame(resolve));
+
+/** Waits a frame, in which another tab's grid can take the place of this one. */
+export async function focusGrid(): Promise<void> {
+  await nextFrame();
+  document.getElementById(GRID_ID)?.focus();
+}

@@ -1,0 +1,55 @@
+import type { SortOrder } from '../../lib/protocol/records.ts';
+import { KEY_ORDER } from '../../lib/protocol/sorting.ts';
+import type { Tab } from '../../lib/state/tab.ts';
+import { type Column, keysOf } from '../../lib/table/column.ts';
+import { type MenuItem, openMenu } from '../controls/Menu.tsx';
+import { explain } from '../controls/Toast.tsx';
+import type { TabProps } from './actions.ts';
+
+const candidateKeys = (column: Column) => (column.kind === 'key' ? [KEY_ORDER] : keysOf(column).map(({ key }) => key));
+const sortKeysOf = (tab: Tab, column: Column) => candidateKeys(column).filter((key) => !tab.obstacleToSorting(key));
+
+/** Why a column cannot be sorted, or undefined if it can. */
+export function obstacleToSorting(tab: Tab, column: Column): string | undefined {
+  if (sortKeysOf(tab, column).length > 0) return undefined;
+  if (column.kind === 'entity') return 'Records do not sort by entity. Open a sub-entity to see its records alone';
+  return tab.obstacleToSorting(candidateKeys(column)[0] ?? column.id);
+}
+
+export function sortOrderOf(tab: Tab, column: Column): SortOrder | undefined {
+  const { sort } = tab.query.value;
+  return sort && candidateKeys(column).includes(sort.attribute) ? sort.order : undefined;
+}
+
+/** The next sort after a click: ascending, then descending, then unsorted. */
+function cycled(tab: Tab, key: string) {
+  const { sort, members } = tab.query.value;
+  // An entity is in the order of its keys already, so the first click there shows the newest.
+  const first = key === KEY_ORDER && !members ? 'desc' : 'asc';
+  if (sort?.attribute !== key) return { attribute: key, order: first } as const;
+  return sort.order === 'asc' ? ({ attribute: key, order: 'desc' } as const) : undefined;
+}
+
+export function sortItems({ workspace, tab }: TabProps, column: Column): MenuItem[] {
+  const keys = sortKeysOf(tab, column);
+  const sorting = (key: string | undefined, order: SortOrder) =>
+    key !== undefined && (() => workspace.setQuery({ sort: { attribute: key, order } }));
+  const pair = (key: string | undefined, subject: string): MenuItem[] => [
+    { label: `Sort ${subject}ascending`, run: sorting(key, 'asc') },
+    { label: `Sort ${subject}descending`, run: sorting(key, 'desc') },
+  ];
+  const namesElements = keys.length > 0 && candidateKeys(column).length > 1;
+  return [
+    ...(namesElements ? keys.flatMap((key) => pair(key, `by ${key}, `)) : pair(keys[0], '')),
+    { label: 'Do not sort', run: sortOrderOf(tab, column) && (() => workspace.setQuery({ sort: undefined })) },
+  ];
+}
+
+/** A composite with several elements asks which, in a menu at `anchor`. */
+export function cycleSort(props: TabProps, column: Column, anchor: Element | null): void {
+  const { workspace, tab } = props;
+  const [key] = sortKeysOf(tab, column);
+  if (key === undefined) explain(`Cannot sort. ${obstacleToSorting(tab, column)}.`);
+  else if (candidateKeys(column).length === 1) workspace.setQuery({ sort: cycled(tab, key) });
+  else if (anchor) openMenu(anchor, () => sortItems(props, column));
+}

@@ -1,0 +1,72 @@
+import { X } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { objectIfAny } from '../../lib/client/find-objects.ts';
+import { MAX_SUMMARY_LENGTH, type RecordDetail } from '../../lib/protocol/records.ts';
+import { summaryOf } from '../../lib/protocol/summary.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { formatCount } from '../../lib/table/count-text.ts';
+import { IconButton } from '../controls/IconButton.tsx';
+import { useResource } from '../controls/use-resource.ts';
+import type { TabProps } from '../grid/actions.ts';
+import { focusGrid } from '../grid/focus.ts';
+import { keyLabel } from '../values/key-label.ts';
+
+function Chip({ removal, onRemove, children }: { removal: string; onRemove: () => void; children: ComponentChildren }) {
+  function remove() {
+    onRemove();
+    void focusGrid();
+  }
+  return (
+    <span class="chip">
+      {children}
+      <IconButton icon={X} label={removal} onClick={remove} />
+    </span>
+  );
+}
+
+function Owner({ workspace, id }: { workspace: Workspace; id: string }) {
+  const { catalog } = workspace;
+  const owner = useResource<RecordDetail | undefined>(id);
+  useEffect(() => {
+    void owner.load((signal) =>
+      objectIfAny(catalog.client(), id, { ctx: catalog.ctx.peek(), preview: MAX_SUMMARY_LENGTH, signal }),
+    );
+  }, [owner]);
+  const record = owner.data.value;
+  const summary = record && summaryOf(record, catalog.entityNamed(record.entity)?.attributes ?? []);
+  const name = [record?.entity, keyLabel(id)].join(' ').trim();
+  return (
+    <>
+      <button type="button" class="link one-line" onClick={() => workspace.openRecord(id)}>
+        {summary ?? name}
+      </button>
+      {summary !== undefined && summary !== name && <code class="muted one-line">{name}</code>}
+    </>
+  );
+}
+
+/** What narrows the rows, apart from the search and the filter. */
+export function Chips({ workspace, tab }: TabProps) {
+  const { members, duplicates } = tab.query.value;
+  const stoppedAfter = tab.rows.loaded.value?.stoppedAfter;
+  if (!members && !duplicates) return null;
+  return (
+    <div class="bar chips">
+      {members && (
+        <Chip removal={`Show all of ${tab.name}`} onRemove={() => workspace.setQuery({ members: undefined })}>
+          <span>{members.relationship} of </span>
+          <Owner workspace={workspace} id={members.owner} />
+        </Chip>
+      )}
+      {duplicates && (
+        <Chip removal="Show unique values too" onRemove={() => workspace.setQuery({ duplicates: undefined })}>
+          <span class="one-line">
+            Duplicates of {duplicates}
+            {stoppedAfter !== undefined && `, among the first ${formatCount(stoppedAfter)} records`}
+          </span>
+        </Chip>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,71 @@
+import type { FoundText } from '../../client/find-text.ts';
+import type { Entity } from '../../protocol/model.ts';
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../../protocol/records.ts';
+import { formatCount, formatQuantity } from '../../table/count-text.ts';
+import { matchingText } from '../../table/matching-text.ts';
+import { CommandError } from '../command-error.ts';
+import { findMatches } from '../sources/find-matches.ts';
+import { adviceOnContexts } from '../sources/names.ts';
+import { outputWidth, writeJson, writeLines } from '../terminal/output.ts';
+import { withProgress } from '../terminal/progress.ts';
+import { layOutTable } from '../terminal/table.ts';
+import { objectName, textForPeople } from '../terminal/value-text.ts';
+import { defineReadingCommand } from './reading-command.ts';
+
+const ROWS_FOR_PEOPLE = 10;
+const PREVIEW = 4000;
+
+export const FIND_OPERANDS = {
+  text: {
+    kind: 'text',
+    placeholder: 'TEXT',
+    required: true,
+    description: 'Any text, part of a UUID, an object’s URI or a log line with one, or Book 12.',
+  },
+} as const;
+
+export const FIND_OPTIONS = {
+  limit: {
+    kind: 'number',
+    placeholder: 'N',
+    min: 1,
+    max: MAX_PAGE_SIZE,
+    description: `At most this many rows of each entity. Default ${ROWS_FOR_PEOPLE}, or ${DEFAULT_PAGE_SIZE} with --json.`,
+  },
+} as const;
+
+function matchLines({ entity, total, rows, search }: FoundText, model: Entity[]): string[] {
+  const attributes = model.find(({ name }) => name === entity)?.attributes ?? [];
+  const reasons = rows.map((row) => matchingText(row, attributes, search));
+  const { lines } = layOutTable(
+    [
+      { title: 'Record', cells: rows.map(({ id }) => objectName(id)) },
+      { title: 'Summary', cells: rows.map(({ summary }) => textForPeople(summary)), canBeCut: true },
+      { title: 'Found in', cells: reasons.map((reason) => reason?.key ?? '') },
+      { title: 'Text', cells: reasons.map((reason) => (reason ? textForPeople(reason.excerpt) : '')), canBeCut: true },
+    ],
+    outputWidth(),
+  );
+  const more = total > rows.length ? [`and ${formatCount(total - rows.length)} more`] : [];
+  return [`${entity}: ${formatQuantity(total, 'record')}`, ...lines, ...more, ''];
+}
+
+export const findCommand = defineReadingCommand({
+  name: 'find',
+  usage: 'TEXT',
+  summary: 'Find records in every entity, by their text or by their URI',
+  examples: ['find Model.sqlite zurich', 'find http://192.168.1.42:8080 95E60AF5'],
+  operands: FIND_OPERANDS,
+  options: FIND_OPTIONS,
+  async print(target, { text, json, limit = json ? DEFAULT_PAGE_SIZE : ROWS_FOR_PEOPLE }) {
+    const { model, matches, problems } = await withProgress(
+      'entities',
+      (report) => findMatches(target, { text, limit, preview: json ? undefined : PREVIEW, report }),
+      { isSilent: true },
+    );
+    if (json) await writeJson({ matches: matches.map(({ entity, total, rows }) => ({ entity, total, rows })) });
+    else if (matches.length > 0) await writeLines(matches.flatMap((each) => matchLines(each, model)));
+    else await writeLines([`No record has “${text}” in a string, UUID or URI.`, ...(await adviceOnContexts(target))]);
+    if (problems.length > 0) throw new CommandError('There may be more matches.', 1, problems);
+  },
+});

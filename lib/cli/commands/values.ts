@@ -1,0 +1,82 @@
+import type { ValueCount, ValueRange } from '../../protocol/column-values.ts';
+import { isNumeric } from '../../protocol/model.ts';
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../../protocol/records.ts';
+import { formatCount, formatQuantity } from '../../table/count-text.ts';
+import { type Counted, countValues } from '../sources/count-values.ts';
+import { outputWidth, writeJson, writeLines } from '../terminal/output.ts';
+import { layOutTable } from '../terminal/table.ts';
+import { linkText, valueText } from '../terminal/value-text.ts';
+import { QUERY_OPERANDS, QUERY_OPTIONS } from './query.ts';
+import { defineReadingCommand } from './reading-command.ts';
+
+const PREVIEW = 200;
+const BARS = [...'▁▂▃▄▅▆▇█'];
+
+export const VALUES_OPERANDS = {
+  ...QUERY_OPERANDS,
+  key: {
+    kind: 'text',
+    placeholder: 'KEY',
+    required: true,
+    description: 'An attribute, an element such as size.width, a to-one, or toMany.@count.',
+  },
+} as const;
+
+export const VALUES_OPTIONS = {
+  where: QUERY_OPTIONS.where,
+  limit: {
+    kind: 'number',
+    placeholder: 'N',
+    min: 1,
+    max: MAX_PAGE_SIZE,
+    description: `At most this many values. Default ${DEFAULT_PAGE_SIZE}.`,
+  },
+} as const;
+
+function entryText({ value, summary, truncated }: ValueCount): string {
+  return summary === undefined ? valueText(value, truncated) : linkText({ id: String(value), summary });
+}
+
+function rangeLine({ min, max, histogram }: ValueRange): string {
+  const tallest = Math.max(...histogram);
+  const bars = histogram.map((count) => (count === 0 ? ' ' : BARS[Math.ceil((count / tallest) * BARS.length) - 1]));
+  return `${valueText(min)} ${bars.join('')} ${valueText(max)}`;
+}
+
+function countLines({ counts, type, advice }: Counted): string[] {
+  const { total, nil, distinct, repeated, values, range, stoppedAfter } = counts;
+  const table = layOutTable(
+    [
+      { title: 'Count', cells: values.map(({ count }) => formatCount(count)), alignsRight: true },
+      {
+        title: 'Value',
+        cells: values.map(entryText),
+        alignsRight: isNumeric(type) || type === 'Count',
+        canBeCut: ['String', 'URI', 'ToOne'].includes(type),
+      },
+    ],
+    outputWidth(),
+  );
+  return [
+    ...(values.length > 0 ? table.lines : []),
+    ...(distinct > values.length ? [`and ${formatCount(distinct - values.length)} more`] : []),
+    ...(values.length > 0 ? [''] : []),
+    ...(range ? [rangeLine(range)] : []),
+    `${formatQuantity(total, 'record')}: ${formatCount(distinct)} distinct, ${formatCount(repeated)} of them repeated, and ${formatCount(nil)} nil`,
+    ...(stoppedAfter === undefined ? [] : ['It stopped there, to spare the app. Narrow it with --where.']),
+    ...(advice ? [advice] : []),
+  ];
+}
+
+export const valuesCommand = defineReadingCommand({
+  name: 'values',
+  usage: 'ENTITY KEY',
+  summary: 'Count the values of an attribute, the commonest first',
+  examples: ['values Model.sqlite Book author', `values Model.sqlite Review stars --where 'text != nil'`],
+  operands: VALUES_OPERANDS,
+  options: VALUES_OPTIONS,
+  async print(target, { json, limit = DEFAULT_PAGE_SIZE, ...values }) {
+    const counted = await countValues(target, { ...values, limit, preview: json ? undefined : PREVIEW });
+    return json ? writeJson(counted.counts) : writeLines(countLines(counted));
+  },
+});

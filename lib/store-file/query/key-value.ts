@@ -1,0 +1,53 @@
+import type { KeyPath } from '../../protocol/filter/key-path.ts';
+import { namesFirst } from '../../protocol/summary.ts';
+import { familyOf, type ModelEntity } from '../model/model.ts';
+import type { Store } from '../store.ts';
+import { type AliasedRow, columnAt, columnSql, stepFrom } from './aliased-row.ts';
+import { entitySql, membersSql } from './membership.ts';
+
+export type SqlOfRow = (row: AliasedRow) => string;
+
+/** A subquery over a relationship's members. Through a nil to-one it is NULL. */
+export function acrossSql(store: Store, owner: AliasedRow, name: string, sqlOf: SqlOfRow): string {
+  const { link, member } = stepFrom(store, owner, name);
+  // The owner's row is at hand, so a key that it holds need not be looked up.
+  const from =
+    link.kind === 'on-owner'
+      ? `${entitySql(store, member.entity, member.alias).from} AND ${member.alias}.Z_PK = ${columnSql({ ...owner, name: link.column })}`
+      : membersSql(store, link, member.entity, `${owner.alias}.Z_PK`, member.alias).from;
+  return `(SELECT ${sqlOf(member)} FROM ${from})`;
+}
+
+export const memberCountSql = (store: Store, owner: AliasedRow, name: string) =>
+  acrossSql(store, owner, name, () => 'count(*)');
+
+export const keySql: SqlOfRow = ({ alias }) => `${alias}.Z_PK`;
+
+/** Text that sorts as the row's summary does, but with `p9` before `p10`. */
+export function labelSql(store: Store, row: AliasedRow): string {
+  function labelOf(entity: ModelEntity): string {
+    const strings = namesFirst(entity.attributes.filter(({ type }) => type === 'String'));
+    const columns = strings.flatMap((attribute) => store.columns.get(attribute) ?? []);
+    const texts = columns.map((name) => `nullif(${columnSql({ ...row, name })}, '')`);
+    const byKey = `printf('%s p%020d', '${entity.name.replaceAll("'", "''")}', ${keySql(row)})`;
+    return texts.length > 0 ? `coalesce(${[...texts, byKey].join(', ')})` : byKey;
+  }
+  const cases = familyOf(row.entity).flatMap((entity) => {
+    const table = store.tables.get(entity);
+    return table ? [`WHEN ${table.number} THEN ${labelOf(entity)}`] : [];
+  });
+  return `CASE ${row.alias}.Z_ENT ${cases.join(' ')} ELSE ${labelOf(row.entity)} END`;
+}
+
+/** SQL for the value at a path over to-ones. `ofTarget` says what stands for a to-one at its end. @throws FilterError */
+export function keyValueSql(store: Store, row: AliasedRow, path: KeyPath, ofTarget: SqlOfRow): string {
+  const [step, ...steps] = path.steps;
+  if (step) {
+    const value = acrossSql(store, row, step.name, (member) =>
+      keyValueSql(store, member, { ...path, steps }, ofTarget),
+    );
+    return path.type === 'Count' ? `coalesce(${value}, 0)` : value;
+  }
+  if (path.type === 'ToOne') return acrossSql(store, row, path.last, ofTarget);
+  return path.type === 'Count' ? memberCountSql(store, row, path.last) : columnSql(columnAt(store, row, path.last));
+}
