@@ -6,9 +6,10 @@ const COMBINING_MARKS = /\p{M}/gu;
 export function foldText(text: string, options = 'cd'): string {
   const ignoresCase = options.includes('c');
   if (ASCII.test(text)) return ignoresCase ? text.toLowerCase() : text;
+  // Marks go first, since upper case would turn the Greek iota subscript into a letter.
+  const bare = options.includes('d') ? text.normalize('NFD').replace(COMBINING_MARKS, '').normalize('NFC') : text;
   // Passing through upper case turns ß into ss. Lower case then brings back the word-final sigma.
-  const cased = ignoresCase ? text.toLowerCase().toUpperCase().toLowerCase().replaceAll('ς', 'σ') : text;
-  return options.includes('d') ? cased.normalize('NFD').replace(COMBINING_MARKS, '').normalize('NFC') : cased;
+  return ignoresCase ? bare.toLowerCase().toUpperCase().toLowerCase().replaceAll('ς', 'σ') : bare;
 }
 
 /** The first `length` Unicode scalars, so that no surrogate pair is split. */

@@ -1,6 +1,8 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { filtersFor } from '../support/filter-generator.ts';
+import { isCountable } from '../../lib/protocol/column-values.ts';
+import { parseJson, stringifyJson } from '../../lib/protocol/json.ts';
+import { filtersFor, keysOf } from '../support/filter-generator.ts';
 import { forThisTest, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
 
 test.skipIf(!swiftPrefix).each(['Book', 'Specimen', 'Author', 'Review', 'ReadingList'])(
@@ -22,3 +24,23 @@ test.skipIf(!swiftPrefix).each(['Book', 'Specimen', 'Author', 'Review', 'Reading
     expect(totals.size).toBeGreaterThan(2);
   },
 );
+
+test.skipIf(!swiftPrefix)('both servers count the same values and duplicates at every key', async () => {
+  const servers = await Promise.all([forThisTest(startServe()), forThisTest(startDemo())]);
+  const withoutStore = (reply) => stringifyJson(reply).replace(/x-coredata:\/\/[^/]+/g, '');
+  const keys = ['Book', 'Specimen', 'Review'].flatMap((entity) =>
+    keysOf(entity, entity === 'Review' ? 1 : 0)
+      .filter(({ type, any }) => isCountable(type) && !any)
+      .map(({ key }) => [entity, key]),
+  );
+  expect(keys.length).toBeGreaterThan(40);
+  for (const [entity, key] of keys) {
+    const [file, agent] = await Promise.all(
+      servers.map(async ({ client }) => {
+        const { rows } = await client.records(entity, { duplicates: key, limit: 500, preview: 1 });
+        return parseJson(withoutStore([await client.values(entity, key, { preview: 50 }), rows.map(({ id }) => id)]));
+      }),
+    );
+    expect.soft(agent, `${entity} ${key}`).toEqual(file);
+  }
+});

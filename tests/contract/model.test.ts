@@ -12,6 +12,9 @@ const describedAttribute = ({ name, type, optional, transient = false, derivatio
   ...(elements && { elements: elements.map(describedAttribute) }),
 });
 
+const holdsText = ({ type, transient, elements = [] }) =>
+  !transient && (['String', 'UUID', 'URI'].includes(type) || elements.some(holdsText));
+
 function describedEntity({ name, abstract = false, parent = null }) {
   const lineage = lineageOf(LIBRARY, name);
   return {
@@ -21,7 +24,7 @@ function describedEntity({ name, abstract = false, parent = null }) {
     count: LIBRARY.objects.filter(({ entity }) => lineageOf(LIBRARY, entity).some((each) => each.name === name)).length,
     attributes: lineage
       .flatMap(({ attributes }) => attributes)
-      .map((spec) => ({ ...describedAttribute(spec), searchable: spec.type === 'String' && !spec.transient }))
+      .map((spec) => ({ ...describedAttribute(spec), searchable: holdsText(spec) }))
       .sort(byName),
     relationships: lineage
       .flatMap(({ relationships }) => relationships)
@@ -33,9 +36,10 @@ function describedEntity({ name, abstract = false, parent = null }) {
 describeEachServer('model', (server) => {
   test('health names the app and what it can do', async () => {
     const shared = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links', 'events'];
+    const finding = ['elements', 'identity', 'keySort', 'members', 'own', 'values'];
     const health = await server.client.health();
-    const own = server.name === 'serve' ? 'csv' : 'pending';
-    expect(health.capabilities.toSorted()).toEqual([...shared, own].sort());
+    const own = server.name === 'serve' ? ['csv', 'linkSort'] : ['pending'];
+    expect(health.capabilities.toSorted()).toEqual([...shared, ...finding, ...own].sort());
     expect(health).toMatchObject({
       ok: true,
       readOnly: true,

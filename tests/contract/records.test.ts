@@ -140,11 +140,7 @@ describeEachServer('records', (server) => {
     [{ sort: 'nope' }, 'unknown_attribute', 'nope'],
     [{ sort: '@count' }, 'unknown_attribute', '@count'],
     [{ search: 'x', searchAttr: 'nope' }, 'unknown_attribute', 'nope'],
-    ...['binary', 'uuid', 'uri', 'transformable', 'composite', 'scratch'].map((sort) => [
-      { sort },
-      'invalid_parameter',
-      sort,
-    ]),
+    ...['binary', 'uri', 'transformable', 'composite', 'scratch'].map((sort) => [{ sort }, 'invalid_parameter', sort]),
     ...['int16', 'scratch'].map((searchAttr) => [{ search: '1', searchAttr }, 'invalid_parameter', searchAttr]),
     [{ sort: 'name', order: 'sideways' }, 'invalid_parameter', 'order'],
     [{ limit: 'ten' }, 'invalid_parameter', 'limit'],

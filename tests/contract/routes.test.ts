@@ -32,6 +32,10 @@ const EXAMPLES = {
     expect(textOf(bytes)).toMatch(/^"Key","name","books"\r\n"p\d","unused",0\r\n$/);
     expect(progress).toEqual({ done: 1, total: 1 });
   },
+  async values({ client }) {
+    const { values } = await client.values('Author', 'country', { limit: 1 });
+    expect(values).toEqual([{ value: 'England', count: 3 }]);
+  },
   async object({ client, solaris }) {
     expect((await client.object(solaris, { preview: 3 })).attrs.title).toBe('Sol');
   },

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { forThisTest, startServe, swiftPrefix } from '../support/servers.ts';
-import { ADDRESS, labelled, openRecord } from './steps.ts';
+import { ADDRESS, cellAt, chooseFromContextMenu, header, labelled, openEntity, openRecord } from './steps.ts';
 
 async function seriousViolations(surface) {
   await surface.evaluate(axe.source);
@@ -55,7 +55,19 @@ describeInChromium('axe-core', (launch) => {
           panel.click('.tab-strip button', 'Changes').then(() => panel.waitFor('[data-kind="pending"] del')),
       }),
       diagram: () => panel.click('.tab-strip button', 'Model').then(() => panel.waitFor('.diagram')),
-      'entity dialog': () => panel.click(labelled('Open an entity')).then(() => panel.waitFor('dialog')),
+      async finder() {
+        await panel.click(labelled('Find an entity or a record'));
+        await panel.fill(labelled('Find anything'), 'sol');
+        await panel.waitFor('.finder [role="option"]', 'Solaris');
+      },
+      async 'members, and a column’s values'() {
+        await panel.press('Escape');
+        await openEntity(panel, 'Author');
+        await panel.click(`${cellAt(1, 'books')} .link`);
+        await panel.waitFor('.chip', 'Le Guin');
+        await chooseFromContextMenu(panel, header('title'), 'Show values');
+        await panel.waitFor('.value-counts');
+      },
     };
     for (const [name, show] of Object.entries(views)) {
       await show();

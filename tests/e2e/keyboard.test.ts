@@ -37,7 +37,7 @@ describeInChromium('the keyboard', (launch) => {
     };
     await panel.click('.workspace h1');
     await panel.press('e');
-    await panel.fill(labelled('Entity name'), 'revi\n');
+    await panel.fill(labelled('Find anything'), 'revi\n');
     await panel.waitFor(`${SETTLED_GRID}${labelled('Review records')}:focus`);
 
     await pressAll('ArrowDown', 'PageDown');

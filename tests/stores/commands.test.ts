@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { isCountable } from '../../lib/protocol/column-values.ts';
+import { isText } from '../../lib/protocol/model.ts';
+import { columnsOf, keysOf } from '../../lib/table/column.ts';
 import { csvChunks, csvFromPages, textOf } from '../support/csv.ts';
 import { startMcp } from '../support/mcp.ts';
 import { copyOf, REAL_STORES } from '../support/real-stores.ts';
@@ -11,6 +14,28 @@ describe.skipIf(REAL_STORES.length === 0)('on stores written by Apple’s framew
       expect(textOf(await csvChunks(client, name)), name).toBe(await csvFromPages(client, name));
     }
   });
+
+  test.each(REAL_STORES)(
+    'in $name, each key’s commonest value is found by a filter, and by a search if it is text',
+    async (entry) => {
+      const client = clientForStore(copyOf(entry).path);
+      for (const entity of (await client.entities()).filter(({ count }) => count > 0)) {
+        const columns = columnsOf(entity, { hasSubentities: false, canLink: true }).filter(
+          (column) => !(column.attribute ?? column.relationship)?.problem && !column.attribute?.transient,
+        );
+        for (const { key, type } of columns.flatMap(keysOf).filter((each) => isCountable(each.type))) {
+          const { total, values } = await client.values(entity.name, key, { limit: 1 });
+          expect(total).toBe(entity.count);
+          const [{ value, count } = { value: null, count: total }] = values;
+          const totalOf = async (options) =>
+            (await client.records(entity.name, { ...options, limit: 1, preview: 1 })).total;
+          expect(await totalOf({ filter: { key, op: '==', value } }), `${entity.name}.${key}`).toBe(count);
+          if (isText(type) && value)
+            expect(await totalOf({ search: value }), `${entity.name}.${key}`).toBeGreaterThanOrEqual(count);
+        }
+      }
+    },
+  );
 
   const large = REAL_STORES.filter(({ name }) => ['photos-13', 'spezi'].includes(name));
   test.each(large)('mcp reaches every entity and row of $name in bounded replies', async (entry) => {

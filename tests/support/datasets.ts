@@ -54,3 +54,30 @@ export function storeWithHistory() {
      INSERT INTO ACHANGE VALUES (601, 1, 2, 1, 30), (602, 2, 2, 900, 30), (603, 2, 9, 1, 30)`,
   );
 }
+
+const composite = (elements) => ({ type: 'Composite', elements: entity('', elements).attributes });
+const card = (name, attrs) => ({ key: name, entity: 'Card', attrs: { name, ...attrs } });
+
+/** Enums and structs as SwiftData stores them, and names in scripts with marks. */
+export const CARDS = {
+  entities: [
+    entity('Card', {
+      name: 'String',
+      rating: composite({ rating: 'String' }),
+      policy: composite({
+        sameDay: 'String',
+        custom: composite({ days: 'Int64' }),
+        extras: composite({ link: 'URI', json: 'Binary' }),
+      }),
+    }),
+  ],
+  objects: [
+    card('שָׁלוֹם', { rating: { rating: 'Hard' }, policy: { sameDay: 'sameDay' } }),
+    card('أحمد', { rating: { rating: 'Easy' }, policy: { custom: { days: 10 } } }),
+    card('שלום', {
+      rating: { rating: 'Hard' },
+      policy: { custom: { days: 3 }, extras: { link: 'app://deck/7', json: 'WzFd' } },
+    }),
+    card('blank', {}),
+  ],
+};

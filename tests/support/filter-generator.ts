@@ -1,4 +1,5 @@
 import * as fc from 'fast-check';
+import { leavesIn } from '../../lib/protocol/elements.ts';
 import { isOrdering, operatorsFor } from '../../lib/protocol/filter/check.ts';
 import { byName } from '../../lib/protocol/text.ts';
 import { LIBRARY, lineageOf } from '../../scripts/sample/dataset.ts';
@@ -19,11 +20,11 @@ export const sampleScope = (name) => ({
 });
 
 /** Every key that a filter can use, up to `depth` relationships away. */
-function keysOf(name, depth, any = false) {
+export function keysOf(name, depth, any = false) {
   const { attributes, relationships } = shapeOf(name);
-  const own = attributes
-    .filter(({ type, transient }) => !transient && operatorsFor(type).length > 0)
-    .map(({ name: key, type }) => ({ key, type, any }));
+  const own = leavesIn(attributes)
+    .filter(({ attribute: { type, transient } }) => !transient && operatorsFor(type).length > 0)
+    .map(({ key, attribute: { type } }) => ({ key, type, any }));
   const related = relationships
     .filter(({ toMany }) => !(toMany && any))
     .flatMap(({ name: key, destination, toMany }) => [
@@ -39,8 +40,13 @@ const exactInteger = (value) => (Number.isSafeInteger(Number(value)) ? Number(va
 
 /** Values that the sample holds, so that comparisons often match, and their near neighbours. */
 function constantsOf({ key, type }, { op, options }, anyText) {
+  const name = key.split('.').at(-1);
+  const valuesIn = (attrs) => [
+    attrs[name],
+    ...Object.values(attrs).flatMap((each) => (each?.constructor === Object ? valuesIn(each) : [])),
+  ];
   const stored = LIBRARY.objects
-    .map(({ attrs }) => attrs[key.split('.').at(-1)])
+    .flatMap(({ attrs }) => valuesIn(attrs))
     .filter((value) => value !== undefined && value !== 'NaN');
   const pick = (...more) => fc.constantFrom(...stored, ...more);
   if (type === 'Count') return fc.integer({ min: -1, max: 8 });

@@ -44,13 +44,19 @@ test.each([
   ['ΟΔΟΣ', 'οδοσ'],
   ['Ёлка', 'елка'],
   ['Việt', 'viet'],
+  ['שָׁלוֹם', 'שלום'],
+  ['أحمد', 'احمد'],
+  ['น้ำ', 'นำ'],
+  ['ज़रा', 'जरा'],
+  ['ᾳ', 'α'],
+  ['が', 'か'],
 ])('%s is found as %s', (text, search) => {
   expect(foldText(text)).toBe(foldText(search));
 });
 
 test('folding keeps letters that differ apart', () => {
   expect(foldText('한')).not.toContain(foldText('하'));
-  expect(foldText('が')).not.toContain(foldText('か'));
+  expect(foldText('が', 'c')).not.toContain(foldText('か', 'c'));
 });
 
 test('cutting never splits a character', () => {

@@ -5,10 +5,11 @@ import { parsePredicate } from '../../lib/predicate/parse.ts';
 import { PredicateError } from '../../lib/predicate/predicate-error.ts';
 import { printPredicate } from '../../lib/predicate/print.ts';
 import { swiftFetchRequest } from '../../lib/predicate/swift.ts';
-import { matchesLike } from '../../lib/protocol/filter/like.ts';
+import { matchesPattern, readLikePattern } from '../../lib/protocol/filter/like.ts';
 import { filtersFor, sampleScope } from '../support/filter-generator.ts';
 
 const BOOK = sampleScope('Book');
+const matchesLike = (text, pattern) => matchesPattern(text, readLikePattern(pattern));
 const tidied = (text) => printPredicate(parsePredicate(text, BOOK), BOOK);
 
 function faultIn(text) {
@@ -85,7 +86,10 @@ test.each([
   ['lowercase(title) == "a"', 'lowercase', 'not supported'],
   ['title ==[n] "a"', '[n]', 'not supported'],
   ['"sf" IN tags.name', 'IN', 'not supported'],
-  ['size.width > 1', 'size.width', 'not supported'],
+  ['size > 1', 'size', 'size.width, size.height'],
+  ['size.widht > 1', 'size.widht', 'Did you mean width?'],
+  ['SELF == nil', 'nil', 'an object’s URI'],
+  ['tags == "x-coredata://A/Tag/p1"', 'tags', 'ANY tags'],
   [`${'('.repeat(100)}copies > 1`, '(', 'too deeply'],
 ])('%s is faulted at %s', (text, place, advice) => {
   expect(faultIn(text)).toEqual([place, expect.stringContaining(advice)]);

@@ -36,7 +36,7 @@ const fault = (message: string) => new FilterError('key', message);
 const tooLong = () => fault(`A key may have at most ${MAX_PATH_LENGTH} parts, besides a composite’s elements`);
 
 function unknownKey(complaint: string, key: string, known: { name: string }[]): FilterError {
-  if (key.startsWith('@')) return fault(`${key} is not supported here; only toMany.${COUNT_KEY} is`);
+  if (key.startsWith('@')) return new UnknownKeyError(`${key} is not supported here; only toMany.${COUNT_KEY} is`);
   const names = known.map(({ name }) => name);
   const suggestion = didYouMean(key, names);
   return new UnknownKeyError(`${complaint} ${key}${suggestion ? `. ${suggestion}` : ''}`);

@@ -46,7 +46,7 @@ function lastTest(store: Store, row: AliasedRow, { last, type }: KeyPath, compar
       return valueTest(memberCountSql(store, row, last), type, comparison);
     default: {
       const column = columnAt(store, row, last);
-      return valueTest(columnSql(column), type, comparison, (test) => textMatch(store, column, test));
+      return valueTest(columnSql(column), type, comparison, (test) => textMatch(store, row, [column.name], test));
     }
   }
 }

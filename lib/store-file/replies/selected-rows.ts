@@ -61,11 +61,11 @@ function searchConditions(store: Store, entity: ModelEntity, { search, searchAtt
   const searched = own ? [entity] : familyOf(entity);
   const attributes =
     searchAttr === undefined ? searched.flatMap((each) => each.attributes) : [attributeNamed(entity, searchAttr)];
-  const columns = textColumns(store, entity, attributes);
+  const columns = textColumns(store, attributes);
   if (searchAttr !== undefined && columns.length === 0) {
     throw invalid(`Cannot search ${searchAttr}: it holds no stored string, UUID or URI`);
   }
-  return search === undefined ? [] : [searchCondition(store, columns, search)];
+  return search === undefined ? [] : [searchCondition(store, entity, columns, search)];
 }
 
 /** What follows FROM to give the rows, with its bound values. */

@@ -2,10 +2,20 @@ import { ANY_ONE, ANY_RUN, type Pattern } from '../../../protocol/filter/like.ts
 import { foldText } from '../../../protocol/text.ts';
 import { patternsOf, type TextTest } from './plain-match.ts';
 
-export type Verdict = 'match' | 'miss' | 'unsure';
+/** Ends each text of a batch but the last. It does not occur in UTF-8. */
+export const SEPARATOR = 0xff;
 
-/** Judges the UTF-8 text from `start` up to `end`. */
-export type Judge = (bytes: Uint8Array, start: number, end: number) => Verdict;
+export const MISS = 0;
+export const MATCH = 1;
+export const UNSURE = 2;
+
+/** A test, prepared to run over stored bytes without making strings of them. */
+export interface Automaton {
+  outline: Outline;
+  options: string;
+  /** By code point, so that each distinct character is folded only once. */
+  effects: Int32Array;
+}
 
 /** A state is a small integer with a bit for each number of a pattern's characters that may have matched so far. */
 const MAX_POSITIONS = 29;
@@ -46,65 +56,83 @@ function outlineOfList(patterns: Pattern[]): Outline {
   return { positions, runs: 1 << length, isExact: false };
 }
 
-function effectOf(codePoint: number, { positions }: Outline, options: string): number {
+function effectOf(codePoint: number, { outline: { positions }, options }: Automaton): number {
   const character = String.fromCodePoint(codePoint);
   const [folded, another] = foldText(character, options);
   if (folded === undefined) return IS_IGNORED;
-  if (another !== undefined || JOINS_PREVIOUS.test(character)) return NEEDS_CONTEXT;
+  if (another !== undefined || JOINS_PREVIOUS.test(character) || !character.isWellFormed()) return NEEDS_CONTEXT;
   // No character leads to state 0, so its bit can show that this one has been seen.
   return positions.reduce((bits, fit, at) => (fit.has(folded) || fit.has(ANY_ONE) ? bits | (2 << at) : bits), 1);
 }
 
-const LEAST_CODE_POINT_BY_LENGTH = [0, 0, 0x80, 0x800, 0x10000];
-
-/** -1 for bytes that are not UTF-8. */
-function codePointAt(bytes: Uint8Array, at: number, length: number): number {
-  const lead = bytes[at] ?? 0;
-  if (lead < 0xc2 || lead > 0xf4) return -1;
-  let codePoint = lead & (0xff >> (length + 1));
-  for (let step = 1; step < length; step++) {
-    const byte = bytes[at + step] ?? 0;
-    if ((byte & 0xc0) !== 0x80) return -1;
-    codePoint = (codePoint << 6) | (byte & 0x3f);
-  }
-  const isSurrogate = codePoint >= 0xd800 && codePoint <= 0xdfff;
-  const isInRange = codePoint >= (LEAST_CODE_POINT_BY_LENGTH[length] ?? 0) && codePoint < CODE_POINT_COUNT;
-  return isInRange && !isSurrogate ? codePoint : -1;
-}
-
-/** Runs a test over stored bytes without making a string of them. Each distinct character is folded only once. */
-export function createJudge(test: TextTest): Judge {
+export function createAutomaton(test: TextTest): Automaton {
   const patterns = patternsOf(test);
   const outline = patterns.length === 1 ? outlineOfOne(patterns[0] ?? []) : outlineOfList(patterns);
+  return { outline, options: test.options, effects: new Int32Array(CODE_POINT_COUNT) };
+}
+
+/** The six bits of a byte that continues a character. For any other, a number that makes the code point negative. */
+function continuation(bytes: Uint8Array, at: number): number {
+  const byte = bytes[at] ?? 0;
+  return (byte & 0xc0) === 0x80 ? byte & 0x3f : -1;
+}
+
+/**
+ * A verdict for each of a batch's texts. Undefined if it has not `count` of them, as when a damaged one holds the
+ * separator. This runs for every byte of a table, so it decodes UTF-8 in place.
+ */
+export function judgeBatch(automaton: Automaton, bytes: Uint8Array, count: number): Uint8Array | undefined {
+  const { outline, effects } = automaton;
   const { runs } = outline;
   const complete = 1 << outline.positions.length;
   const settled = complete & runs;
-  const ifFitting: Verdict = outline.isExact ? 'match' : 'unsure';
-  const effects = new Int32Array(CODE_POINT_COUNT);
+  const ifFitting = outline.isExact ? MATCH : UNSURE;
+  const verdicts = new Uint8Array(count);
+  const { length } = bytes;
+  let at = 0;
 
-  function learn(codePoint: number): number {
-    const effect = effectOf(codePoint, outline, test.options);
-    effects[codePoint] = effect;
-    return effect;
-  }
-
-  return (bytes, start, end) => {
+  for (let text = 0; text < count; text++) {
     let state = 1;
-    for (let at = start; at < end; ) {
+    let isUnsure = false;
+    while (at < length) {
       const lead = bytes[at] ?? 0;
-      const length = lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-      const codePoint = length === 1 ? lead : codePointAt(bytes, at, length);
-      if (codePoint < 0) return 'unsure';
-      at += length;
-      const known = effects[codePoint] ?? NOT_YET_SEEN;
-      const effect = known === NOT_YET_SEEN ? learn(codePoint) : known;
-      if (effect === NEEDS_CONTEXT) return 'unsure';
-      if (effect === IS_IGNORED) continue;
+      let codePoint = lead;
+      if (lead < 0x80) at += 1;
+      else {
+        let size = 2;
+        let least = 0x80;
+        if (lead < 0xe0) codePoint = ((lead - 0xc0) << 6) | continuation(bytes, at + 1);
+        else if (lead < 0xf0) {
+          size = 3;
+          least = 0x800;
+          codePoint = ((lead - 0xe0) << 12) | (continuation(bytes, at + 1) << 6) | continuation(bytes, at + 2);
+        } else if (lead === SEPARATOR) break;
+        else {
+          size = 4;
+          least = 0x10000;
+          const high = ((lead - 0xf0) << 18) | (continuation(bytes, at + 1) << 12);
+          codePoint = high | (continuation(bytes, at + 2) << 6) | continuation(bytes, at + 3);
+        }
+        isUnsure = codePoint < least || codePoint >= CODE_POINT_COUNT;
+        if (isUnsure) break;
+        at += size;
+      }
+
+      let effect = effects[codePoint] ?? NOT_YET_SEEN;
+      if (effect <= NOT_YET_SEEN) {
+        if (effect === NOT_YET_SEEN) effect = effectOf(codePoint, automaton);
+        effects[codePoint] = effect;
+        if (effect === IS_IGNORED) continue;
+        isUnsure = effect === NEEDS_CONTEXT;
+        if (isUnsure) break;
+      }
       // Only now is it certain that the character before did not join this one.
-      if (state === 0) return 'miss';
-      if (state & settled) return ifFitting;
+      if (state === 0 || state & settled) break;
       state = ((state << 1) & effect) | (state & runs);
     }
-    return state & complete ? ifFitting : 'miss';
-  };
+    verdicts[text] = isUnsure ? UNSURE : state & complete ? ifFitting : MISS;
+    while (at < length && bytes[at] !== SEPARATOR) at++;
+    at++;
+  }
+  return at === length + 1 ? verdicts : undefined;
 }

@@ -1,17 +1,18 @@
 import { firstValue, quote } from '../../database.ts';
 import type { Store } from '../../store.ts';
-import { type AliasedColumn, columnSql } from '../aliased-row.ts';
-import type { Condition } from '../condition.ts';
+import { type AliasedRow, columnSql } from '../aliased-row.ts';
+import { anyOf, type Condition } from '../condition.ts';
 import type { KeyList } from '../query-cache.ts';
 import { asciiMatch, exceedsAscii } from './ascii-match.ts';
 import type { TextTest } from './plain-match.ts';
-import { type ScannedColumn, scanText } from './scan.ts';
+import { type ScannedTable, scanText } from './scan.ts';
 
 /** Below this, the plain test of every row is too quick to notice. */
 const MIN_SCANNED_KEYS = 2000;
 /** The matches may be marked in a byte for each key. */
 const MAX_SCANNED_KEYS = 50_000_000;
 const SAMPLE_LENGTH = 64;
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 /** From about this share of rows beyond ASCII, their calls into JavaScript cost more than a scan. */
 const SCANNED_SHARE = 0.1;
 /** SQLite looks up a list's keys one by one, which for more than this share is slower than visiting every row. */
@@ -23,11 +24,10 @@ function lastKeyOf({ database, cache }: Store, table: string): number {
   return cache.count(sql, () => Number(firstValue(database, sql)));
 }
 
-function isWorthScanning({ database, cache }: Store, { table, name, lastKey }: ScannedColumn): boolean {
+function isWorthScanning({ database, cache }: Store, { table, lastKey }: ScannedTable, name: string): boolean {
   if (!(lastKey >= MIN_SCANNED_KEYS && lastKey <= MAX_SCANNED_KEYS)) return false;
-  // Odd steps, so that the sample does not fall in with a rhythm in the data.
-  const step = Math.floor(lastKey / SAMPLE_LENGTH) | 1;
-  const places = Array.from({ length: SAMPLE_LENGTH }, (_, at) => at * step);
+  // Even steps could fall in with a rhythm in the data, which multiples of the golden ratio never do.
+  const places = Array.from({ length: SAMPLE_LENGTH }, (_, at) => Math.floor(((at * GOLDEN_RATIO) % 1) * lastKey));
   const sql = `SELECT total((SELECT ${exceedsAscii(`s.${quote(name)}`)} FROM ${quote(table)} AS s WHERE s.Z_PK >= place.value LIMIT 1))
     FROM json_each('[${places}]') AS place`;
   return cache.count(sql, () => Number(firstValue(database, sql))) >= SAMPLE_LENGTH * SCANNED_SHARE;
@@ -45,12 +45,26 @@ function hasKeyAmong(key: string, keys: KeyList, lastKey: number, name: string):
   return { sql: `substr(?, ${key} + 1, 1) = x'01'`, parameters: [{ name, make: markEach }] };
 }
 
-/** Tests a column by whichever way suits its text. Each way finds what `plainMatch` does. Never true for NULL. */
-export function textMatch(store: Store, column: AliasedColumn, test: TextTest): Condition {
-  const table = store.tables.get(column.entity)?.table;
-  const scanned = table && { table, name: column.name, lastKey: lastKeyOf(store, table) };
-  if (!scanned || !isWorthScanning(store, scanned)) return asciiMatch(columnSql(column), test);
-  const name = JSON.stringify([scanned, test]);
-  const keys = store.cache.keys(name, () => scanText(store.database, scanned, test));
-  return hasKeyAmong(`${column.alias}.Z_PK`, keys, scanned.lastKey, name);
+function scannedMatch(
+  store: Store,
+  row: AliasedRow,
+  scanned: ScannedTable,
+  names: string[],
+  test: TextTest,
+): Condition {
+  const name = JSON.stringify([scanned, names, test]);
+  const keys = store.cache.keys(name, () => scanText(store.database, scanned, names, test));
+  return hasKeyAmong(`${row.alias}.Z_PK`, keys, scanned.lastKey, name);
+}
+
+/** Whether any of a row's columns passes. Each is tested in the way that suits its text, with `plainMatch`'s result. */
+export function textMatch(store: Store, row: AliasedRow, names: string[], test: TextTest): Condition {
+  const table = store.tables.get(row.entity)?.table;
+  const scanned = table === undefined ? undefined : { table, lastKey: lastKeyOf(store, table) };
+  const toScan = scanned ? names.filter((name) => isWorthScanning(store, scanned, name)) : [];
+  const others = names.filter((name) => !toScan.includes(name));
+  return anyOf([
+    ...(scanned && toScan.length > 0 ? [scannedMatch(store, row, scanned, toScan, test)] : []),
+    ...others.map((name) => asciiMatch(columnSql({ ...row, name }), test)),
+  ]);
 }
