@@ -41,7 +41,8 @@ export function FinderDialog({ workspace, commands, onClose }: Props) {
   const highlighted = useSignal(0);
   /** Enter came before any result, as it does straight after a paste. */
   const wantsFirst = useSignal(false);
-  const entries = entriesFor(workspace, finder, commands, text.value);
+  const currentEntries = () => entriesFor(workspace, finder, commands, text.value);
+  const entries = currentEntries();
   const [first] = entries;
 
   useLayoutEffect(() => dialog.current?.showModal(), []);
@@ -57,13 +58,19 @@ export function FinderDialog({ workspace, commands, onClose }: Props) {
     void finder.find(searchIn(typed));
   }
 
+  function choose() {
+    // Not those on screen, which can be a keystroke behind.
+    const entry = currentEntries()[highlighted.value];
+    if (entry) onClose(entry);
+    else wantsFirst.value = true;
+  }
+
   function handleKey(event: KeyboardEvent) {
     event.stopPropagation();
     if (event.isComposing) return;
     const stepped = steppedHighlight(event.key, highlighted.value, entries.length || 1);
     if (stepped !== undefined) highlighted.value = stepped;
-    else if (event.key === 'Enter' && first) onClose(entries[highlighted.value]);
-    else if (event.key === 'Enter') wantsFirst.value = true;
+    else if (event.key === 'Enter') choose();
     else if (event.key === 'Escape') onClose();
     else return;
     event.preventDefault();

@@ -7,7 +7,7 @@ import { type Drag, trackDrag } from '../controls/track-drag.ts';
 import type { TabProps } from './actions.ts';
 import { isRightAligned, type PlacedColumn } from './column-geometry.ts';
 import { columnMenu } from './menus.ts';
-import { cycleSort, obstacleToSorting, sortOrderOf } from './sorting.ts';
+import { cycleSort, ORDER_NAMES, obstacleToSorting, sortOrderOf } from './sorting.ts';
 
 interface Props extends TabProps {
   drawn: PlacedColumn[];
@@ -75,10 +75,8 @@ export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
             title={describe(column) + (obstacle ? `\nCannot be sorted. ${obstacle}.` : '')}
             data-column={column.id}
             aria-colindex={index + 1}
-            aria-sort={order && (order === 'asc' ? 'ascending' : 'descending')}
-            onClick={(event) =>
-              !(event.target as Element).matches('.resizer') && cycleSort(props, column, event.currentTarget)
-            }
+            aria-sort={order && ORDER_NAMES[order]}
+            onClick={(event) => !(event.target as Element).matches('.resizer') && cycleSort(props, column)}
             onPointerDown={(event) => startMoving(event, column)}
             onContextMenu={(event) => openMenu(event, () => columnMenu(props, column))}
           >

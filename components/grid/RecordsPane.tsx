@@ -29,7 +29,7 @@ function emptyMessage(tab: Tab): string {
   if (predicate.value.filter)
     return `No ${noun} matches the filter${search && ` and contains “${search}”`}.${ofSearch}`;
   if (search) return `No ${noun} contains “${search}”.${ofSearch}`;
-  return members ? `${members.relationship} is empty.` : `${name} has no records.`;
+  return members ? 'There are no members.' : `${name} has no records.`;
 }
 
 export function RecordsPane(props: TabProps) {

@@ -56,7 +56,7 @@ export function actionForKey(
     End: toColumn(columns.length - 1),
     Enter: linkIn(workspace, row, column) ?? (() => row && workspace.openRecord(row.id)),
     ' ': () => goToRow(props, index, 'toggle'),
-    s: () => column && cycleSort(props, column, document.getElementById(CURSOR_CELL_ID)),
+    s: () => column && cycleSort(props, column),
     F2: () => row && column && editCell(workspace, row, column),
     Delete: () => deleteSelection(props),
     Backspace: () => deleteSelection(props),

@@ -6,6 +6,8 @@ import { type MenuItem, openMenu } from '../controls/Menu.tsx';
 import { explain } from '../controls/Toast.tsx';
 import type { TabProps } from './actions.ts';
 
+export const ORDER_NAMES = { asc: 'ascending', desc: 'descending' } as const;
+
 const candidateKeys = (column: Column) => (column.kind === 'key' ? [KEY_ORDER] : keysOf(column).map(({ key }) => key));
 const sortKeysOf = (tab: Tab, column: Column) => candidateKeys(column).filter((key) => !tab.obstacleToSorting(key));
 
@@ -30,26 +32,42 @@ function cycled(tab: Tab, key: string) {
   return sort.order === 'asc' ? ({ attribute: key, order: 'desc' } as const) : undefined;
 }
 
-export function sortItems({ workspace, tab }: TabProps, column: Column): MenuItem[] {
-  const keys = sortKeysOf(tab, column);
-  const sorting = (key: string | undefined, order: SortOrder) =>
-    key !== undefined && (() => workspace.setQuery({ sort: { attribute: key, order } }));
-  const pair = (key: string | undefined, subject: string): MenuItem[] => [
-    { label: `Sort ${subject}ascending`, run: sorting(key, 'asc') },
-    { label: `Sort ${subject}descending`, run: sorting(key, 'desc') },
-  ];
-  const namesElements = keys.length > 0 && candidateKeys(column).length > 1;
-  return [
-    ...(namesElements ? keys.flatMap((key) => pair(key, `by ${key}, `)) : pair(keys[0], '')),
-    { label: 'Do not sort', run: sortOrderOf(tab, column) && (() => workspace.setQuery({ sort: undefined })) },
-  ];
+function openElementsMenu({ workspace, tab }: TabProps, column: Column): void {
+  const { sort } = tab.query.value;
+  const header = document.querySelector(`[role="columnheader"][data-column="${CSS.escape(column.id)}"]`);
+  const items = sortKeysOf(tab, column).map((key) => ({
+    label: key,
+    hint: sort?.attribute === key ? ORDER_NAMES[sort.order] : '',
+    run: () => workspace.setQuery({ sort: cycled(tab, key) }),
+  }));
+  if (header) openMenu(header, () => ['Sort by', ...items]);
 }
 
-/** A composite with several elements asks which, in a menu at `anchor`. */
-export function cycleSort(props: TabProps, column: Column, anchor: Element | null): void {
+export function sortItems(props: TabProps, column: Column): MenuItem[] {
+  const { workspace, tab } = props;
+  const [key] = sortKeysOf(tab, column);
+  const unsort = {
+    label: 'Do not sort',
+    run: sortOrderOf(tab, column) && (() => workspace.setQuery({ sort: undefined })),
+  };
+  if (candidateKeys(column).length > 1) {
+    return [
+      { label: 'Sort by an element…', run: key !== undefined && (() => openElementsMenu(props, column)) },
+      unsort,
+    ];
+  }
+  const sorting = (order: SortOrder) => ({
+    label: `Sort ${ORDER_NAMES[order]}`,
+    run: key !== undefined && (() => workspace.setQuery({ sort: { attribute: key, order } })),
+  });
+  return [sorting('asc'), sorting('desc'), unsort];
+}
+
+/** A composite with several elements asks which. */
+export function cycleSort(props: TabProps, column: Column): void {
   const { workspace, tab } = props;
   const [key] = sortKeysOf(tab, column);
   if (key === undefined) explain(`Cannot sort. ${obstacleToSorting(tab, column)}.`);
   else if (candidateKeys(column).length === 1) workspace.setQuery({ sort: cycled(tab, key) });
-  else if (anchor) openMenu(anchor, () => sortItems(props, column));
+  else openElementsMenu(props, column);
 }

@@ -5,18 +5,21 @@ import type { Column } from '../../lib/table/column.ts';
 import { fittedWidth } from './column-geometry.ts';
 
 /** Fitted once, to the first rows that a tab shows, so that columns do not jump as it scrolls or is sorted. */
-const fittedByTab = new WeakMap<Tab, Map<string, number>>();
+const fittedByTab = new WeakMap<Tab, { owner: string | undefined; widths: Map<string, number> }>();
 
 /** A column's width is the one being dragged, else the one the user chose, else one that fits. */
 export function useColumnWidths(tab: Tab, firstRow: number) {
   const dragged = useSignal<{ id: string; width: number } | undefined>(undefined);
-  const fitted = fittedByTab.get(tab) ?? new Map<string, number>();
-  fittedByTab.set(tab, fitted);
+  // One object's members are often alike, and say little of the other records.
+  const owner = tab.query.value.members?.owner;
+  const known = fittedByTab.get(tab);
+  const fitted = known && known.owner === owner ? known.widths : new Map<string, number>();
+  fittedByTab.set(tab, { owner, widths: fitted });
 
   function fit(column: Column): number {
     const rows = Array.from({ length: DEFAULT_PAGE_SIZE }, (_, step) => tab.rows.at(firstRow + step) ?? []).flat();
     const width = fittedWidth(column, rows, tab.entity.value.count);
-    if (rows.length > 0) fitted.set(column.id, width);
+    if (rows.length > 0 && !tab.rows.isAwaited.value) fitted.set(column.id, width);
     return width;
   }
 

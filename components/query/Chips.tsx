@@ -4,7 +4,6 @@ import { useEffect } from 'preact/hooks';
 import { objectIfAny } from '../../lib/client/find-objects.ts';
 import { MAX_SUMMARY_LENGTH, type RecordDetail } from '../../lib/protocol/records.ts';
 import { summaryOf } from '../../lib/protocol/summary.ts';
-import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount } from '../../lib/table/count-text.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { useResource } from '../controls/use-resource.ts';
@@ -25,15 +24,16 @@ function Chip({ removal, onRemove, children }: { removal: string; onRemove: () =
   );
 }
 
-function Owner({ workspace, id }: { workspace: Workspace; id: string }) {
+function Owner({ workspace, tab, id }: TabProps & { id: string }) {
   const { catalog } = workspace;
-  const owner = useResource<RecordDetail | undefined>(id);
+  const owner = useResource<RecordDetail | 'gone'>(id);
+  const isEmpty = tab.rows.total.value === 0;
   useEffect(() => {
-    void owner.load((signal) =>
-      objectIfAny(catalog.client(), id, { ctx: catalog.ctx.peek(), preview: MAX_SUMMARY_LENGTH, signal }),
-    );
-  }, [owner]);
+    const lookup = { ctx: catalog.ctx.peek(), preview: MAX_SUMMARY_LENGTH };
+    void owner.load(async (signal) => (await objectIfAny(catalog.client(), id, { ...lookup, signal })) ?? 'gone');
+  }, [owner, isEmpty]);
   const record = owner.data.value;
+  if (record === 'gone') return <span class="one-line">{keyLabel(id)}, which no longer exists</span>;
   const summary = record && summaryOf(record, catalog.entityNamed(record.entity)?.attributes ?? []);
   const name = [record?.entity, keyLabel(id)].join(' ').trim();
   return (
@@ -56,7 +56,7 @@ export function Chips({ workspace, tab }: TabProps) {
       {members && (
         <Chip removal={`Show all of ${tab.name}`} onRemove={() => workspace.setQuery({ members: undefined })}>
           <span>{members.relationship} of </span>
-          <Owner workspace={workspace} id={members.owner} />
+          <Owner workspace={workspace} tab={tab} id={members.owner} />
         </Chip>
       )}
       {duplicates && (

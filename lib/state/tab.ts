@@ -1,5 +1,6 @@
 import { batch, computed, type ReadonlySignal, signal } from '@preact/signals';
 import type { RecordsOptions } from '../client/client.ts';
+import { RefusedError } from '../client/errors/refused-error.ts';
 import { parsePredicate } from '../predicate/parse.ts';
 import { PredicateError } from '../predicate/predicate-error.ts';
 import { searchableKeys } from '../protocol/elements.ts';
@@ -99,9 +100,18 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
   /** Reads the query as it is now, even if it changes between pages. */
   function reader(): (options: RecordsOptions) => Promise<Page> {
     const [fixed, { error }] = [{ ...request.peek(), ctx: catalog.ctx.peek(), links: links.peek() }, predicate.peek()];
+    const noRows = ({ offset = 0 }: RecordsOptions): Page => ({ entity: name, total: 0, offset, limit: 0, rows: [] });
     // Leaving a broken filter out would pass every row off as a match.
-    if (error) return async ({ offset = 0 }) => ({ entity: name, total: 0, offset, limit: 0, rows: [] });
-    return (options) => catalog.client().records(name, { ...fixed, ...options });
+    if (error) return async (options) => noRows(options);
+    return async (options) => {
+      try {
+        return await catalog.client().records(name, { ...fixed, ...options });
+      } catch (refusal) {
+        // An owner that has been deleted has no members, and the app is none the worse.
+        if (fixed.owner && refusal instanceof RefusedError && refusal.code === 'not_found') return noRows(options);
+        throw refusal;
+      }
+    };
   }
 
   const queryKey = computed(() => stringifyJson([request.value, predicate.value.error?.message]));

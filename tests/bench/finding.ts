@@ -4,10 +4,12 @@ import { DatabaseSync } from '@photostructure/sqlite';
 import { parsePredicate } from '../../lib/predicate/parse.ts';
 import { scopeOf } from '../../lib/protocol/filter/key-path.ts';
 import { startServe } from '../support/servers.ts';
-import { count, median, ms, printTable, ROW_COUNTS, ratio, timed, verdict } from './figures.ts';
+import { count, ms, printTable, ROW_COUNTS, ratio, timed, verdict } from './figures.ts';
 import { inScript, largeStore, largeStoreIn } from './large-store.ts';
 
-const ROUNDS = 3;
+const ROUNDS = 5;
+/** Other work on the machine only ever adds time. */
+const fastest = (times) => Math.min(...times);
 
 const like = (word, ...columns) =>
   `SELECT count(*) FROM ZSECTION WHERE ${columns.map((column) => `${column} LIKE '%${word}%'`).join(' OR ')}`;
@@ -128,9 +130,9 @@ async function measure(title, path, cases) {
   printTable(title, [
     ['Work, over one `LIKE` scan unless it says otherwise', 'Rows', '`serve`', 'Plain SQL', 'Ratio', 'Goal'],
     ...results.map(({ title, total, ours, plain, goal }) => {
-      const share = median(ours) / median(plain);
+      const share = fastest(ours) / fastest(plain);
       const judged = goal ? verdict(`${goal}×`, share <= goal) : '';
-      return [title, count(total), ms(median(ours)), ms(median(plain)), ratio(share), judged];
+      return [title, count(total), ms(fastest(ours)), ms(fastest(plain)), ratio(share), judged];
     }),
   ]);
 }

@@ -24,6 +24,12 @@ try {
   await shoot(panel, 'panel');
 
   await panel.resize(1280, 400);
+  await panel.press('e');
+  await panel.fill(labelled('Find anything'), 'stor');
+  await panel.waitFor('.finder[aria-busy="false"]', 'short stories');
+  await shoot(panel, 'finder');
+  await panel.press('Escape');
+
   await panel.fill(labelled('Filter'), 'cover != nil OR author.name CONTAINS[cd] "le guin"\n');
   await panel.waitFor('.status-bar', '6 of 20');
   await panel.click('.grid .link', 'Cover p2');

@@ -2,6 +2,7 @@ import { signal } from '@preact/signals';
 import { describe, expect, test } from 'vitest';
 import { createColumns } from '../../lib/state/columns.ts';
 import { openLayout } from '../../lib/state/layout.ts';
+import { decodePlace, encodePlace } from '../../lib/state/place.ts';
 import { createPreferences } from '../../lib/state/preferences.ts';
 import { createSavedFilters } from '../../lib/state/saved-filters.ts';
 import { memoryStorage } from '../support/memory-storage.ts';
@@ -48,6 +49,14 @@ test('settings in format 1 open whole', async () => {
   ]);
   const { recent, saved } = createSavedFilters(preferences, 'shop', 'Book');
   expect([recent.value, saved.value]).toEqual([['price > 1'], [{ name: 'Dear', text: 'price > 20' }]]);
+});
+
+test('a tab’s members and duplicates survive in the layout and in a link', async () => {
+  const members = { owner: 'x-coredata://A/Author/p1', relationship: 'books' };
+  const query = { ...TAB.query, members, duplicates: 'size.width' };
+  const preferences = await loaded(memoryStorage({ [LAYOUT]: { version: 1, tabs: [{ ...TAB, query }] } }));
+  expect(openLayout(preferences, 'shop').current.value.tabs[0].query).toEqual(query);
+  expect(decodePlace(String(new URLSearchParams(encodePlace({ entity: 'Book', query })))).query).toEqual(query);
 });
 
 test('a damaged field or item costs only itself', async () => {

@@ -71,7 +71,8 @@ export function defineTextFunctions(database: Database): void {
 
 /** What a test means, at the cost of a call into JavaScript for each row. Never true for NULL. */
 export function plainMatch(expression: string, test: TextTest): Condition {
-  // Text crosses quicker as a string, but would then stop at a NUL.
-  const text = `iif(instr(${asBytes(expression)}, x'00'), ${asBytes(expression)}, ${expression})`;
+  // Text crosses quicker as a string, but would then stop at a NUL, and in WebAssembly lose a byte-order mark.
+  const needsBytes = `instr(${asBytes(expression)}, x'00') OR unicode(${expression}) = 0xfeff`;
+  const text = `iif(${needsBytes}, ${asBytes(expression)}, ${expression})`;
   return { sql: `${FUNCTION_NAME}(${text}, ?)`, parameters: [JSON.stringify(test)] };
 }
