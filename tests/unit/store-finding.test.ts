@@ -1,24 +1,26 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { rootRow } from '../../lib/store-file/query/aliased-row.ts';
+import { memberCountSql } from '../../lib/store-file/query/key-value.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { filtersFor, sampleScope } from '../support/filter-generator.ts';
 import { createPlainFilter } from '../support/plain-filter.ts';
 import { scratchStore } from '../support/servers.ts';
-import { alterStore, clientForStore } from '../support/store-client.ts';
+import { alterStore, clientForStore, entity, sourceForStore } from '../support/store-client.ts';
 
 const summaries = ({ rows }) => rows.map(({ summary }) => summary);
 
 test.each(['Book', 'ReadingList', 'Bookmark'])(
   'a filter over %s’s relationships finds what a walk from each record does',
-  async (entity) => {
+  async (name) => {
     // One author is gone, and leaves books that point to nothing.
     const client = clientForStore(alterStore(scratchStore(), "DELETE FROM ZCONTRIBUTOR WHERE ZNAME LIKE '%Lem'"));
     const holds = createPlainFilter(client);
-    const { rows } = await client.records(entity);
+    const { rows } = await client.records(name);
     const totals = new Set();
-    const property = fc.asyncProperty(filtersFor(entity), async (filter) => {
-      const verdicts = await Promise.all(rows.map((row) => holds(sampleScope(entity), row, filter)));
-      const found = await client.records(entity, { filter });
+    const property = fc.asyncProperty(filtersFor(name), async (filter) => {
+      const verdicts = await Promise.all(rows.map((row) => holds(sampleScope(name), row, filter)));
+      const found = await client.records(name, { filter });
       expect(found.rows).toEqual(rows.filter((_, at) => verdicts[at]));
       totals.add(found.total);
     });
@@ -29,8 +31,8 @@ test.each(['Book', 'ReadingList', 'Bookmark'])(
 
 test('a to-one sorts by its label with nil first, and a to-many by its count', async () => {
   const client = clientForStore(scratchStore());
-  const sorted = async (entity, name, sort, order?) =>
-    (await client.records(entity, { sort, order, links: [name] })).rows.map(({ links }) => links[name]);
+  const sorted = async (listed, name, sort, order?) =>
+    (await client.records(listed, { sort, order, links: [name] })).rows.map(({ links }) => links[name]);
   const authors = (await sorted('Book', 'author', 'author')).map(({ summary }) => summary);
   expect(authors).toEqual(authors.toSorted());
   const translators = await sorted('Book', 'translator', 'translator');
@@ -39,6 +41,22 @@ test('a to-one sorts by its label with nil first, and a to-many by its count', a
   expect(counts).toEqual(counts.toSorted((a, b) => b - a));
   expect(counts.at(-1)).toBe(0);
   expect(summaries(await client.records('Book', { sort: 'author.bornAt', limit: 1 }))).toEqual(['Frankenstein']);
+});
+
+test('members of a sub-entity are found by their owner’s index, not by a scan of their kind for each owner', () => {
+  const items = { name: 'items', destination: 'Clip', inverse: 'feed', toMany: true };
+  const entities = [
+    entity('Feed', {}, { relationships: [items] }),
+    entity('Item'),
+    entity('Clip', {}, { parent: 'Item', relationships: [{ name: 'feed', destination: 'Feed', inverse: 'items' }] }),
+  ];
+  // Core Data makes this index after the others, and SQLite prefers the later of two that look as good.
+  const path = alterStore(scratchStore({ entities, objects: [] }), 'CREATE INDEX ZITEM_Z_ENT_INDEX ON ZITEM (Z_ENT)');
+  const plan = sourceForStore(path).read((store) => {
+    const count = memberCountSql(store, rootRow(store.model.get('Feed')), 'items');
+    return store.database.all(`EXPLAIN QUERY PLAN SELECT ${count} FROM ZFEED AS t`);
+  });
+  expect(String(plan)).toContain('ZITEM_ZFEED_INDEX');
 });
 
 test('text that is not UTF-8 gives its stored bytes, and is found by the text that is shown', async () => {

@@ -10,24 +10,28 @@ export interface RowsSql {
   order: { column: string; descending?: boolean }[];
 }
 
-/** The rows of an entity and its sub-entities. */
-export function entitySql(store: Store, entity: ModelEntity, alias: string, join = ''): RowsSql {
+/** `kind` is SQL for the row's entity number. */
+function familySql(store: Store, entity: ModelEntity, alias: string, kind: string, join = ''): string {
   const numbers = familyOf(entity).flatMap((member) => store.tables.get(member)?.number ?? []);
   // A table of one entity needs no test, which lets SQLite answer from an index alone.
   const isAlone = !entity.parent && entity.children.length === 0;
-  const test = isAlone ? '1' : `${alias}.Z_ENT IN (${numbers.join(', ')})`;
-  return {
-    from: `${quote(store.tables.get(entity)?.table ?? '')} AS ${alias} ${join} WHERE ${test}`,
-    order: [{ column: `${alias}.Z_PK` }],
-  };
+  const test = isAlone ? '1' : `${kind} IN (${numbers.join(', ')})`;
+  return `${quote(store.tables.get(entity)?.table ?? '')} AS ${alias} ${join} WHERE ${test}`;
+}
+
+/** The rows of an entity and its sub-entities. */
+export function entitySql(store: Store, entity: ModelEntity, alias: string): RowsSql {
+  return { from: familySql(store, entity, alias, `${alias}.Z_ENT`), order: [{ column: `${alias}.Z_PK` }] };
 }
 
 /** A relationship's members, in its order. `owner` is SQL for the owner's key. */
 export function membersSql(store: Store, link: Link, destination: ModelEntity, owner: string, alias: string): RowsSql {
   const other = `${alias}_link`;
   const key = `${alias}.Z_PK`;
+  // The plus keeps SQLite from the index of entity numbers, through which it would read them all for each owner.
+  const kind = `+${alias}.Z_ENT`;
   const where = (test: string, { join = '', position = '' } = {}): RowsSql => ({
-    from: `${entitySql(store, destination, alias, join).from} AND ${test}`,
+    from: `${familySql(store, destination, alias, kind, join)} AND ${test}`,
     order: (position ? [position, key] : [key]).map((column) => ({ column })),
   });
   if (link.kind === 'on-member') {
