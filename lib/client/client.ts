@@ -29,6 +29,11 @@ export interface WriteOptions {
   ctx?: string | undefined;
 }
 
+export interface PreviewDeleteOptions extends WriteOptions {
+  /** Items such as `Book.shelfMark`, or `Book.@key` for the key. Default: each entity's own `label`. */
+  labels?: string[] | undefined;
+}
+
 /** Every method rejects with a `ClientError`, or with the signal's reason once aborted. */
 export interface Client extends Omit<RouteMethods, 'delete' | 'deleteObjects'> {
   readonly url: string;
@@ -37,7 +42,7 @@ export interface Client extends Omit<RouteMethods, 'delete' | 'deleteObjects'> {
   delete(id: string, options?: WriteOptions): Promise<unknown>;
   deleteAll(ids: string[], options?: WriteOptions): Promise<unknown>;
   /** What `deleteAll` would take with it, and what would stop it. */
-  previewDelete(ids: string[], options?: WriteOptions): Promise<DeletePreview>;
+  previewDelete(ids: string[], options?: PreviewDeleteOptions): Promise<DeletePreview>;
 }
 
 // Shorter than any app takes to quit and another to launch on its port.

@@ -4,6 +4,7 @@ export {
   type Client,
   type ClientOptions,
   createClient,
+  type PreviewDeleteOptions,
   type RecordsOptions,
   type WriteOptions,
 } from '../client/client.ts';
@@ -21,6 +22,7 @@ export { parsePredicate } from '../predicate/parse.ts';
 export { PredicateError, type Span } from '../predicate/predicate-error.ts';
 export type { Change, ChangeList, History, PropertyValue, ServerEvent, Transaction } from '../protocol/changes.ts';
 export type { ColumnValues, ValueCount, ValueRange } from '../protocol/column-values.ts';
+export type { Definition, FetchIndex, PropertyDefinition, Validation } from '../protocol/definition.ts';
 export { type Scope, scopeOf } from '../protocol/filter/key-path.ts';
 export type { Comparison, Filter, Operator } from '../protocol/filter/tree.ts';
 export { parseJson, stringifyJson } from '../protocol/json.ts';

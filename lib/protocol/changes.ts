@@ -16,7 +16,13 @@ const NameSchema = v.nullish(v.string());
 export const PropertyValueSchema = v.union([
   ValueSchema,
   v.object({ type: v.literal('toOne'), id: v.string(), summary: v.optional(v.string()) }),
-  v.object({ type: v.literal('toMany'), count: v.optional(CountSchema), only: v.optional(v.array(v.string())) }),
+  v.object({
+    type: v.literal('toMany'),
+    count: v.optional(CountSchema),
+    only: v.optional(v.array(v.string())),
+    /** One for each id in `only`. */
+    summaries: v.optional(v.array(v.string())),
+  }),
 ]);
 export const PropertyValuesSchema = dictionaryOf(() => PropertyValueSchema);
 

@@ -70,6 +70,8 @@ export const EntitySchema = v.object({
   count: CountSchema,
   abstract: v.optional(v.boolean()),
   parent: v.nullish(v.string()),
+  /** The attribute that names its records, or null if their keys do. Absent from a server without `labels`. */
+  label: v.nullish(v.string()),
   attributes: v.array(AttributeSchema),
   relationships: v.array(RelationshipSchema),
   /** Worked out from the tables, because the store holds no usable model. */

@@ -53,6 +53,16 @@ export const PREVIEW = {
   },
 } as const;
 
+export const LABELS = {
+  /** Items such as `Book.shelfMark`, or `Book.@key` for the key. Default: each entity's own `label`. */
+  labels: {
+    kind: 'names',
+    capability: 'labels',
+    description:
+      '`Entity.attribute` or `Entity.@key`, joined by commas: what gives the `summary` of that entity’s own records.',
+  },
+} as const;
+
 export const RANGE = {
   /** At most 500. Default: 100. */
   limit: {

@@ -1,5 +1,6 @@
 import { ChangeListSchema, HistorySchema } from './changes.ts';
 import { ColumnValuesSchema } from './column-values.ts';
+import { DefinitionSchema } from './definition.ts';
 import { EntitiesSchema } from './model.ts';
 import {
   ATTRIBUTE,
@@ -7,6 +8,7 @@ import {
   DRY_RUN,
   ENTITY,
   KEY,
+  LABELS,
   OBJECT_ID,
   ORDER,
   PREVIEW,
@@ -59,6 +61,15 @@ export const ROUTES = {
     },
     reply: EntitiesSchema,
   },
+  definition: {
+    method: 'GET',
+    path: '/api/entities/{entity}/definition',
+    summary: 'An entity’s defaults, validation, constraints, indexes and other names',
+    capability: 'definition',
+    operands: [ENTITY],
+    options: CONTEXT,
+    reply: DefinitionSchema,
+  },
   records: {
     method: 'GET',
     path: '/api/entities/{entity}',
@@ -70,6 +81,7 @@ export const ROUTES = {
       ...PREVIEW,
       ...ORDER,
       ...SELECTION,
+      ...LABELS,
       /** Relationships whose target or count each row should carry. Default: none. */
       links: {
         kind: 'names',
@@ -91,6 +103,7 @@ export const ROUTES = {
       ...CONTEXT,
       ...ORDER,
       ...SELECTION,
+      ...LABELS,
       /** The `next` of the chunk before. Default: the start. */
       cursor: { kind: 'text', description: 'The `next` of the chunk before. Default: the start.' },
     },
@@ -102,7 +115,7 @@ export const ROUTES = {
     summary: 'The distinct values at a key, with their counts',
     capability: 'values',
     operands: [ENTITY, KEY],
-    options: { ...CONTEXT, limit: RANGE.limit, ...PREVIEW, ...SELECTION },
+    options: { ...CONTEXT, limit: RANGE.limit, ...PREVIEW, ...SELECTION, ...LABELS },
     reply: ColumnValuesSchema,
   },
   object: {
@@ -110,7 +123,7 @@ export const ROUTES = {
     path: '/api/object',
     summary: 'One record',
     operands: [OBJECT_ID],
-    options: { ...CONTEXT, ...PREVIEW },
+    options: { ...CONTEXT, ...PREVIEW, ...LABELS },
     reply: RecordDetailSchema,
   },
   /** The record as a JSON file, exactly as the server wrote it. */
@@ -129,7 +142,7 @@ export const ROUTES = {
     summary: 'A page of a relationship’s members',
     capability: 'related',
     operands: [OBJECT_ID, RELATIONSHIP],
-    options: { ...CONTEXT, ...RANGE, ...PREVIEW },
+    options: { ...CONTEXT, ...RANGE, ...PREVIEW, ...LABELS },
     reply: PageSchema,
   },
   value: {
@@ -138,7 +151,18 @@ export const ROUTES = {
     summary: 'An attribute’s bytes, as an attachment',
     capability: 'value',
     operands: [OBJECT_ID, ATTRIBUTE],
-    options: CONTEXT,
+    options: {
+      ...CONTEXT,
+      /** At most this many bytes from the start. Default: all. */
+      limit: {
+        kind: 'integer',
+        min: 1,
+        max: Number.MAX_SAFE_INTEGER,
+        refusesLess: true,
+        capability: 'valueStart',
+        description: 'At most this many bytes from the start. Default: all.',
+      },
+    },
     reply: 'bytes',
   },
   pending: {
@@ -238,7 +262,7 @@ export const ROUTES = {
     capability: 'edit',
     operands: [],
     body: DeletionSchema,
-    options: { ...CONTEXT, ...DRY_RUN },
+    options: { ...CONTEXT, ...DRY_RUN, ...LABELS },
     reply: DeletedSchema,
   },
 } as const satisfies Record<string, Route>;

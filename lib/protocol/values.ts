@@ -4,6 +4,8 @@ import { dictionaryOf } from './dictionary.ts';
 export interface BinaryValue {
   type: 'binary';
   bytes: number;
+  /** Only in a change, for a composite's small element that starts as a JSON array or object does: its text. */
+  json?: string | undefined;
 }
 
 export interface TransformableValue {
@@ -32,7 +34,7 @@ export const ValueSchema: v.GenericSchema<Value> = v.union([
   v.boolean(),
   v.number(),
   v.bigint(),
-  v.object({ type: v.literal('binary'), bytes: CountSchema }),
+  v.object({ type: v.literal('binary'), bytes: CountSchema, json: v.optional(v.string()) }),
   v.object({ type: v.literal('transformable'), description: v.string(), bytes: v.optional(CountSchema) }),
   v.object({ type: v.literal('composite'), value: ValuesSchema }),
 ]);
