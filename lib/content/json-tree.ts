@@ -1,22 +1,42 @@
-import { LosslessNumber, parse } from 'lossless-json';
+import { isJsonCollection, jsonTokens, readableToken } from './json-tokens.ts';
 import { branch, counted, leaf, type TreeNode } from './tree.ts';
 
-function nodeOf(label: string, value: unknown): TreeNode {
-  if (value instanceof LosslessNumber) return leaf(label, value.value);
-  if (typeof value !== 'object' || value === null) return leaf(label, JSON.stringify(value));
-  if (Array.isArray(value))
-    return branch(label, counted('Array', value), value, (item, index) => nodeOf(String(index), item));
-  const entries = Object.entries(value);
-  return branch(label, counted('Object', entries), entries, ([key, item]) => nodeOf(key, item));
+interface Collection {
+  /** Only an object has them, one token for each item. */
+  keys: string[] | undefined;
+  items: Json[];
 }
 
-/** Numbers keep the digits that they were written with. Undefined unless the text is a JSON object or array. */
-export function jsonTree(text: string, label = ''): TreeNode | undefined {
-  // The parser would drop this key without a word, so such text is better shown as it is.
-  if (!/^\s*[[{]/.test(text) || text.includes('"__proto__"')) return undefined;
-  try {
-    return nodeOf(label, parse(text));
-  } catch {
-    return undefined;
+/** A scalar is its token. */
+type Json = string | Collection;
+
+function parseInOrder(text: string): Json | undefined {
+  const document: Collection = { keys: undefined, items: [] };
+  const open = [document];
+  for (const token of jsonTokens(text)) {
+    const { keys, items } = open.at(-1) ?? document;
+    if (token === '[' || token === '{') {
+      const collection: Collection = { keys: token === '{' ? [] : undefined, items: [] };
+      items.push(collection);
+      open.push(collection);
+    } else if (token === ']' || token === '}') {
+      open.pop();
+    } else if (token !== ',' && token !== ':') {
+      (keys?.length === items.length ? keys : items).push(token);
+    }
   }
+  return document.items[0];
+}
+
+function nodeOf(label: string, json: Json): TreeNode {
+  if (typeof json === 'string') return leaf(label, readableToken(json));
+  const { keys, items } = json;
+  const labelAt = (index: number) => String(keys?.[index] ? JSON.parse(keys[index]) : index);
+  return branch(label, counted(keys ? 'Object' : 'Array', items), items, (item, index) => nodeOf(labelAt(index), item));
+}
+
+/** Numbers keep their digits, and keys their order and repeats. Undefined unless the text is a JSON object or array. */
+export function jsonTree(text: string, label = ''): TreeNode | undefined {
+  const json = isJsonCollection(text) ? parseInOrder(text) : undefined;
+  return json === undefined ? undefined : nodeOf(label, json);
 }

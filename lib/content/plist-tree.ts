@@ -1,4 +1,4 @@
-import { encodeDate, encodeUuid } from '../protocol/scalar-encoding.ts';
+import { valueText } from './archived-value.ts';
 import { isBinaryPlist, type Plist, parseBinaryPlist, Uid } from './binary-plist.ts';
 import { readableText } from './decode-text.ts';
 import { hexOf } from './hex.ts';
@@ -32,15 +32,6 @@ export function plistNode(label: string, value: Plist): TreeNode {
   return branch(label, counted('Dictionary', entries), entries, ([key, item]) => plistNode(key, item));
 }
 
-/** Foundation's value classes, which read better as the value than as their fields. */
-function valueText(object: Archived): string | undefined {
-  const [seconds, uuid] = [object.field('NS.time').number, object.field('NS.uuidbytes').value];
-  if (seconds !== undefined) return encodeDate(seconds);
-  if (uuid instanceof Uint8Array) return encodeUuid(uuid);
-  if (object.field('NS.base').value === null && object.has('NS.relative')) return object.field('NS.relative').text;
-  return object.text === undefined ? undefined : JSON.stringify(object.text);
-}
-
 function archivedNode(label: string, object: Archived, ancestors: Plist[]): TreeNode {
   const { value, className = 'Object' } = object;
   const child = (name: string, item: Archived) => archivedNode(name, item, [...ancestors, value]);
@@ -48,7 +39,7 @@ function archivedNode(label: string, object: Archived, ancestors: Plist[]): Tree
   if (Array.isArray(value))
     return branch(label, counted('Array', value), object.elements, (item, index) => child(String(index), item));
   if (!(value instanceof Map)) return plistNode(label, value);
-  const text = valueText(object);
+  const text = object.text === undefined ? valueText(object) : JSON.stringify(object.text);
   if (text !== undefined) return leaf(label, text);
   if (object.has('NS.data')) return child(label, object.field('NS.data'));
   if (!object.has('NS.objects')) {

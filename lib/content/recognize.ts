@@ -1,7 +1,10 @@
+import { isBinaryPlist } from './binary-plist.ts';
 import { readableText } from './decode-text.ts';
+import { FORMAT_BYTES, formatOf } from './format.ts';
 import { jsonTree } from './json-tree.ts';
 import { binaryPlistTree, plistTree } from './plist-tree.ts';
 import type { TreeNode } from './tree.ts';
+import type { Compression } from './unpack.ts';
 import { parseXmlPlist } from './xml-plist.ts';
 
 /** What some bytes turned out to be, and each way in which they can be shown besides hex. */
@@ -10,16 +13,16 @@ export interface Content {
   extension: string;
   /** Only ever a bitmap's type. SVG and HTML can run scripts, so they are text. */
   imageType?: string;
+  /** What `unpack` needs to give the bytes inside. */
+  compression?: Compression;
   tree?: TreeNode;
   text?: string;
 }
 
-const IMAGES: [name: string, extension: string, signature: RegExp][] = [
-  ['PNG', 'png', /^\x89PNG\r\n/],
-  ['JPEG', 'jpg', /^\xff\xd8\xff/],
-  ['GIF', 'gif', /^GIF8[79]a/],
-  ['WebP', 'webp', /^RIFF.{4}WEBP/s],
-];
+const COMPRESSIONS = new Map<string, Compression>([
+  ['gzip', 'gzip'],
+  ['zlib', 'deflate'],
+]);
 
 function recognizeText(text: string): Content {
   const json = jsonTree(text);
@@ -33,12 +36,17 @@ function recognizeText(text: string): Content {
 /** `isText`: the bytes are a String attribute's, whatever they look like. */
 export function recognize(bytes: Uint8Array, isText = false): Content {
   if (isText) return recognizeText(new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes));
-  const start = String.fromCharCode(...bytes.subarray(0, 12));
-  const [name, extension] = IMAGES.find(([, , signature]) => signature.test(start)) ?? [];
-  if (name && extension) return { name: `${name} image`, extension, imageType: `image/${name.toLowerCase()}` };
   const plist = binaryPlistTree(bytes);
   if (plist)
     return { name: plist.isArchive ? 'Keyed archive' : 'Binary property list', extension: 'plist', tree: plist.tree };
   const text = readableText(bytes);
-  return text ? recognizeText(text) : { name: 'Data', extension: 'bin' };
+  const format = formatOf(bytes, true);
+  if (format?.name === 'PDF') return { ...format, ...(text && { text }) };
+  if (text) return recognizeText(text);
+  if (isBinaryPlist(bytes)) return { name: 'Damaged property list', extension: 'plist' };
+  // Bytes that only start as text are not text.
+  if (!format || readableText(bytes.subarray(0, FORMAT_BYTES), false)) return { name: 'Data', extension: 'bin' };
+  if (format.imageType) return { ...format, name: `${format.name} image` };
+  const compression = COMPRESSIONS.get(format.name);
+  return { ...format, ...(compression && { compression }) };
 }

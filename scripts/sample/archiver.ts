@@ -24,6 +24,11 @@ export class Archiver {
     return this.#once(`text ${text}`, () => text);
   }
 
+  /** An NSNumber or NSData, which an archive holds bare. */
+  bare(value: boolean | number | bigint | Uint8Array): Uid {
+    return this.#once({}, () => value);
+  }
+
   object(className: string, fields: () => Fields, identity: object = {}): Uid {
     const $class = this.#once(`class ${className}`, () => ({
       $classname: className,

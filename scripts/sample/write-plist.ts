@@ -1,6 +1,6 @@
 import { Uid } from '../../lib/content/binary-plist.ts';
 
-export type Writable = boolean | number | string | Uint8Array | Uid | Writable[] | { [key: string]: Writable };
+export type Writable = boolean | number | bigint | string | Uint8Array | Uid | Writable[] | { [key: string]: Writable };
 
 const WORD = 4;
 
@@ -15,13 +15,22 @@ function marker(kind: number, length: number): Buffer {
   return Buffer.concat([Buffer.of((kind << 4) | 15, 0x12), word(length)]);
 }
 
-/** A binary property list. Numbers must be whole and not negative, which is all that a model needs. */
+function encodeNumber(value: number | bigint): Buffer[] {
+  if (value >= 0 && value < 2 ** 32 && Number.isInteger(value)) return [Buffer.of(0x12), word(Number(value))];
+  const bytes = Buffer.alloc(8);
+  const isInteger = typeof value === 'bigint' || Number.isSafeInteger(value);
+  if (isInteger) bytes.writeBigInt64BE(BigInt(value));
+  else bytes.writeDoubleBE(value);
+  return [Buffer.of(isInteger ? 0x13 : 0x23), bytes];
+}
+
+/** A binary property list. */
 export function writePlist(root: Writable): Uint8Array {
   const objects: Uint8Array[] = [];
 
   function encode(value: Writable): Uint8Array[] {
     if (typeof value === 'boolean') return [Buffer.of(value ? 0x09 : 0x08)];
-    if (typeof value === 'number') return [Buffer.of(0x12), word(value)];
+    if (typeof value === 'number' || typeof value === 'bigint') return encodeNumber(value);
     if (typeof value === 'string') {
       if (/^[ -~]*$/.test(value)) return [marker(0x5, value.length), Buffer.from(value)];
       return [marker(0x6, value.length), Buffer.from(value, 'utf16le').swap16()];
