@@ -22,7 +22,7 @@ function plistItems(plist: Plist | undefined): string | undefined {
   if (!Array.isArray(plist) && !(plist instanceof Map)) return undefined;
   const root = Archived.root(plist);
   if (!root) return plistLine(plist);
-  if (root.has('NS.objects')) return archivedLine(root);
+  if (root.isCollection) return archivedLine(root);
   const { value } = root.has('NS.data') ? root.field('NS.data') : root;
   return value instanceof Uint8Array ? jsonItems(value) : undefined;
 }

@@ -49,9 +49,17 @@ export class Archived {
     return this.value === true || this.value === 1;
   }
 
-  /** The members of an NSArray or NSSet, or an NSDictionary's values. */
+  get isCollection(): boolean {
+    return this.has('NS.objects') || /^NS(Mutable)?OrderedSet$/.test(this.className ?? '');
+  }
+
+  /** The members of an NSArray, NSSet or NSOrderedSet, or an NSDictionary's values. */
   get items(): Archived[] {
-    return this.field('NS.objects').elements;
+    if (this.has('NS.objects')) return this.field('NS.objects').elements;
+    // An ordered set has a key for each member.
+    const members: Archived[] = [];
+    while (this.has(`NS.object.${members.length}`)) members.push(this.field(`NS.object.${members.length}`));
+    return members;
   }
 
   /** An NSDictionary's keys, in the order of `items`. */

@@ -1,4 +1,4 @@
-import { abridge } from '../protocol/text.ts';
+import { abridge, byName } from '../protocol/text.ts';
 import { valueText } from './archived-value.ts';
 import type { Plist } from './binary-plist.ts';
 import type { Archived } from './keyed-archive.ts';
@@ -22,6 +22,12 @@ function list<Item>(items: Item[], textOf: (item: Item, at: number) => string): 
   return [...items.slice(0, MAX_ITEMS).map(textOf), ...(items.length > MAX_ITEMS ? ['…'] : [])].join(', ');
 }
 
+/** The members of a set or a dictionary are stored in no order, so that the same value could read in several ways. */
+function sortedBy<Item>(items: Item[], textOf: (item: Item) => string): Item[] {
+  const named = items.map((item) => ({ item, name: textOf(item) }));
+  return named.sort(byName).map(({ item }) => item);
+}
+
 function plainText(value: Plist, depth: number): string {
   if (value === null) return 'nil';
   if (typeof value === 'string') return JSON.stringify(abridge(value, MAX_LINE_LENGTH));
@@ -32,7 +38,9 @@ function plainText(value: Plist, depth: number): string {
   const child = (item: Plist) => plainText(item, depth + 1);
   if (Array.isArray(value)) return depth < MAX_DEPTH ? `[${list(value, child)}]` : 'Array';
   if (!(value instanceof Map)) return 'Object';
-  return depth < MAX_DEPTH ? `{${list([...value], ([key, item]) => `${child(key)}: ${child(item)}`)}}` : 'Dictionary';
+  if (depth >= MAX_DEPTH) return 'Dictionary';
+  const entries = sortedBy([...value], ([key]) => child(key));
+  return `{${list(entries, ([key, item]) => `${child(key)}: ${child(item)}`)}}`;
 }
 
 function archivedText(object: Archived, depth: number): string {
@@ -41,14 +49,18 @@ function archivedText(object: Archived, depth: number): string {
   const value = valueText(object);
   if (value !== undefined) return abridge(value, MAX_LINE_LENGTH);
   const className = object.className ?? 'Object';
+  if (className === 'NSNull') return 'nil';
   if (depth >= MAX_DEPTH) return className;
 
   const child = (item: Archived) => archivedText(item, depth + 1);
+  const withoutItems = (item: Archived) => archivedText(item, MAX_DEPTH);
+  const { keys, items } = object;
   if (object.has('NS.keys')) {
-    const values = object.items;
-    return `{${list(object.keys, (key, at) => `${child(key)}: ${values[at] ? child(values[at]) : 'nil'}`)}}`;
+    const entries = sortedBy([...keys.entries()], ([, key]) => withoutItems(key));
+    return `{${list(entries, ([at, key]) => `${child(key)}: ${items[at] ? child(items[at]) : 'nil'}`)}}`;
   }
-  if (object.has('NS.objects')) return `[${list(object.items, child)}]`;
+  const isSet = /^NS(Mutable)?Set$/.test(className);
+  if (object.isCollection) return `[${list(isSet ? sortedBy(items, withoutItems) : items, child)}]`;
   return object.has('NS.data') ? child(object.field('NS.data')) : className;
 }
 

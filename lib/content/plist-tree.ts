@@ -42,7 +42,7 @@ function archivedNode(label: string, object: Archived, ancestors: Plist[]): Tree
   const text = object.text === undefined ? valueText(object) : JSON.stringify(object.text);
   if (text !== undefined) return leaf(label, text);
   if (object.has('NS.data')) return child(label, object.field('NS.data'));
-  if (!object.has('NS.objects')) {
+  if (!object.isCollection) {
     const fields = [...value.keys()].filter((key) => key !== '$class').sort();
     return branch(label, className, fields, (key) => child(key, object.field(key)));
   }

@@ -29,7 +29,9 @@ export function canBeLabel({ type, transient }: Pick<Attribute, 'type' | 'transi
 const normalized = (name: string) => name.toLowerCase().replaceAll('_', '');
 
 function firstNamed(candidates: Candidate[], wanted: string[]): Candidate | undefined {
-  return wanted.flatMap((name) => candidates.filter((candidate) => normalized(candidate.name) === name))[0];
+  const names = candidates.map(({ name }) => normalized(name));
+  const found = wanted.find((name) => names.includes(name));
+  return found === undefined ? undefined : candidates[names.indexOf(found)];
 }
 
 function namingString(subject: string, stored: Candidate[]): Candidate | undefined {

@@ -3,6 +3,7 @@ import { inferLayout } from './inference/infer-layout.ts';
 import { type Layout, layOutModel } from './layout/layout.ts';
 import { isCoreData, type Registration, readRegistry } from './layout/registry.ts';
 import { hasColumns, readSchema, type Schema } from './layout/schema.ts';
+import type { ChosenLabels } from './model/label.ts';
 import { decodeModelCache } from './model/model-cache.ts';
 import { QueryCache } from './query/query-cache.ts';
 import { defineTextFunctions } from './query/text/plain-match.ts';
@@ -12,7 +13,8 @@ import { NoTablesError, PlainDatabaseError, reasonOf, StoreError } from './store
 export interface ExternalFiles {
   /** Undefined if the file is missing. */
   size(name: string): number | undefined;
-  read(name: string): Uint8Array | undefined;
+  /** With `limit`, it need give no more than that many bytes from the start. */
+  read(name: string, limit?: number): Uint8Array | undefined;
 }
 
 export interface Store extends Layout {
@@ -25,6 +27,8 @@ export interface Store extends Layout {
   cache: QueryCache;
   /** Count a table by reading it through, not by its index, whose pages are scattered. Default: false. */
   countsByScan?: boolean;
+  /** One request's own choice of labels. Default: none. */
+  labels?: ChosenLabels;
 }
 
 interface Outline extends Pick<Store, 'schema' | 'uuid'> {

@@ -24,9 +24,9 @@ export class Archiver {
     return this.#once(`text ${text}`, () => text);
   }
 
-  /** An NSNumber or NSData, which an archive holds bare. */
-  bare(value: boolean | number | bigint | Uint8Array): Uid {
-    return this.#once({}, () => value);
+  /** An NSString, NSNumber or NSData, which an archive holds without a class. */
+  scalar(value: string | boolean | number | bigint | Uint8Array): Uid {
+    return typeof value === 'string' ? this.text(value) : this.#once({}, () => value);
   }
 
   object(className: string, fields: () => Fields, identity: object = {}): Uid {

@@ -1,3 +1,4 @@
+import type { FetchIndex } from '../../lib/protocol/definition.ts';
 import type { AttributeType, DeleteRule } from '../../lib/protocol/model.ts';
 import library from '../../native-agent/Sources/Demo/library.json' with { type: 'json' };
 
@@ -10,6 +11,19 @@ export interface AttributeSpec {
   /** Only `relationship.@count` is understood. */
   derivation?: string;
   elements?: AttributeSpec[];
+  default?: string | number | boolean;
+  min?: number;
+  max?: number;
+  /** In ISO 8601. */
+  minDate?: string;
+  maxDate?: string;
+  minLength?: number;
+  maxLength?: number;
+  pattern?: string;
+  /** A string that is refused, by a rule that Xcode's editor cannot make. */
+  not?: string;
+  renamingIdentifier?: string;
+  preservedOnDeletion?: boolean;
 }
 
 export interface RelationshipSpec {
@@ -20,12 +34,19 @@ export interface RelationshipSpec {
   ordered?: boolean;
   optional?: boolean;
   deleteRule?: DeleteRule;
+  minCount?: number;
+  maxCount?: number;
+  renamingIdentifier?: string;
 }
 
 export interface EntitySpec {
   name: string;
   parent?: string;
   abstract?: boolean;
+  className?: string;
+  renamingIdentifier?: string;
+  uniquenessConstraints?: string[][];
+  indexes?: FetchIndex[];
   attributes: AttributeSpec[];
   relationships: RelationshipSpec[];
 }

@@ -1,6 +1,8 @@
 import { deflateSync } from 'fflate';
 import type { Uid } from '../../lib/content/binary-plist.ts';
+import type { FetchIndex } from '../../lib/protocol/definition.ts';
 import { ATTRIBUTE_TYPE_CODES, DELETE_RULES } from '../../lib/protocol/model.ts';
+import { ATTRIBUTE_FLAGS } from '../../lib/store-file/model/archived-properties.ts';
 import { Archiver, NIL } from './archiver.ts';
 import {
   type AttributeSpec,
@@ -11,24 +13,29 @@ import {
   lineageOf,
   type RelationshipSpec,
 } from './dataset.ts';
-
-const EXTERNAL_STORAGE_FLAG = 4;
+import { archiveValidation } from './validation-archive.ts';
 
 /** The content of `Z_MODELCACHE`. As in Core Data's own, false flags are left out. */
 export function archiveModel(dataset: Dataset): Uint8Array {
   const archiver = new Archiver();
-  const property = ({ name, optional }: AttributeSpec | RelationshipSpec) => ({
+  const property = ({ name, optional, renamingIdentifier = name }: AttributeSpec | RelationshipSpec) => ({
     NSPropertyName: archiver.text(name),
+    NSRenamingIdentifier: archiver.text(renamingIdentifier),
     ...(optional && { NSIsOptional: true }),
   });
 
   function attribute(spec: AttributeSpec): Uid {
-    const { type, transient, externalStorage, derivation, elements } = spec;
+    const { type, transient, externalStorage, preservedOnDeletion, derivation, elements } = spec;
     const kind = elements ? 'Composite' : derivation ? 'Derived' : '';
     const fields = () => ({
       ...property(spec),
       NSAttributeType: ATTRIBUTE_TYPE_CODES[type],
-      NSFlagsKey: externalStorage ? EXTERNAL_STORAGE_FLAG : 0,
+      NSFlagsKey:
+        (externalStorage ? ATTRIBUTE_FLAGS.externalStorage : 0) |
+        (preservedOnDeletion ? ATTRIBUTE_FLAGS.preservedOnDeletion : 0),
+      NSDefaultValue: spec.default === undefined ? NIL : archiver.scalar(spec.default),
+      NSValueTransformerName: type === 'Transformable' ? archiver.text('NSSecureUnarchiveFromData') : NIL,
+      ...archiveValidation(archiver, spec),
       ...(transient && { NSIsTransient: true }),
       ...(derivation && {
         NSDerivationExpression: archiver.object('NSKeyPathSpecifierExpression', () => ({
@@ -46,7 +53,8 @@ export function archiveModel(dataset: Dataset): Uint8Array {
       ...property(spec),
       NSDestinationEntity: entity(entityNamed(dataset, spec.destination)),
       NSInverseRelationship: inverse ? relationship(inverse) : NIL,
-      NSMaxCount: spec.toMany ? 0 : 1,
+      NSMinCount: spec.minCount ?? 0,
+      NSMaxCount: spec.toMany ? (spec.maxCount ?? 0) : 1,
       NSDeleteRule: DELETE_RULES.indexOf(spec.deleteRule ?? 'nullify'),
       ...(spec.ordered && { NSIsOrdered: true }),
     });
@@ -64,9 +72,29 @@ export function archiveModel(dataset: Dataset): Uint8Array {
     });
   }
 
+  function index({ name, elements }: FetchIndex): Uid {
+    const element = ({ property, ascending }: FetchIndex['elements'][number]) =>
+      archiver.object('NSFetchIndexElementDescription', () => ({
+        NSPropertyName: archiver.text(property),
+        NSFetchIndexElementType: 0,
+        NSAscending: ascending,
+      }));
+    return archiver.object('NSFetchIndexDescription', () => ({
+      NSIndexName: archiver.text(name),
+      NSIndexElements: archiver.array(elements.map(element)),
+    }));
+  }
+
   function entity(spec: EntitySpec): Uid {
+    const constraints = spec.uniquenessConstraints?.map((names) =>
+      archiver.array(names.map((name) => archiver.text(name))),
+    );
     const fields = () => ({
       NSEntityName: archiver.text(spec.name),
+      NSClassNameForEntity: archiver.text(spec.className ?? 'NSManagedObject'),
+      NSRenamingIdentifier: archiver.text(spec.renamingIdentifier ?? spec.name),
+      ...(constraints && { NSUniqueTuples: archiver.array(constraints) }),
+      ...(spec.indexes && { NSFetchIndexDescriptions: archiver.array(spec.indexes.map(index)) }),
       NSSuperentity: spec.parent ? entity(entityNamed(dataset, spec.parent)) : NIL,
       NSProperties: archiver.dictionary(propertiesOf(spec)),
       ...(spec.abstract && { NSIsAbstract: true }),

@@ -136,7 +136,7 @@ describe('a collection on one line', () => {
 
   test.each([
     ['bare', json],
-    ['in an archive', archive((archiver) => archiver.bare(json))],
+    ['in an archive', archive((archiver) => archiver.scalar(json))],
     ['in archived mutable data', archive(object('NSMutableData', { 'NS.data': json }))],
   ])('is made of JSON that is %s', (_, bytes) => {
     expect(itemsText(bytes)).toBe('["a/b", {"20": 1.10, "3": 9007199254740993}]');
@@ -144,12 +144,25 @@ describe('a collection on one line', () => {
 
   test('is made of a property list, to a depth of three', () => {
     const bytes = writePlist({ on: true, big: 2n ** 60n, deep: [[[1]]] });
-    expect(itemsText(bytes)).toBe('{"on": true, "big": 1152921504606846976, "deep": [[Array]]}');
+    expect(itemsText(bytes)).toBe('{"big": 1152921504606846976, "deep": [[Array]], "on": true}');
     expect(describeTransformable(bytes)).toBe(itemsText(bytes));
   });
 
+  test('sorts what has no order of its own', () => {
+    const texts = (archiver) => [archiver.text('b'), archiver.text('a')];
+    const bytes = archive((archiver) =>
+      archiver.dictionary([
+        ['set', archiver.object('NSSet', () => ({ 'NS.objects': texts(archiver) }))],
+        ['ordered', object('NSOrderedSet', { 'NS.object.1': 'a', 'NS.object.0': 'b' })(archiver)],
+        ['null', object('NSNull', {})(archiver)],
+        ['array', archiver.array(texts(archiver))],
+      ]),
+    );
+    expect(itemsText(bytes)).toBe('{"array": ["b", "a"], "null": nil, "ordered": ["b", "a"], "set": ["a", "b"]}');
+  });
+
   test('lists twelve items of an archive', () => {
-    const bytes = archive((archiver) => archiver.array([...Array(13).keys()].map((at) => archiver.bare(at))));
+    const bytes = archive((archiver) => archiver.array([...Array(13).keys()].map((at) => archiver.scalar(at))));
     expect(itemsText(bytes)).toBe('[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, …]');
   });
 

@@ -1,6 +1,16 @@
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, parse } from 'node:path';
 import type { ExternalFiles } from '../../store-file/store.ts';
+
+function readStart(path: string, limit: number): Uint8Array {
+  const descriptor = openSync(path, 'r');
+  try {
+    const start = new Uint8Array(Math.min(limit, fstatSync(descriptor).size));
+    return start.subarray(0, readSync(descriptor, start));
+  } finally {
+    closeSync(descriptor);
+  }
+}
 
 /** The files in `.<store name>_SUPPORT/_EXTERNAL_DATA`. `storePath` has its links resolved. */
 export function externalFilesOf(storePath: string): ExternalFiles {
@@ -19,6 +29,7 @@ export function externalFilesOf(storePath: string): ExternalFiles {
 
   return {
     size: (fileName) => using(fileName, (path) => statSync(path).size),
-    read: (fileName) => using(fileName, (path) => readFileSync(path)),
+    read: (fileName, limit) =>
+      using(fileName, (path) => (limit === undefined ? readFileSync(path) : readStart(path, limit))),
   };
 }

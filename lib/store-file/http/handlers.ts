@@ -1,10 +1,13 @@
 import type * as v from 'valibot';
 import { parseObjectId, shortId } from '../../protocol/object-id.ts';
 import type { RouteName, Routes } from '../../protocol/routes.ts';
+import { readDefinition } from '../model/definition.ts';
 import { countValues } from '../replies/column-values.ts';
 import { readCsvChunk } from '../replies/csv.ts';
 import { listEntities } from '../replies/entities.ts';
 import { listHistory } from '../replies/history.ts';
+import { withLabels } from '../replies/labels.ts';
+import { entityNamed } from '../replies/lookup.ts';
 import { listRelated, readObject } from '../replies/objects.ts';
 import { listRecords } from '../replies/records.ts';
 import { readValueBytes } from '../replies/value-bytes.ts';
@@ -25,15 +28,17 @@ const downloadName = (id: string) => `${parseObjectId(id)?.entity}-${shortId(id)
 /** The routes that a store answers. The server offers their capabilities, and those of their options. */
 export const HANDLERS: { [Name in RouteName]?: Handler<Name> } = {
   entities: (store, { abstract }) => listEntities(store, abstract),
-  records: (store, query) => listRecords(store, query.entity, query),
-  csv: (store, query) => chunkResponse(readCsvChunk(store, query.entity, query), 'text/csv'),
-  values: (store, query) => countValues(store, query.entity, query),
-  object: (store, { id, preview }) => readObject(store, id, preview),
+  definition: (store, { entity }) => readDefinition(entityNamed(store, entity)),
+  records: (store, query) => listRecords(withLabels(store, query.labels), query.entity, query),
+  csv: (store, query) => chunkResponse(readCsvChunk(withLabels(store, query.labels), query.entity, query), 'text/csv'),
+  values: (store, query) => countValues(withLabels(store, query.labels), query.entity, query),
+  object: (store, { id, preview, labels }) => readObject(withLabels(store, labels), id, preview),
   exportObject(store, { id }) {
     const record = readObject(store, id, undefined);
     return jsonResponse(record, { headers: attachment(`${downloadName(record.id)}.json`) });
   },
-  related: (store, query) => listRelated(store, query.id, query.name, query),
-  value: (store, { id, attr }) => bytesResponse(readValueBytes(store, id, attr), `${downloadName(id)}-${attr}`),
+  related: (store, query) => listRelated(withLabels(store, query.labels), query.id, query.name, query),
+  value: (store, { id, attr, limit }) =>
+    bytesResponse(readValueBytes(store, id, attr, limit), `${downloadName(id)}-${attr}`),
   history: listHistory,
 };

@@ -3,6 +3,7 @@ import { isBinaryPlist, parseBinaryPlist } from '../../content/binary-plist.ts';
 import { Archived } from '../../content/keyed-archive.ts';
 import { ATTRIBUTE_TYPE_CODES, type AttributeType, DELETE_RULES } from '../../protocol/model.ts';
 import { byName } from '../../protocol/text.ts';
+import { ATTRIBUTE_FLAGS, hasFlag, valuesOf, withoutProxy } from './archived-properties.ts';
 import {
   alphabetically,
   ancestorsOf,
@@ -18,7 +19,6 @@ const MAX_MODEL_BYTES = 64 * 1024 * 1024;
 const INFLATE_STEP = 16 * 1024;
 // Counting inherited ones. An archive can share one object among many owners, so its size bounds nothing.
 const MAX_PROPERTIES = 100_000;
-const EXTERNAL_STORAGE_FLAG = 4;
 
 const TYPES_BY_CODE = new Map(
   Object.entries(ATTRIBUTE_TYPE_CODES).map(([type, code]): [number, AttributeType] => [code, type as AttributeType]),
@@ -44,20 +44,6 @@ function inflate(compressed: Uint8Array): Uint8Array {
   return whole;
 }
 
-/** Core Data archives its own `NSKnownKeysDictionary1` in some places and `NSDictionary` in others. */
-function valuesOf(dictionary: Archived): Archived[] {
-  const values = dictionary.has('searchMapping') ? dictionary.field('values').items : dictionary.items;
-  return values.filter(({ value }) => value instanceof Map);
-}
-
-function withoutProxy(property: Archived): Archived {
-  let real = property;
-  for (let depth = 0; real.has('NSUnderlyingProperty') && depth < MAX_NESTING; depth++) {
-    real = real.field('NSUnderlyingProperty');
-  }
-  return real;
-}
-
 function nameIn(object: Archived, key: string): string {
   const name = object.field(key).text;
   if (!name) throw new Error(`it lacks an ${key}`);
@@ -77,7 +63,7 @@ function decodeAttribute(archived: Archived, spend: Spend, depth = 0): ModelAttr
     optional: archived.field('NSIsOptional').flag,
     transient: archived.field('NSIsTransient').flag,
     derived: archived.has('NSDerivationExpression'),
-    externalStorage: ((archived.field('NSFlagsKey').number ?? 0) & EXTERNAL_STORAGE_FLAG) !== 0,
+    externalStorage: hasFlag(archived, ATTRIBUTE_FLAGS.externalStorage),
     elements: elements.map((element) => decodeAttribute(withoutProxy(element), spend, depth + 1)),
   };
 }
@@ -121,6 +107,7 @@ function decodeEntity(archived: Archived, parent: ModelEntity | undefined, spend
     children: [],
     attributes: attributes.sort(byName),
     relationships: relationships.sort(byName),
+    archived,
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Archived } from '../../content/keyed-archive.ts';
 import type { AttributeType, DeleteRule } from '../../protocol/model.ts';
 
 /** Far beyond any real model, and low enough that a made-up one cannot stall the reader. */
@@ -36,6 +37,8 @@ export interface ModelEntity {
   children: ModelEntity[];
   attributes: ModelAttribute[];
   relationships: ModelRelationship[];
+  /** Its description in the model cache, from which its definition is read on demand. An inferred entity has none. */
+  archived?: Archived;
 }
 
 export type Model = Map<string, ModelEntity>;

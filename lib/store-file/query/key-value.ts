@@ -1,5 +1,5 @@
 import type { KeyPath } from '../../protocol/filter/key-path.ts';
-import { namesFirst } from '../../protocol/summary.ts';
+import { labelAttribute } from '../model/label.ts';
 import { familyOf, type ModelEntity } from '../model/model.ts';
 import type { Store } from '../store.ts';
 import { type AliasedRow, columnAt, columnSql, stepFrom } from './aliased-row.ts';
@@ -23,14 +23,15 @@ export const memberCountSql = (store: Store, owner: AliasedRow, name: string) =>
 
 export const keySql: SqlOfRow = ({ alias }) => `${alias}.Z_PK`;
 
-/** Text that sorts as the row's summary does, but with `p9` before `p10`. */
+/** Sorts as the row's summary does, but numbers and dates by their value, and `p9` before `p10`. */
 export function labelSql(store: Store, row: AliasedRow): string {
   function labelOf(entity: ModelEntity): string {
-    const strings = namesFirst(entity.attributes.filter(({ type }) => type === 'String'));
-    const columns = strings.flatMap((attribute) => store.columns.get(attribute) ?? []);
-    const texts = columns.map((name) => `nullif(${columnSql({ ...row, name })}, '')`);
     const byKey = `printf('%s p%020d', '${entity.name.replaceAll("'", "''")}', ${keySql(row)})`;
-    return texts.length > 0 ? `coalesce(${[...texts, byKey].join(', ')})` : byKey;
+    const label = labelAttribute(entity, store.labels);
+    const name = label && store.columns.get(label);
+    if (!name) return byKey;
+    const column = columnSql({ ...row, name });
+    return `coalesce(nullif(${label.type === 'UUID' ? `hex(${column})` : column}, ''), ${byKey})`;
   }
   const cases = familyOf(row.entity).flatMap((entity) => {
     const table = store.tables.get(entity);

@@ -1,5 +1,6 @@
 import type { EntityShape, Scope } from '../../protocol/filter/key-path.ts';
 import { type Attribute, type Entity, isText, type Relationship } from '../../protocol/model.ts';
+import { labelOf } from '../../protocol/summary.ts';
 import { byName } from '../../protocol/text.ts';
 import { leavesOf, type ModelAttribute, type ModelEntity, type ModelRelationship } from '../model/model.ts';
 import { selectEntity } from '../query/keys.ts';
@@ -84,6 +85,7 @@ export function listEntities(store: Store, includeAbstract: boolean): Entity[] {
       ...countOf(store, entity),
       abstract: entity.abstract,
       parent: entity.parent?.name ?? null,
+      label: labelOf(entity) ?? null,
       ...(store.inferredBecause !== undefined && { inferred: true }),
     }));
 }
