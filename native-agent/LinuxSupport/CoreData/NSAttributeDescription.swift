@@ -23,6 +23,7 @@ open class NSAttributeDescription: NSPropertyDescription {
   open var defaultValue: Any?
   open var valueTransformerName: String?
   open var allowsExternalBinaryDataStorage = false
+  open var preservesValueInHistoryOnDeletion = false
 
   /// The value as the Foundation object that Core Data would hold. Traps on a value of another class.
   func boxed(_ value: Any) -> Any {

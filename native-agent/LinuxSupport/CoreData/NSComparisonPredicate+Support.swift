@@ -41,7 +41,7 @@ extension NSComparisonPredicate {
     }
     guard attribute.boxedIfAcceptable(constant) != nil else { return false }
     switch attribute.attributeType {
-    case .stringAttributeType: return type != .in
+    case .stringAttributeType: return type != .in && type != .notEqualTo
     case .UUIDAttributeType: return type == .equalTo && options.isEmpty
     default: return (100...900).contains(attribute.attributeType.rawValue) && type.rawValue <= 4 && options.isEmpty
     }

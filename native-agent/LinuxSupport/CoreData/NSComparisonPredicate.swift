@@ -32,7 +32,7 @@ open class NSComparisonPredicate: NSPredicate {
   let right: NSExpression
   let modifier: Modifier
   let type: Operator
-  let options: Options
+  public let options: Options
   /// The right side, if it is an ID or a list of them. Casting it again for each row would be slow.
   private let wantedID: NSManagedObjectID?
   let wantedKeys: Set<Int64>?
@@ -46,11 +46,14 @@ open class NSComparisonPredicate: NSPredicate {
     if case .constant(let value) = rhs.form { constant = value }
     wantedID = type == .equalTo ? constant as? NSManagedObjectID : nil
     wantedKeys = type == .in ? (constant as? [NSManagedObjectID]).map { Set($0.compactMap(\.key)) } : nil
+    super.init()
   }
 
   open var leftExpression: NSExpression { left }
   open var rightExpression: NSExpression { right }
   open var predicateOperatorType: Operator { type }
+  open var comparisonPredicateModifier: Modifier { modifier }
+  open override var predicateFormat: String { format }
 
   override var comparisons: [NSComparisonPredicate] { [self] }
 
@@ -77,6 +80,8 @@ open class NSComparisonPredicate: NSPredicate {
     switch (type, value, operand) {
     case (.equalTo, let uuid as UUID, let other as UUID): return uuid == other
     case (.equalTo, let text as String, let other as String): return folded(text).utf8.elementsEqual(folded(other).utf8)
+    case (.notEqualTo, let text as String, let other as String):
+      return !folded(text).utf8.elementsEqual(folded(other).utf8)
     case (.contains, let text as String, let needle as String): return finds(needle, in: text, [])
     case (.beginsWith, let text as String, let needle as String): return finds(needle, in: text, .anchored)
     case (.endsWith, let text as String, let needle as String): return finds(needle, in: text, [.anchored, .backwards])

@@ -20,14 +20,51 @@ open class NSEntityDescription: NSObject {
   open var isAbstract = false
   open private(set) weak var superentity: NSEntityDescription?
   private var ownPropertiesByName: [String: NSPropertyDescription] = [:]
+  private var ownClassName: String?
+  private var formerName: String?
+  private(set) var ownConstraints: [[String]] = []
+
+  /// The stand-in makes a plain `NSManagedObject` whatever this says.
+  // swift-format-ignore: NeverUseImplicitlyUnwrappedOptionals
+  open var managedObjectClassName: String! {
+    get { ownClassName ?? "NSManagedObject" }
+    set { ownClassName = newValue }
+  }
+
+  /// The name, unless one was set.
+  open var renamingIdentifier: String? {
+    get { formerName ?? name }
+    set { formerName = newValue }
+  }
+
+  /// Takes names or descriptions. It gives names, its ancestors' constraints first.
+  open var uniquenessConstraints: [[Any]] {
+    get { (superentity?.uniquenessConstraints ?? []) + ownConstraints.map { $0 as [Any] } }
+    set {
+      ownConstraints = newValue.map { constraint in
+        constraint.map { property(($0 as? NSPropertyDescription)?.name ?? $0 as? String ?? "").name }
+      }
+    }
+  }
+
+  /// A later change to the hierarchy or its properties drops them.
+  open var indexes: [NSFetchIndexDescription] = [] {
+    didSet { for element in indexes.flatMap(\.elements) { _ = property(element.propertyName ?? "") } }
+  }
 
   /// They must have their names by now.
   private var ownProperties: [NSPropertyDescription] = [] {
-    didSet { ownPropertiesByName = Dictionary(ownProperties.map { ($0.name, $0) }) { first, _ in first } }
+    didSet {
+      ownPropertiesByName = Dictionary(ownProperties.map { ($0.name, $0) }) { first, _ in first }
+      root.dropIndexes()
+    }
   }
 
   open var subentities: [NSEntityDescription] = [] {
-    didSet { for subentity in subentities { subentity.superentity = self } }
+    didSet {
+      for subentity in subentities { subentity.superentity = self }
+      root.dropIndexes()
+    }
   }
 
   open var properties: [NSPropertyDescription] {
@@ -35,6 +72,7 @@ open class NSEntityDescription: NSObject {
     set { ownProperties = newValue }
   }
 
+  open var propertiesByName: [String: NSPropertyDescription] { propertiesOfOneKind() }
   open var attributesByName: [String: NSAttributeDescription] { propertiesOfOneKind() }
   open var relationshipsByName: [String: NSRelationshipDescription] { propertiesOfOneKind() }
 
@@ -81,6 +119,11 @@ open class NSEntityDescription: NSObject {
   func relationship(_ key: String) -> NSRelationshipDescription {
     guard let relationship = property(key) as? NSRelationshipDescription else { trap("\(key) is no relationship") }
     return relationship
+  }
+
+  private func dropIndexes() {
+    indexes = []
+    for subentity in subentities { subentity.dropIndexes() }
   }
 
   private func propertiesOfOneKind<Kind: NSPropertyDescription>() -> [String: Kind] {

@@ -77,8 +77,24 @@ open class NSPersistentStore: NSObject {
       guard written.allSatisfy({ (tables[$0.key.entity]?[$0.key]?.version ?? 0) == $0.value.version }) else {
         throw cocoaError(133_020, "Could not merge changes.")
       }
+      guard !breaksConstraint(written, deleting: deleted) else {
+        throw cocoaError(133_021, "Could not merge changes.")
+      }
       for (id, row) in written { tables[id.entity, default: [:]][id] = Self.stored(row, of: id.entity) }
       for id in deleted { tables[id.entity]?[id] = nil }
+    }
+  }
+
+  private func breaksConstraint(_ written: [NSManagedObjectID: Row], deleting deleted: [NSManagedObjectID]) -> Bool {
+    let entities = Set(written.keys.map(\.entity)).flatMap { sequence(first: $0, next: \.superentity) }
+    return entities.contains { entity in
+      entity.hasDuplicates {
+        let replaced = Set(written.keys).union(deleted)
+        let kept = tables.filter { $0.key.isKindOf(entity: entity) }.values.joined().filter {
+          !replaced.contains($0.key)
+        }
+        return (kept + Array(written)).filter { $0.key.entity.isKindOf(entity: entity) }.map(\.value)
+      }
     }
   }
 

@@ -1,6 +1,18 @@
 /// Evaluated as a SQLite store would: with three-valued logic, and with inner joins.
 open class NSPredicate: NSObject {
+  private var block: ((Any?, [String: Any]?) -> Bool)?
+
   override init() {}
+
+  /// No fetch takes one.
+  public init(block: @escaping (Any?, [String: Any]?) -> Bool) {
+    self.block = block
+  }
+
+  open var predicateFormat: String {
+    guard block != nil else { trap("the stand-in writes only comparisons and blocks") }
+    return "BLOCKPREDICATE(\(Unmanaged.passUnretained(self).toOpaque()))"
+  }
 
   var comparisons: [NSComparisonPredicate] { trap("NSPredicate is abstract") }
 
@@ -11,7 +23,7 @@ open class NSPredicate: NSObject {
 
   open func evaluate(with object: Any?) -> Bool {
     guard let object else { trap("only a value can be evaluated") }
-    return selects(.value(object))
+    return block?(object, nil) ?? selects(.value(object))
   }
 
   /// A row with nothing to join is dropped, wherever in the predicate the join stands.
@@ -37,14 +49,17 @@ open class NSCompoundPredicate: NSPredicate {
 
   public init(andPredicateWithSubpredicates subpredicates: [NSPredicate]) {
     (decisive, parts) = (false, subpredicates)
+    super.init()
   }
 
   public init(orPredicateWithSubpredicates subpredicates: [NSPredicate]) {
     (decisive, parts) = (true, subpredicates)
+    super.init()
   }
 
   public init(notPredicateWithSubpredicate predicate: NSPredicate) {
     (decisive, parts) = (nil, [predicate])
+    super.init()
   }
 
   override var comparisons: [NSComparisonPredicate] {

@@ -3,6 +3,13 @@ open class NSPropertyDescription: NSObject {
   open var isOptional = true
   open var isTransient = false
   private(set) var validations: [(predicate: NSPredicate, warning: String)] = []
+  private var formerName: String?
+
+  /// The name, unless one was set.
+  open var renamingIdentifier: String? {
+    get { formerName ?? name }
+    set { formerName = newValue }
+  }
 
   open var validationPredicates: [NSPredicate] { validations.map(\.predicate) }
 

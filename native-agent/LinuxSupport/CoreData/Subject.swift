@@ -18,6 +18,8 @@ enum Subject {
     case (.value(let object as NSManagedObject), let key?): return [object.value(forKey: key)]
     case (.value(let value), nil): return [value]
     case (.value(let text as String), "length"): return [NSNumber(value: text.utf16.count)]
+    case (.value(let date as Date), "timeIntervalSinceReferenceDate"):
+      return [NSNumber(value: date.timeIntervalSinceReferenceDate)]
     case (.value, let key?): trap("the value is not key value coding-compliant for the key \(key)")
     }
   }

@@ -8,6 +8,8 @@ extension Dataset {
       let description = NSEntityDescription()
       description.name = entity.name
       description.isAbstract = entity.abstract ?? false
+      if let className = entity.className { description.managedObjectClassName = className }
+      description.renamingIdentifier = entity.renamingIdentifier
       var properties: [NSPropertyDescription] = try entity.attributes.map { try $0.makeDescription() }
       for relationship in entity.relationships {
         let property = try relationship.makeDescription()
@@ -28,9 +30,30 @@ extension Dataset {
         }
       }
     }
+    // Last, because changing a hierarchy drops its indexes.
+    for entity in entities { try entity.addConstraintsAndIndexes(to: found(descriptions[entity.name], entity.name)) }
     let model = NSManagedObjectModel()
     model.entities = Array(descriptions.values)
     return model
+  }
+}
+
+extension Dataset.Entity {
+  fileprivate func addConstraintsAndIndexes(to description: NSEntityDescription) throws {
+    func property(_ name: String) throws -> NSPropertyDescription {
+      try found(description.propertiesByName[name], name)
+    }
+    if let uniquenessConstraints {
+      description.uniquenessConstraints = try uniquenessConstraints.map { try $0.map { try property($0).name } }
+    }
+    description.indexes = try (indexes ?? []).map { index in
+      let elements = try index.elements.map { element -> NSFetchIndexElementDescription in
+        let made = NSFetchIndexElementDescription(property: try property(element.property), collationType: .binary)
+        made.isAscending = element.ascending
+        return made
+      }
+      return NSFetchIndexDescription(name: index.name, elements: elements)
+    }
   }
 }
 
@@ -43,7 +66,9 @@ extension Dataset.Relationship {
     let description = NSRelationshipDescription()
     description.name = name
     description.isOptional = optional
-    description.maxCount = toMany ? 0 : 1
+    description.renamingIdentifier = renamingIdentifier
+    description.minCount = minCount ?? 0
+    description.maxCount = toMany ? maxCount ?? 0 : 1
     description.isOrdered = ordered
     description.deleteRule = try found(rules[deleteRule], deleteRule)
     return description
@@ -64,10 +89,12 @@ extension Dataset.Attribute {
     description.name = name
     description.isOptional = optional
     description.isTransient = transient ?? false
+    description.renamingIdentifier = renamingIdentifier
+    if preservedOnDeletion == true { description.preservesValueInHistoryOnDeletion = true }
     if externalStorage == true { description.allowsExternalBinaryDataStorage = true }
     if type == "Transformable" { description.valueTransformerName = "NSSecureUnarchiveFromData" }
     if let literal = self.default { description.defaultValue = try literal.value(for: description) }
-    let rules = validationRules
+    let rules = try validationRules()
     if !rules.isEmpty {
       description.setValidationPredicates(rules.map { $0.predicate }, withValidationWarnings: rules.map { $0.warning })
     }
@@ -91,22 +118,5 @@ extension Dataset.Attribute {
     }
     description.attributeType = try found(Self.types[type], type)
     return description
-  }
-
-  private var validationRules: [(predicate: NSPredicate, warning: String)] {
-    var rules: [(predicate: NSPredicate, warning: String)] = []
-    func add(_ subject: NSExpression, _ type: NSComparisonPredicate.Operator, _ bound: Any, _ fault: String) {
-      let predicate = NSComparisonPredicate(
-        leftExpression: subject, rightExpression: NSExpression(forConstantValue: bound), modifier: .direct, type: type,
-        options: [])
-      rules.append((predicate, "\(name) \(fault)"))
-    }
-    let (value, length) = (NSExpression.expressionForEvaluatedObject(), NSExpression(forKeyPath: "length"))
-    if let min { add(value, .greaterThanOrEqualTo, NSNumber(value: min), "is too small") }
-    if let max { add(value, .lessThanOrEqualTo, NSNumber(value: max), "is too large") }
-    if let minLength { add(length, .greaterThanOrEqualTo, NSNumber(value: minLength), "is too short") }
-    if let maxLength { add(length, .lessThanOrEqualTo, NSNumber(value: maxLength), "is too long") }
-    if let pattern { add(value, .matches, pattern, "does not match \(pattern)") }
-    return rules
   }
 }

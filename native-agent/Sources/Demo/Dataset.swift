@@ -6,8 +6,22 @@ struct Dataset: Decodable {
     let name: String
     let parent: String?
     let abstract: Bool?
+    let className: String?
+    let renamingIdentifier: String?
+    let uniquenessConstraints: [[String]]?
+    let indexes: [Index]?
     let attributes: [Attribute]
     let relationships: [Relationship]
+  }
+
+  struct Index: Decodable {
+    struct Element: Decodable {
+      let property: String
+      let ascending: Bool
+    }
+
+    let name: String
+    let elements: [Element]
   }
 
   struct Attribute: Decodable {
@@ -16,14 +30,20 @@ struct Dataset: Decodable {
     let optional: Bool
     let transient: Bool?
     let externalStorage: Bool?
+    let preservedOnDeletion: Bool?
+    let renamingIdentifier: String?
     let derivation: String?
     let elements: [Attribute]?
     let `default`: Literal?
     let min: Double?
     let max: Double?
+    let minDate: String?
+    let maxDate: String?
     let minLength: Int?
     let maxLength: Int?
     let pattern: String?
+    /// The one text that it must not be.
+    let not: String?
   }
 
   struct Relationship: Decodable {
@@ -34,6 +54,9 @@ struct Dataset: Decodable {
     let ordered: Bool
     let optional: Bool
     let deleteRule: String
+    let minCount: Int?
+    let maxCount: Int?
+    let renamingIdentifier: String?
   }
 
   struct Object: Decodable {

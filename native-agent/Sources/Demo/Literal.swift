@@ -58,7 +58,7 @@ enum Literal: Decodable {
   }
 
   /// Reads `2025-11-02T06:30:00.123Z` as proleptic Gregorian, where Foundation's calendars turn Julian before 1582.
-  private static func date(_ text: String) -> Date? {
+  static func date(_ text: String) -> Date? {
     let fields = text.split { !$0.isNumber }.compactMap { Int($0) }
     guard fields.count == 7, (1...12).contains(fields[1]) else { return nil }
     let (year, month) = (fields[0], fields[1])
