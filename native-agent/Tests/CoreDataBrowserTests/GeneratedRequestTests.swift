@@ -155,7 +155,7 @@ final class GeneratedRequestTests: ServerTestCase {
     let keys = (entity.list("attributes") + entity.list("relationships")).strings("name") + elements
     let records = "entities/" + usually([name]).percentEncoded
     let others = ["object", "object/export", "object/related", "object/value", "nope"]
-    let path = random.pick([records, records, records + "/values"] + others)
+    let path = random.pick([records, records, records + "/values", records + "/definition"] + others)
     var parameters = [
       "id": nextID(of: name), "name": usually(keys), "attr": usually(keys), "key": usually(keys),
       "ctx": usually(["dirty", "clean", "child"]),
@@ -171,6 +171,7 @@ final class GeneratedRequestTests: ServerTestCase {
     }
     if random.oneIn(8) { parameters["links"] = usually(entity.list("relationships").strings("name")) }
     if random.oneIn(8) { parameters["duplicates"] = usually(keys) }
+    if random.oneIn(8) { parameters["labels"] = usually([name]) + "." + usually(keys + ["@key"]) }
     if random.oneIn(8) { parameters["locate"] = nextID(of: name) }
     if random.oneIn(4), let relationship = entity.list("relationships").randomElement(using: &random) {
       parameters["owner"] = nextID(of: relationship["destination"] as? String ?? "")

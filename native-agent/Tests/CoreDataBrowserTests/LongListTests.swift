@@ -23,7 +23,8 @@ final class LongListTests: ServerTestCase {
     let context = try contextWithLongList()
     try context.performAndWait { _ = try context.add("Review", ["text": "unsaved"]) }
     let last = try connect(to: context).request("/api/entities/Review?offset=723")
-    XCTAssertEqual(last.rows.strings("summary"), ["Review p724", "Review p725", "unsaved"])
+    XCTAssertEqual(last.rows.keys, [724, 725])
+    XCTAssertEqual(last.rows.last?.attrs["text"] as? String, "unsaved")
     XCTAssertEqual(last.total, 726)
   }
 

@@ -49,7 +49,8 @@ final class UnsavedEventTests: ListeningTestCase {
     let changes = try events.message().list("changes")
     XCTAssertEqual(changes.strings("entity"), ["Translator", "Book", "Translator"])
     XCTAssertEqual(
-      changes[0].briefChange, "insert Translator/t {} {name:T translations:{count:1 only:[Book/p8] type:toMany}}")
+      changes[0].briefChange,
+      "insert Translator/t {} {name:T translations:{count:1 only:[Book/p8] summaries:[Cosmicomics] type:toMany}}")
     XCTAssertEqual(changes[1].object("after").object("translator")["summary"] as? String, "T")
     XCTAssertEqual(changes[1].object("before").object("translator")["id"] as? String, changes[2]["id"] as? String)
     XCTAssertEqual(changes[2].object("before").object("translations")["only"] as? [String], [try id("Book/p8")])

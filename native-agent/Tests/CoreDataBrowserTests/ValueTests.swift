@@ -40,13 +40,40 @@ final class ValueTests: ServerTestCase {
     let context = try container().newBackgroundContext()
     let long = String(repeating: "e\u{301}", count: 500_000)
     try context.performAndWait {
-      try context.add("Specimen", ["name": "", "string": long])
+      try context.add("Specimen", ["name": long])
       try context.save()
     }
     let client = try connect(to: context)
     let row = try client.request("/api/entities/Specimen?offset=9&preview=4").rows.first
     XCTAssertEqual(row?["summary"] as? String, String(repeating: "e\u{301}", count: 100) + "…")
-    XCTAssertEqual(try client.request("/api/object/value?id=\(id("Specimen/p10"))&attr=string").body, Data(long.utf8))
+    XCTAssertEqual(try client.request("/api/object/value?id=\(id("Specimen/p10"))&attr=name").body, Data(long.utf8))
+  }
+
+  func testALimitGivesTheStartOfAnyValue() throws {
+    let client = try connectToLibrary()
+    func value(_ name: String, _ limit: String = "") throws -> Reply {
+      try client.request("/api/object/value?id=\(id("Specimen/p1"))&attr=\(name)&limit=\(limit)")
+    }
+    XCTAssertEqual(Array(try value("binary", "3").body), [0, 1, 2])
+    XCTAssertEqual(Array(try value("string", "2").body), [0x5A, 0xC3], "bytes, even within a character")
+    for name in ["binary", "string", "int64", "transformable", "composite"] {
+      let whole = try value(name)
+      XCTAssertEqual(whole.status, 200, name)
+      XCTAssertEqual(try value(name, "1").body, whole.body.prefix(1), name)
+      XCTAssertEqual(try value(name, String(repeating: "9", count: 30)).body.count, whole.body.count, name)
+    }
+    for limit in ["0", "-1", "1.5", "all"] {
+      XCTAssertEqual(try value("binary", limit).outcome, "400 invalid_parameter")
+    }
+  }
+
+  func testOnlyTheStartOfALargeBlobIsCopiedOnTheContextsQueue() throws {
+    try container().newBackgroundContext().event { context in
+      let specimen = try context.add("Specimen", ["binary": Data(repeating: 7, count: 5_000_000)])
+      let uri = try XCTUnwrap(ObjectURI(specimen.objectID))
+      let content = try context.makeReader().content(ofAttribute: "binary", of: uri, limit: 16)
+      XCTAssertEqual(content.bytes, Data(repeating: 7, count: 16))
+    }
   }
 
   func testFileNamesCannotBreakOutOfTheirHeader() {

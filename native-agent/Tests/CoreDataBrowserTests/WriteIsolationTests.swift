@@ -149,7 +149,8 @@ final class WriteIsolationTests: WritingTestCase {
     XCTAssertEqual(try send("DELETE", "object?id=~/Review/p126").status, 200)
     try app.performAndWait { for _ in 0..<6 { try churn.step() } }
     XCTAssertEqual(
-      try send("GET", "entities/Review?search=thoughts").rows.strings("summary"), ["Second thoughts, part 2"])
+      try send("GET", "entities/Review?search=thoughts&labels=Review.text").rows.strings("summary"),
+      ["Second thoughts, part 2"])
   }
 }
 

@@ -14,7 +14,7 @@ extension Change.Side {
   fileprivate var json: JSON {
     switch self {
     case .attribute(let value):
-      return value.json
+      return value.jsonInChange
     case .toOne(let id, let summary):
       var members: [JSON.Member] = [("type", .string("toOne")), ("id", .string(id))]
       if let summary { members.append(("summary", .string(summary))) }
@@ -22,8 +22,26 @@ extension Change.Side {
     case .toMany(let count, let only):
       var members: [JSON.Member] = [("type", .string("toMany"))]
       if let count { members.append(("count", .integer(count))) }
-      if let only { members.append(("only", .array(only.map { .string($0) }))) }
+      if let only {
+        members.append(("only", .array(only.map { .string($0.id) })))
+        members.append(("summaries", .array(only.map { .string($0.summary) })))
+      }
       return .object(members)
+    }
+  }
+}
+
+extension Value {
+  /// A client can download a record's bytes, but not those that it once had. So a change carries short JSON along.
+  fileprivate var jsonInChange: JSON {
+    switch self {
+    case .binary(let count, let text?):
+      return .object([("type", .string("binary")), ("bytes", .integer(count)), ("json", .string(text))])
+    case .composite(let fields):
+      return .object([
+        ("type", .string("composite")), ("value", .object(fields.map { ($0.name, $0.value.jsonInChange) })),
+      ])
+    default: return json
     }
   }
 }

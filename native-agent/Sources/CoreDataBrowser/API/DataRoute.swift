@@ -3,6 +3,7 @@ enum DataRoute {
   case entities
   case records(entity: String)
   case valueCounts(entity: String)
+  case definition(entity: String)
   case object, export, related, value
   case pending
 
@@ -17,6 +18,8 @@ enum DataRoute {
     case _ where segments.count == 3 && segments.starts(with: ["api", "entities"]): self = .records(entity: segments[2])
     case _ where segments.count == 4 && segments.starts(with: ["api", "entities"]) && segments[3] == "values":
       self = .valueCounts(entity: segments[2])
+    case _ where segments.count == 4 && segments.starts(with: ["api", "entities"]) && segments[3] == "definition":
+      self = .definition(entity: segments[2])
     default: return nil
     }
   }
@@ -28,6 +31,13 @@ enum DataRoute {
     }
   }
 
+  private var takesLabels: Bool {
+    switch self {
+    case .records, .valueCounts, .object, .related: return true
+    default: return false
+    }
+  }
+
   /// Throws on a bad parameter, before the context's queue is involved. Encoding runs off that queue too.
   func respond(
     to query: Query, from context: ServedContext, within deadline: Deadline, for progress: RequestProgress,
@@ -35,8 +45,11 @@ enum DataRoute {
   )
     throws
   {
+    let labels = takesLabels ? try query.labels() : []
     func read<Copy: Sendable>(_ reading: @escaping Reading<Copy>, encode: @escaping @Sendable (Copy) -> HTTPResponse) {
-      context.read(within: deadline, for: progress, reading) { result in reply(HTTPResponse(result.map(encode))) }
+      context.read(within: deadline, for: progress, labels: labels, reading) { result in
+        reply(HTTPResponse(result.map(encode)))
+      }
     }
     guard takesFilter || query["filter"] == nil else { throw APIError.invalidParameter("This route takes no filter") }
     switch self {
@@ -63,6 +76,12 @@ enum DataRoute {
       } encode: {
         HTTPResponse(json: $0.json(preview: preview))
       }
+    case .definition(let entity):
+      read {
+        .done(EntityDefinition(try $0.entity(named: entity)))
+      } encode: {
+        HTTPResponse(json: $0.json)
+      }
     case .object:
       let (uri, preview) = try (query.objectURI(), query.preview())
       read {
@@ -87,10 +106,11 @@ enum DataRoute {
       }
     case .value:
       let (uri, name) = try (query.objectURI(), query.required("attr"))
+      let limit = try query.byteLimit()
       read {
-        .done(try $0.content(ofAttribute: name, of: uri))
+        .done(try $0.content(ofAttribute: name, of: uri, limit: limit))
       } encode: {
-        HTTPResponse(content: $0).asAttachment(of: $0.owner, suffix: "-\(name).bin")
+        HTTPResponse(content: $0, limit: limit).asAttachment(of: $0.owner, suffix: "-\(name).bin")
       }
     case .pending:
       let window = try query.window()

@@ -12,13 +12,14 @@ extension HTTPResponse {
     }
   }
 
-  /// The attribute's bytes, under a type that no browser renders or runs.
-  init(content: AttributeContent) {
+  /// The attribute's first `limit` bytes, under a type that no browser renders or runs.
+  init(content: AttributeContent, limit: Int) {
     let json = content.value.json
     var text: Data?
-    if case .string(let string) = json { text = Data(string.utf8) }
+    if case .string(let string) = json { text = string.firstBytes(limit) }
     if case .composite(let fields) = content.value { text = JSON(fields).encoded }
-    self.init(fields: ["Content-Type": "application/octet-stream"], body: content.bytes ?? text ?? json.encoded)
+    let bytes = content.bytes ?? text ?? json.encoded
+    self.init(fields: ["Content-Type": "application/octet-stream"], body: bytes.prefix(limit))
   }
 
   /// Names the download after a record, as in `Book-p3.json`.
@@ -27,5 +28,12 @@ extension HTTPResponse {
       byte.isAlphanumeric || "._-".utf8.contains(byte) ? byte : UInt8(ascii: "_")
     }
     return adding(["Content-Disposition": "attachment; filename=\"\(String(decoding: name, as: UTF8.self))\""])
+  }
+}
+
+extension String {
+  fileprivate func firstBytes(_ limit: Int) -> Data {
+    // A whole string is copied at once, and a part of one byte by byte.
+    limit < utf8.count ? Data(utf8.prefix(limit)) : Data(utf8)
   }
 }

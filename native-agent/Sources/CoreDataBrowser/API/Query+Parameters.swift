@@ -25,9 +25,16 @@ extension Query {
   }
 
   func preview() throws -> Int? {
-    guard let length = try integer("preview") else { return nil }
-    guard length >= 1 else { throw APIError.invalidParameter("preview must be at least 1, not \(length)") }
-    return length
+    try positiveInteger("preview")
+  }
+
+  /// How many bytes of a value the client wants.
+  func byteLimit() throws -> Int {
+    try positiveInteger("limit") ?? .max
+  }
+
+  func labels() throws -> [LabelChoice] {
+    try self["labels"]?.split(separator: ",", omittingEmptySubsequences: false).map { try LabelChoice($0) } ?? []
   }
 
   func recordQuery() throws -> RecordQuery {
@@ -65,6 +72,12 @@ extension Query {
     var seen: Set<Substring> = []
     return self[parameter]?.split(separator: ",", omittingEmptySubsequences: false).filter { seen.insert($0).inserted }
       .map(String.init)
+  }
+
+  private func positiveInteger(_ name: String) throws -> Int? {
+    guard let number = try integer(name) else { return nil }
+    guard number >= 1 else { throw APIError.invalidParameter("\(name) must be at least 1, not \(number)") }
+    return number
   }
 
   /// Takes any number of digits, and saturates.

@@ -6,7 +6,7 @@ struct Router: Sendable {
 
   private static let readingExtras = [
     "related", "value", "preview", "searchAll", "abstract", "filter", "links", "events", "pending",
-    "elements", "identity", "keySort", "members", "own", "values",
+    "elements", "identity", "keySort", "members", "own", "values", "labels", "valueStart", "definition",
   ]
   /// How long a health reply is reused, so that a client that polls it does not keep taking the coordinator's lock.
   private static let healthSeconds = 0.1

@@ -5,6 +5,7 @@ extension Entity {
       ("count", .integer(count)),
       ("abstract", .bool(isAbstract)),
       ("parent", .stringOrNull(parent)),
+      ("label", .stringOrNull(label?.name)),
       ("attributes", .array(attributes.map { $0.json() })),
       ("relationships", .array(relationships.map(\.json))),
     ])

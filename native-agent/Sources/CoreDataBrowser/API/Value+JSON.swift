@@ -11,7 +11,7 @@ extension Value {
     case .decimal(let number): return .string(number.isNaN ? "NaN" : number.description)
     case .date(let date): return .string(date.wireText)
     case .string(let text), .identifier(let text): return .string(text)
-    case .binary(let count): return .object([("type", .string("binary")), ("bytes", .integer(count))])
+    case .binary(let count, _): return .object([("type", .string("binary")), ("bytes", .integer(count))])
     case .transformable(let text): return .object([("type", .string("transformable")), ("description", .string(text))])
     case .composite(let fields): return .object([("type", .string("composite")), ("value", JSON(fields))])
     }

@@ -65,7 +65,10 @@ enum WriteRoute: Equatable, Sendable {
     case .delete:
       let uri = try query.objectURI()
       let id: JSON.Member = ("id", .string(uri.text))
-      if isDryRun { return { try $0.previewDeleting([uri]).members + [id] } }
+      if isDryRun {
+        let labels = try query.labels()
+        return { try $0.previewDeleting([uri], labels: labels).members + [id] }
+      }
       return {
         _ = try $0.delete([uri])
         return [("ok", .bool(true)), id]
@@ -75,7 +78,10 @@ enum WriteRoute: Equatable, Sendable {
       guard (1...Self.mostDeletions).contains(uris.count) else {
         throw APIError.invalidBody("ids must list 1 to \(Self.mostDeletions) objects")
       }
-      if isDryRun { return { try $0.previewDeleting(uris).members } }
+      if isDryRun {
+        let labels = try query.labels()
+        return { try $0.previewDeleting(uris, labels: labels).members }
+      }
       return { [("ok", .bool(true)), ("count", .integer(try $0.delete(uris)))] }
     }
   }

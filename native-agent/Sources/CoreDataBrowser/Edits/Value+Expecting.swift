@@ -8,7 +8,7 @@ extension Value {
       return expected.compositeElements?.allSatisfy { name, part in
         zip(fields, attribute.elements).contains { $0.name == name && $0.value.matches(part, of: $1) }
       } ?? false
-    case .binary(let count):
+    case .binary(let count, _):
       if let text = expected.string { return Data(base64Encoded: text).map { $0 == bytes() } ?? false }
       return expected["type"]?.string == "binary" && expected["bytes"]?.numberText == String(count)
     case .transformable(let description): return expected["description"]?.string == description

@@ -4,12 +4,17 @@ struct Change: Sendable {
     case insert, update, delete
   }
 
+  struct Member: Sendable {
+    let id: String
+    let summary: String
+  }
+
   /// A property's value on one side of the change. An empty to-one is `.attribute(.null)`.
   enum Side: Sendable {
     case attribute(Value)
     case toOne(id: String, summary: String?)
     /// `only` lists some of the members that the other side lacks.
-    case toMany(count: Int?, only: [String]?)
+    case toMany(count: Int?, only: [Member]?)
   }
 
   let kind: Kind

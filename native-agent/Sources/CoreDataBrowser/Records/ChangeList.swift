@@ -69,7 +69,7 @@ extension Change.Side {
     switch self {
     case .attribute(let value): return value.estimatedBytes
     case .toOne(let id, let summary): return 40 + id.estimatedBytes + (summary?.estimatedBytes ?? 0)
-    case .toMany(_, let only): return (only ?? []).reduce(60) { $0 + $1.estimatedBytes }
+    case .toMany(_, let only): return (only ?? []).reduce(80) { $0 + $1.id.estimatedBytes + $1.summary.estimatedBytes }
     }
   }
 }
@@ -80,6 +80,7 @@ extension Value {
     case .string(let text), .identifier(let text): return text.estimatedBytes
     case .transformable(let text): return 40 + text.estimatedBytes
     case .composite(let fields): return fields.reduce(40) { $0 + $1.name.estimatedBytes + $1.value.estimatedBytes }
+    case .binary(_, let json?): return 50 + json.estimatedBytes
     case .decimal: return 170
     default: return 40
     }

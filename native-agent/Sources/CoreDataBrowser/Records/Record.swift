@@ -13,7 +13,8 @@ enum Value: Sendable {
   case string(String)
   /// A UUID, a URI or an object ID.
   case identifier(String)
-  case binary(byteCount: Int)
+  /// `json` is the text of a composite's short element, which only a change shows.
+  case binary(byteCount: Int, json: String? = nil)
   case transformable(description: String)
   case composite([Field])
 }
@@ -29,7 +30,7 @@ struct RecordLink: Sendable {
 
   let id: String
   let entity: String
-  /// The first non-empty string among the entity's summary attributes, uncut.
+  /// The value of its label as text, uncut. Nil if it has none.
   let title: String?
 
   /// The ID's last component, such as `p12`.
@@ -37,7 +38,7 @@ struct RecordLink: Sendable {
   var summary: String { title?.abbreviated(to: Self.summaryLength) ?? "\(entity) \(key)" }
 
   /// How a message names the object.
-  var label: String { "\(entity) \(key)" + (title.map { " (\($0.abbreviated(to: 40)))" } ?? "") }
+  var mention: String { "\(entity) \(key)" + (title.map { " (\($0.abbreviated(to: 40)))" } ?? "") }
 }
 
 struct Record: Sendable {
@@ -87,10 +88,10 @@ struct RecordDetail: Sendable {
   let relationships: [Members]
 }
 
-/// One attribute's whole value.
+/// One attribute's value.
 struct AttributeContent: Sendable {
   let owner: RecordLink
   let value: Value
-  /// Set where `value` only describes the content.
+  /// Set where `value` only describes the content. It may end where the client's limit does.
   let bytes: Data?
 }

@@ -7,8 +7,8 @@ struct Entity: Sendable {
   /// By name, inherited ones included. Likewise `relationships`.
   let attributes: [Attribute]
   let relationships: [Relationship]
-  /// The attributes that may stand for an object, best first.
-  let summaryAttributes: [Attribute]
+  /// The attribute that stands for a record, unless the client chooses another. Nil for the key.
+  let label: Attribute?
 
   func attribute(named wanted: String) throws -> Attribute {
     guard let attribute = attributes.first(where: { $0.name == wanted }) else {

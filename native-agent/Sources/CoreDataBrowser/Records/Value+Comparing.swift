@@ -12,7 +12,8 @@ extension Value {
     case (.date(let left), .date(let right)): return left == right
     case (.string(let left), .string(let right)), (.identifier(let left), .identifier(let right)):
       return left.utf8.elementsEqual(right.utf8)
-    case (.binary(let left), .binary(let right)): return left == right ? nil : false
+    case (.binary(_, let left?), .binary(_, let right?)): return left.utf8.elementsEqual(right.utf8)
+    case (.binary(let left, _), .binary(let right, _)): return left == right ? nil : false
     case (.transformable, .transformable): return nil
     case (.composite(let left), .composite(let right)):
       let parts = zip(left, right).map { $0.value.isSame(as: $1.value) }

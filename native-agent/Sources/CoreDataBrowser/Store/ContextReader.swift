@@ -11,6 +11,10 @@ final class ContextReader {
   private(set) var temporaryIDs: [NSManagedObjectID] = []
   /// An ancestor's unsaved objects by entity, held so that they stay registered.
   var inheritedObjects: [String: [NSManagedObject]] = [:]
+  /// What objects that can no longer be read were last called.
+  var formerSummaries: [NSManagedObject: String] = [:]
+  /// The client's own labels, by entity. A nil label is the key.
+  private var chosenLabels: [String: Attribute?] = [:]
   let schemas: SchemaCache
   let net: ExceptionNet
   private(set) lazy var entities = schemas.entitiesByName(in: coordinator.managedObjectModel)
@@ -43,7 +47,8 @@ final class ContextReader {
     }
   }
 
-  func content(ofAttribute name: String, of uri: ObjectURI) throws -> AttributeContent {
+  /// No more than `limit` bytes of a blob are copied.
+  func content(ofAttribute name: String, of uri: ObjectURI, limit: Int) throws -> AttributeContent {
     let owner = try object(at: uri)
     let path = try schema(of: owner.entity).attributePath(named: name)
     let attribute = path.leaf
@@ -52,7 +57,7 @@ final class ContextReader {
     switch value {
     case .null: throw APIError.noValue("\(name) is nil")
     case .binary:
-      let copy = (held as? NSData).map(Data.init(copying:))
+      let copy = (held as? NSData).map { Data(copying: $0, limit: limit) }
       return AttributeContent(owner: link(to: owner), value: value, bytes: copy)
     case .transformable:
       // Running the app's own transformer could raise. The archiver reports failure as an error.
@@ -116,7 +121,16 @@ final class ContextReader {
 
   func link(to object: NSManagedObject) -> RecordLink {
     noteServed(object.objectID)
-    return RecordLink(object, schema: schema(of: object.entity))
+    let entity = schema(of: object.entity)
+    return RecordLink(object, label: chosenLabels[entity.name] ?? entity.label)
+  }
+
+  /// For the links that it makes from now on.
+  func use(_ labels: [LabelChoice]) throws {
+    for choice in labels {
+      let label = try choice.label(in: schema(of: entity(named: choice.entity)))
+      chosenLabels.updateValue(label, forKey: choice.entity)
+    }
   }
 
   func noteServed(_ id: NSManagedObjectID) {

@@ -63,11 +63,10 @@ extension NSManagedObjectID {
 
 extension RecordLink {
   /// A fault gets no title.
-  init(_ object: NSManagedObject, schema: Entity) {
-    let title = (object.isReadable ? schema.summaryAttributes : []).lazy
-      .map { object.heldValue(forKey: $0.name) as? String ?? "" }
-      .first { !$0.isEmpty }
-    self.init(id: object.objectID.text, entity: schema.name, title: title)
+  init(_ object: NSManagedObject, label: Attribute?) {
+    var title: String?
+    if let label, object.isReadable { title = Value(object.heldValue(forKey: label.name), of: label).labelText }
+    self.init(id: object.objectID.text, entity: object.entity.name ?? "", title: title)
   }
 }
 

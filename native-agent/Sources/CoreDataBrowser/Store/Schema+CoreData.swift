@@ -7,9 +7,7 @@ extension Entity {
     isAbstract = description.isAbstract
     attributes = description.attributesByName.valuesByName.map { Attribute($0) }
     relationships = description.relationshipsByName.valuesByName.map { Relationship($0) }
-    let strings = attributes.filter { $0.type == .string && !$0.isTransient }
-    let preferred = ["name", "title"]
-    summaryAttributes = strings.filter { preferred.contains($0.name) } + strings.filter { !preferred.contains($0.name) }
+    label = Self.defaultLabel(among: attributes, ofEntity: name)
   }
 }
 

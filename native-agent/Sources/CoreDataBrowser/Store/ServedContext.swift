@@ -66,8 +66,8 @@ struct ServedContext: @unchecked Sendable {
 
   /// Runs `work` on the context's queue, unless the deadline passes or the client leaves first.
   func read<Output: Sendable>(
-    within deadline: Deadline, for progress: RequestProgress, _ work: @escaping Reading<Output>,
-    completion: @escaping @Sendable (Result<Output, Error>) -> Void
+    within deadline: Deadline, for progress: RequestProgress, labels: [LabelChoice] = [],
+    _ work: @escaping Reading<Output>, completion: @escaping @Sendable (Result<Output, Error>) -> Void
   ) {
     do {
       try requireQueue()
@@ -80,14 +80,17 @@ struct ServedContext: @unchecked Sendable {
       return try progress.holdingQueue {
         let reader = try source.makeReader()
         defer { source.watcher.current?.didServe(temporaryIDs: reader.temporaryIDs) }
-        return try net.run(.read) { try work(reader) }
+        return try net.run(.read) {
+          try reader.use(labels)
+          return try work(reader)
+        }
       }
     }
     let block = deadline.guarding(step) { result in
       switch result {
       case .success(.done(let output)): completion(.success(output))
       case .success(.interrupted(let prepareRest)):
-        self.read(within: deadline, for: progress, prepareRest(), completion: completion)
+        self.read(within: deadline, for: progress, labels: labels, prepareRest(), completion: completion)
       case .failure(let error): completion(.failure(error))
       }
     }

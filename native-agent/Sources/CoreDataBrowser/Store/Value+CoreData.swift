@@ -1,20 +1,19 @@
 import CoreData
 
 extension Value {
-  private static let descriptionLength = 2000
-
   /// Copies what Core Data holds for an attribute. Whatever has not the expected class is described instead.
-  init(_ held: Any?, of attribute: Attribute) {
+  /// `readingJSON` adds the text of each Binary element that holds a little JSON.
+  init(_ held: Any?, of attribute: Attribute, readingJSON: Bool = false) {
     guard let held, !(held is NSNull) else {
       self = .null
       return
     }
     self =
-      Self.typed(held, of: attribute)
-      ?? .transformable(description: String(describing: held).abbreviated(to: Self.descriptionLength))
+      Self.typed(held, of: attribute, readingJSON: readingJSON)
+      ?? .transformable(description: TransformableDescription.text(of: held))
   }
 
-  private static func typed(_ held: Any, of attribute: Attribute) -> Value? {
+  private static func typed(_ held: Any, of attribute: Attribute, readingJSON: Bool) -> Value? {
     switch attribute.type {
     case .int16, .int32, .int64: return (held as? NSNumber).map { .integer($0.int64Value) }
     case .double: return (held as? NSNumber).map { .double($0.doubleValue) }
@@ -30,8 +29,18 @@ extension Value {
     case .binary: return (held as? NSData).map { .binary(byteCount: $0.length) }
     case .composite:
       guard let parts = held as? [String: Any] else { return nil }
-      return .composite(attribute.elements.map { Field(name: $0.name, value: Value(parts[$0.name], of: $0)) })
+      return .composite(
+        attribute.elements.map {
+          Field(name: $0.name, value: element(parts[$0.name], of: $0, readingJSON: readingJSON))
+        })
     case .transformable, .undefined: return nil
     }
+  }
+
+  private static func element(_ held: Any?, of element: Attribute, readingJSON: Bool) -> Value {
+    guard readingJSON, element.type == .binary, let blob = held as? NSData else {
+      return Value(held, of: element, readingJSON: readingJSON)
+    }
+    return .binary(byteCount: blob.length, json: blob.shortJSONText)
   }
 }

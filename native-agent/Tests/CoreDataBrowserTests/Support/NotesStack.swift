@@ -41,8 +41,8 @@ struct NotesStack {
     contents.inverseRelationship = place
 
     let note = entity(
-      "Note", [attribute("title", .stringAttributeType), attribute("rank", .integer32AttributeType), place])
-    let folder = entity("Folder", [attribute("title", .stringAttributeType), contents])
+      "Note", [makeAttribute("title", .stringAttributeType), makeAttribute("rank", .integer32AttributeType), place])
+    let folder = entity("Folder", [makeAttribute("title", .stringAttributeType), contents])
     let draft = entity("Draft", [])
     place.destinationEntity = folder
     contents.destinationEntity = note
@@ -59,12 +59,5 @@ struct NotesStack {
     entity.name = name
     entity.properties = properties
     return entity
-  }
-
-  private static func attribute(_ name: String, _ type: NSAttributeType) -> NSAttributeDescription {
-    let attribute = NSAttributeDescription()
-    attribute.name = name
-    attribute.attributeType = type
-    return attribute
   }
 }

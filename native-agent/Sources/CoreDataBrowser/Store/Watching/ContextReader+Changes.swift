@@ -2,7 +2,7 @@ import CoreData
 
 extension ContextReader {
   private static let textLength = 1000
-  private static let listedMembers = 20
+  static let membersInChange = 20
 
   func insertion(of object: NSManagedObject, holding state: Snapshot) -> Change {
     change(.insert, to: object, summary: nil, before: [:], after: state.filter { !$0.value.isEmpty })
@@ -19,14 +19,24 @@ extension ContextReader {
     return change(.update, to: object, summary: nil, before: before.filter { changed[$0.key] != nil }, after: changed)
   }
 
+  /// Nil for a fault that has no former summary. Firing it would cost a fetch, and could raise.
   func summary(of object: NSManagedObject) -> String? {
-    object.isReadable ? RecordLink(object, schema: schema(of: object.entity)).summary : nil
+    object.isReadable ? defaultLink(to: object).summary : formerSummaries[object]
+  }
+
+  private func defaultLink(to object: NSManagedObject) -> RecordLink {
+    RecordLink(object, label: schema(of: object.entity).label)
+  }
+
+  private func member(_ object: NSManagedObject) -> Change.Member {
+    let link = defaultLink(to: object)
+    return Change.Member(id: link.id, summary: summary(of: object) ?? link.summary)
   }
 
   private func change(
     _ kind: Change.Kind, to object: NSManagedObject, summary known: String?, before: Snapshot, after: Snapshot
   ) -> Change {
-    let link = RecordLink(object, schema: schema(of: object.entity))
+    let link = defaultLink(to: object)
     var change = Change(kind: kind, id: link.id, entity: link.entity, summary: known ?? link.summary)
     func side(_ name: String, _ state: PropertyState, against other: Snapshot) -> Change.Side {
       switch state {
@@ -41,8 +51,8 @@ extension ContextReader {
           return .toMany(count: count, only: nil)
         }
         let shared = Set(others)
-        let only = members.lazy.filter { !shared.contains($0) }.prefix(Self.listedMembers)
-        return .toMany(count: count, only: only.map { $0.objectID.text })
+        let only = members.lazy.filter { !shared.contains($0) }.prefix(Self.membersInChange)
+        return .toMany(count: count, only: only.map(member))
       }
     }
     for (name, state) in before {

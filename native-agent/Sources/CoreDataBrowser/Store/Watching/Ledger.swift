@@ -65,6 +65,8 @@ final class Ledger {
 
   func examine(_ notice: ChangeNotice, with reader: ContextReader) -> Findings {
     for object in notice.invalidated { entries[object] = nil }
+    // A rollback leaves faults and detached objects, which its other changes may name as members.
+    for object in notice.changed where !object.isReadable { reader.formerSummaries[object] = entries[object]?.summary }
     var findings = Findings(hasOtherNews: !notice.invalidated.isEmpty)
     for object in notice.changed {
       let entry = entries[object]
@@ -82,6 +84,7 @@ final class Ledger {
       if listsChanges, isKnown, findings.list.hasRoom, entry != nil || entries.count < Self.mostListedObjects {
         var change = describe(step, of: object, from: entry, into: &next, with: reader)
         change.temporaryID = formerID?.text
+        next?.summary = change.summary
         entries[object] = next
         guard !change.isEmpty else {
           findings.hasOtherNews = true
@@ -127,7 +130,6 @@ final class Ledger {
     let told = entry?.state ?? [:]
     // Undoing leaves a fault. Unlike firing it, this fails quietly if the row is gone.
     if step.pending == nil, step.kind != .delete { _ = try? reader.context.existingObject(with: object.objectID) }
-    if step.pending == .insert { next?.summary = reader.summary(of: object) }
     switch step.kind {
     case .insert:
       let state = reader.currentState(of: object)
@@ -135,7 +137,8 @@ final class Ledger {
       return reader.insertion(of: object, holding: state)
     case .delete:
       let saved = step.pending == nil ? [:] : reader.savedState(of: object)
-      return reader.deletion(of: object, holding: saved.merging(told) { $1 }, summary: entry?.summary)
+      let summary = entry?.kind == .insert ? entry?.summary : nil
+      return reader.deletion(of: object, holding: saved.merging(told) { $1 }, summary: summary)
     case .update:
       let keysSet = step.pending == nil ? Set(told.keys) : object.keysInCurrentEvent
       let keys = keysSet.union(told.keys).union(object.keysSinceSave)

@@ -7,6 +7,8 @@ final class SaveDraft: @unchecked Sendable {
   private let expiry = DispatchTime.now() + 30
   private var updated: [NSManagedObject: Snapshot] = [:]
   private var deleted: [NSManagedObject: Change] = [:]
+  /// Of the deleted objects that the updated ones held. They cannot be read after the save.
+  private var lostSummaries: [NSManagedObject: String] = [:]
 
   init(for context: NSManagedObjectContext) {
     self.context = context
@@ -19,10 +21,21 @@ final class SaveDraft: @unchecked Sendable {
   func note(updated changed: Set<NSManagedObject>, deleted gone: Set<NSManagedObject>, with reader: ContextReader) {
     for object in changed where updated.count < ChangeList.mostChanges || updated[object] != nil {
       guard reader.isInModel(object), !object.isInserted else { continue }
-      updated[object] = reader.savedState(of: object, keys: object.keysSinceSave)
+      let saved = reader.savedState(of: object, keys: object.keysSinceSave)
+      updated[object] = saved
+      noteDeletedRelatives(in: saved, with: reader)
     }
     for object in gone where deleted.count < ChangeList.mostChanges && reader.isInModel(object) {
       deleted[object] = reader.deletion(of: object, holding: reader.savedState(of: object))
+    }
+  }
+
+  private func noteDeletedRelatives(in saved: Snapshot, with reader: ContextReader) {
+    for state in saved.values {
+      let lost = state.relatives.lazy.filter { $0.managedObjectContext != nil && $0.isDeleted }
+      for relative in lost.prefix(ContextReader.membersInChange) {
+        lostSummaries[relative] = reader.summary(of: relative)
+      }
     }
   }
 
@@ -31,6 +44,7 @@ final class SaveDraft: @unchecked Sendable {
     inserted: [NSManagedObject], updated changed: [NSManagedObject], deleted gone: [NSManagedObject],
     formerIDs: [(object: NSManagedObject, id: NSManagedObjectID)], with reader: ContextReader
   ) -> ChangeList {
+    reader.formerSummaries = lostSummaries
     var list = ChangeList()
     var unlisted = Dictionary(formerIDs.map { ($0.object, $0.id) }) { first, _ in first }
     func add(_ kind: Change.Kind, _ objects: [NSManagedObject], describe: (NSManagedObject) -> Change?) {

@@ -13,6 +13,10 @@ enum PropertyState {
   /// Each part is nil where it would be costly to know.
   case toMany(count: Int?, members: [NSManagedObject]?, isOrdered: Bool)
 
+  init(_ held: Any?, of attribute: Attribute) {
+    self = .attribute(Value(held, of: attribute, readingJSON: true))
+  }
+
   init(_ held: Any?, of relationship: Relationship) {
     guard relationship.isToMany else {
       self = .toOne(held as? NSManagedObject)
@@ -37,6 +41,12 @@ enum PropertyState {
     return members
   }
 
+  /// A to-one's target, or a to-many's members as far as they are known.
+  var relatives: [NSManagedObject] {
+    if case .toOne(let target?) = self { return [target] }
+    return members ?? []
+  }
+
   /// Nil if the two states cannot tell.
   func isSame(as other: PropertyState) -> Bool? {
     switch (self, other) {
@@ -58,7 +68,7 @@ extension ContextReader {
     let (attributes, relationships) = storedProperties(of: object, named: keys)
     var state = Snapshot()
     for attribute in attributes {
-      state[attribute.name] = .attribute(Value(object.heldValue(forKey: attribute.name), of: attribute))
+      state[attribute.name] = PropertyState(object.heldValue(forKey: attribute.name), of: attribute)
     }
     for relationship in relationships {
       if !relationship.isToMany || !object.hasFault(forRelationshipNamed: relationship.name) {
@@ -82,7 +92,7 @@ extension ContextReader {
       return !object.holdsFewMembers(of: relationship)
     }
     let held = object.committedValues(forKeys: attributes.map(\.name) + relationships.map(\.name))
-    for attribute in attributes { state[attribute.name] = .attribute(Value(held[attribute.name], of: attribute)) }
+    for attribute in attributes { state[attribute.name] = PropertyState(held[attribute.name], of: attribute) }
     for relationship in relationships {
       state[relationship.name] = PropertyState(held[relationship.name], of: relationship)
     }

@@ -18,7 +18,7 @@ extension ContextWriter {
     let differing = expectations.compactMap { attribute, json -> Field? in
       let held = object.heldValue(forKey: attribute.name)
       let value = Value(held, of: attribute)
-      let isExpected = value.matches(json, of: attribute) { (held as? NSData).map(Data.init(copying:)) }
+      let isExpected = value.matches(json, of: attribute) { (held as? NSData).map { Data(copying: $0) } }
       return isExpected ? nil : Field(name: attribute.name, value: value)
     }
     guard differing.isEmpty else { throw APIError.conflict(in: differing.map(\.name), current: differing) }

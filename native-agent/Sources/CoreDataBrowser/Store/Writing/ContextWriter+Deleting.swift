@@ -11,7 +11,7 @@ extension ContextWriter {
     // Checked first, so that a delete that is sure to fail runs none of the app's hooks.
     if let clash = pendingClashes(with: plan).first { throw clash }
     if let denial = plan.denials.first {
-      let (owner, name) = (reader.link(to: denial.slot.owner).label, denial.slot.relationship.name)
+      let (owner, name) = (reader.link(to: denial.slot.owner).mention, denial.slot.relationship.name)
       throw APIError.deleteDenied(
         "\(owner) cannot be deleted while \(name) holds \(denial.count): its delete rule is Deny")
     }
@@ -21,7 +21,8 @@ extension ContextWriter {
     return targets.count
   }
 
-  func previewDeleting(_ uris: [ObjectURI]) throws -> DeletePreview {
+  func previewDeleting(_ uris: [ObjectURI], labels: [LabelChoice]) throws -> DeletePreview {
+    try reader.use(labels)
     var clashes: [APIError] = []
     let targets = try uris.compactMap { uri -> NSManagedObject? in
       do {
@@ -53,7 +54,7 @@ extension ContextWriter {
 
   private func shortfalls(of plan: DeletePlan) -> [String] {
     plan.starved.prefix(Self.listedObstacles).map { slot in
-      "\(reader.link(to: slot.owner).label): \(slot.relationship.name) \(slot.relationship.tooFewReason)"
+      "\(reader.link(to: slot.owner).mention): \(slot.relationship.name) \(slot.relationship.tooFewReason)"
     }
   }
 }

@@ -40,7 +40,7 @@ extension ContextWriter {
       if object === subject {
         fields[key] = reason
       } else {
-        others.append("\(reader.link(to: object).label): \(key) \(reason)")
+        others.append("\(reader.link(to: object).mention): \(key) \(reason)")
       }
     }
     others = Array(others.sorted().prefix(Self.listedFailures))

@@ -75,8 +75,8 @@ final class ContextWriter {
     -> APIError?
   {
     guard let work = pending.first(where: { $0[keyPath: ids].contains(object.objectID) }) else { return nil }
-    let label = reader.link(to: object).label
+    let mention = reader.link(to: object).mention
     return .unsavedChanges(
-      "The app has unsaved changes that involve \(label), in \(work.contextName). Save or discard them there first")
+      "The app has unsaved changes that involve \(mention), in \(work.contextName). Save or discard them there first")
   }
 }
