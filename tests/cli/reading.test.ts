@@ -35,6 +35,21 @@ test('model lists the entities, or one with its properties', async () => {
   expect(await shellJson(['model', SAMPLE_STORE, 'Tag'])).toMatchObject([{ name: 'Tag', count: 7 }]);
 });
 
+test('model shows an entity’s definition to people, and keeps it out of its JSON', async () => {
+  const shown = async (name) => (await shell(['model', SAMPLE_STORE, name])).stdout;
+  const book = await shown('Book');
+  expect(book).toContain(
+    'Label: title\nRenaming identifier: Volume\nIndex: byAuthorAndDate (author, publishedAt descending)\n',
+  );
+  expect(book).toMatch(/^copies +Int32 +default 1, >= 0$/m);
+  expect(book).toMatch(/^shelfMark +String\? +matches \[A-Z]-\[0-9]\{3}, renaming identifier callNumber$/m);
+  expect(await shown('Loan')).toContain('Class: LibraryLoan\nUnique: book, dueAt\n');
+  expect(await shown('Author')).toMatch(/^name +String +length >= 1, length <= 100, from Contributor$/m);
+  expect(await shown('ReadingList')).toMatch(/^topics +\[Tag] +nullify, count >= 1, count <= 50,/m);
+  const model = await shellJson(['model', SAMPLE_STORE]);
+  expect(await shellJson(['model', SAMPLE_STORE, 'Book'])).toEqual(model.filter(({ name }) => name === 'Book'));
+});
+
 test('a source is a path, a file URL, a path from home, a zip or a simulator’s app', async () => {
   const count = async (source, env?) => (await shell(['query', ...source, 'Tag', '--count'], { env })).stdout;
   expect(await count([pathToFileURL(scratchStore(undefined, 'A b.sqlite')).href])).toBe('7\n');

@@ -1,21 +1,13 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parsePredicate } from '../../lib/predicate/parse.ts';
 import { scopeOf } from '../../lib/protocol/filter/key-path.ts';
-import { CARDS } from '../support/datasets.ts';
-import { forThisTest, scratchFolder, scratchStore, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { CARDS, demoFlagsFor } from '../support/datasets.ts';
+import { forThisTest, scratchStore, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
 import { refusal, summaries } from './each-server.ts';
-
-function startDemoOnCards() {
-  const path = join(scratchFolder(), 'cards.json');
-  writeFileSync(path, JSON.stringify(CARDS));
-  return startDemo(['--dataset', path]);
-}
 
 const SERVERS = [
   ['serve', () => startServe(scratchStore(CARDS))],
-  ...(swiftPrefix ? [['Swift demo', startDemoOnCards]] : []),
+  ...(swiftPrefix ? [['Swift demo', () => startDemo(demoFlagsFor(CARDS))]] : []),
 ];
 
 test.each(SERVERS)('elements are ordinary keys, and marks are ignored in every script (%s)', async (_, start) => {

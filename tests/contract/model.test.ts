@@ -12,6 +12,16 @@ const describedAttribute = ({ name, type, optional, transient = false, derivatio
   ...(elements && { elements: elements.map(describedAttribute) }),
 });
 
+const describedRelationship = ({ name, destination, inverse = null, toMany, ordered, optional, deleteRule }) => ({
+  name,
+  destination,
+  inverse,
+  toMany,
+  ordered,
+  optional,
+  deleteRule,
+});
+
 const holdsText = ({ type, transient, elements = [] }) =>
   !transient && (['String', 'UUID', 'URI'].includes(type) || elements.some(holdsText));
 
@@ -28,7 +38,7 @@ function describedEntity({ name, abstract = false, parent = null }) {
       .sort(byName),
     relationships: lineage
       .flatMap(({ relationships }) => relationships)
-      .map((spec) => ({ inverse: null, ...spec }))
+      .map(describedRelationship)
       .sort(byName),
   };
 }
@@ -37,9 +47,10 @@ describeEachServer('model', (server) => {
   test('health names the app and what it can do', async () => {
     const shared = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links', 'events'];
     const finding = ['elements', 'identity', 'keySort', 'members', 'own', 'values'];
+    const reading = ['definition', 'labels', 'valueStart'];
     const health = await server.client.health();
     const own = server.name === 'serve' ? ['csv', 'linkSort'] : ['pending'];
-    expect(health.capabilities.toSorted()).toEqual([...shared, ...finding, ...own].sort());
+    expect(health.capabilities.toSorted()).toEqual([...shared, ...finding, ...reading, ...own].sort());
     expect(health).toMatchObject({
       ok: true,
       readOnly: true,

@@ -23,6 +23,9 @@ const EXAMPLES = {
       expect.objectContaining({ name: 'Contributor', count: 11 }),
     );
   },
+  async definition({ client }) {
+    expect((await client.definition('Loan')).uniquenessConstraints).toEqual([['book', 'dueAt']]);
+  },
   async records({ client }) {
     const { rows } = await client.records('Book', { search: 'solaris', links: ['author'] });
     expect(rows).toMatchObject([{ summary: 'Solaris', links: { author: { summary: 'Stanisław Lem' } } }]);

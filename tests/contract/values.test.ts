@@ -75,6 +75,38 @@ describeEachServer('values', (server) => {
     expect(cover.attrs.image).toEqual({ type: 'binary', bytes: image.length });
   });
 
+  test.each([
+    ['typical', 'binary', 3, '000102'],
+    ['typical', 'binary', 4, '000102ff'],
+    ['typical', 'binary', Number.MAX_SAFE_INTEGER, '000102ff'],
+    ['lowest', 'binary', 1, ''],
+    ['lowest', 'string', 1, ''],
+    // Bytes are counted, so the cut can fall inside a character.
+    ['typical', 'string', 2, '5ac3'],
+    ['typical', 'int64', 2, '3930'],
+    ['typical', 'composite.label', 1, '6f'],
+  ])('the start of %s’s %s, within %i bytes, is %j', async (name, attribute, limit, hex) => {
+    const { id } = await server.row('Specimen', name);
+    expect(Buffer.from(await server.client.value(id, attribute, { limit })).toString('hex')).toBe(hex);
+  });
+
+  test('the start of an image with external storage is that of the image', async () => {
+    const [{ id }] = (await server.client.records('Cover')).rows;
+    const whole = await server.client.value(id, 'image');
+    expect(await server.client.value(id, 'image', { limit: 8 })).toEqual(whole.slice(0, 8));
+  });
+
+  test.each([0, -1, 1.5, 'all'])('the value route refuses the limit %s', async (limit) => {
+    const { id } = await server.row('Specimen', 'typical');
+    await expect(server.client.value(id, 'binary', { limit })).rejects.toMatchObject(
+      refusal(400, 'invalid_parameter', 'limit'),
+    );
+  });
+
+  test('a transformable collection is described by its items', async () => {
+    expect((await specimen('typical')).transformable.description).toBe('["one", "two"]');
+  });
+
   test('a stored SVG is served as a download, never as a page', async () => {
     const { id } = await server.row('Specimen', 'markup');
     const { headers, body } = await rawRequest(

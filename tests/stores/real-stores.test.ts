@@ -119,7 +119,11 @@ describe.skipIf(REAL_STORES.length === 0)('stores written by Apple’s framework
     const server = await forThisTest(startServe(copyOf(REAL_STORES.find(({ name }) => name === 'bookmigration')).path));
     const { rows } = await server.client.records('Book', { search: 'trial', links: ['user'] });
     expect(rows).toMatchObject([
-      { summary: 'The Trial', attrs: { authorname: 'Franz Kafka' }, links: { user: { summary: 'User p3' } } },
+      {
+        summary: 'The Trial',
+        attrs: { authorname: 'Franz Kafka' },
+        links: { user: { id: expect.stringMatching(/User\/p3$/), summary: '1' } },
+      },
     ]);
     expect(server.errorOutput()).toContain('Model1.sqlite has no model cache');
   });

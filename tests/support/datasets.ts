@@ -1,5 +1,14 @@
-import { scratchStore } from './servers.ts';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder, scratchStore } from './servers.ts';
 import { alterStore, entity } from './store-client.ts';
+
+/** The flags that have the Swift demo load a dataset instead of the sample. */
+export function demoFlagsFor(dataset) {
+  const path = join(scratchFolder(), 'dataset.json');
+  writeFileSync(path, JSON.stringify(dataset));
+  return ['--dataset', path];
+}
 
 /** One feed that owns `count` items, titled `Item 1` and up. */
 export function storeWithItems(count) {

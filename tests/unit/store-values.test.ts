@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchStore } from '../support/servers.ts';
@@ -35,6 +35,7 @@ test('a 50 MB blob and a 5 MB string stay out of a page, and load on demand', as
     summary: `${'é'.repeat(200)}…`,
   });
   expect((await client.value(id, 'binary')).length).toBe(50_000_000);
+  expect((await client.value(id, 'binary', { limit: 4096 })).length).toBe(4096);
   expect((await client.value(id, 'name')).length).toBe(5_000_000);
 });
 
@@ -42,20 +43,28 @@ test('a transient attribute is left out, not passed off as nil', async () => {
   expect((await firstRow(scratchStore(), 'Specimen')).attrs).not.toHaveProperty('scratch');
 });
 
-function coverInFile(name) {
+async function coverInFile(name) {
   const path = alterStore(scratchStore(), `UPDATE ZCOVER SET ZIMAGE = x'02${Buffer.from(name).toString('hex')}00'`);
   const folder = join(dirname(path), '.Test_SUPPORT/_EXTERNAL_DATA');
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'PHOTO'), 'large picture');
   writeFileSync(join(dirname(path), 'private'), 'not for the browser');
   symlinkSync(join(dirname(path), 'private'), join(folder, 'LINK'));
-  return firstRow(path, 'Cover');
+  return { ...(await firstRow(path, 'Cover')), folder };
 }
 
 test('external binary data comes from the store’s support folder', async () => {
   const { client, id, attrs } = await coverInFile('PHOTO');
   expect(attrs.image).toEqual({ type: 'binary', bytes: 13 });
   expect(Buffer.from(await client.value(id, 'image')).toString()).toBe('large picture');
+});
+
+test('only the start of an external file is read, however large it is', async () => {
+  const { client, id, folder } = await coverInFile('PHOTO');
+  expect(Buffer.from(await client.value(id, 'image', { limit: 99 })).toString()).toBe('large picture');
+  // Node cannot read a file of this size whole. It is sparse, so it takes no room.
+  truncateSync(join(folder, 'PHOTO'), 3 * 1024 ** 3);
+  expect(Buffer.from(await client.value(id, 'image', { limit: 5 })).toString()).toBe('large');
 });
 
 test.each(['GONE', '../../private', 'LINK'])('the external file %s counts as missing', async (name) => {
