@@ -7,7 +7,7 @@ export const modelTool = defineReadingTool({
   name: 'model',
   title: 'Entities and their properties',
   description:
-    'Lists the Core Data or SwiftData model: each entity with its record count, attributes and relationships, and the contexts. Call it first, to learn the names that query takes. Of a large model it lists names and counts; give entity for one definition.',
+    'Lists the Core Data or SwiftData model: each entity with its record count, attributes and relationships, and the contexts. Call it first, to learn the names that query takes. Of a large model it lists names and counts; give entity for that one’s properties.',
   arguments: { ...MODEL_OPERANDS, ...OFFSET_ARGUMENT },
   async answer(target, { entity, offset }) {
     const model = await readModel(target);
