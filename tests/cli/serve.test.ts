@@ -85,18 +85,18 @@ test.each([
 });
 
 test('health answers during a slow query, and abandoned queries do not hold up the next', async () => {
-  const { client } = await forThisTest(startServe(alterStore(storeWithItems(200_000), 'DROP INDEX ZITEM_ZFEED_INDEX')));
+  const feedForEachItem = 'INSERT INTO ZFEED (Z_ENT) SELECT 1 FROM ZITEM; DROP INDEX ZITEM_ZFEED_INDEX';
+  const { client } = await forThisTest(startServe(alterStore(storeWithItems(200_000), feedForEachItem)));
   // Each row counts the whole table, which would take hours.
-  const filter = { key: 'feed.items.@count', op: '==', value: 1 };
   const abandon = new AbortController();
   const slow = Array.from({ length: 5 }, () =>
-    client.records('Item', { filter, signal: abandon.signal }).catch(({ name }) => name),
+    client.records('Feed', { sort: 'items.@count', signal: abandon.signal }).catch(({ name }) => name),
   );
   const waits = await Promise.race([Promise.any(slow), setTimeout(300, 'still running')]);
   expect([waits, (await client.health()).ok]).toEqual(['still running', true]);
   abandon.abort();
   expect(new Set(await Promise.all(slow))).toEqual(new Set(['AbortError']));
-  expect((await client.records('Feed')).total).toBe(1);
+  expect((await client.records('Feed')).total).toBe(200_001);
 });
 
 test('a store without its -wal warns and gains no files, until an app opens it', async () => {

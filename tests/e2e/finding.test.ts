@@ -42,7 +42,10 @@ describeInBrowsers('the finder', (launch) => {
     await panel.waitFor(SELECTED_ROW, 'p120');
     await panel.waitFor('.detail h2', 'Review p120');
 
-    await chooseFromContextMenu(panel, header('createdAt'), 'Show values');
+    // By keys, since Firefox's driver has no right button.
+    await panel.click(cellAt(120, 'createdAt'));
+    await panel.press('m');
+    await panel.click('.menu button', 'Show values');
     await panel.waitFor('.histogram', 'from 2024-01-01 10:27');
     await panel.click('dialog button', 'Close');
 

@@ -103,9 +103,11 @@ describeInChromium('the workspace', (launch) => {
     const proxy = await proxyTo(app, (_, forward) => forward());
     const panel = await connectedPanel(browser, proxy.url);
     await panel.choose(labelled('Context'), 'Main Store & Sync');
-    await expect.poll(() => proxy.requests.at(-1).url).toMatch(/^\/api\/entities\/Book.*ctx=Main%20Store%20%26%20Sync/);
+    // The event stream asks for the contexts whenever it is retried.
+    const lastRead = () => proxy.requests.findLast(({ url }) => /^\/api\/(entities|object)/.test(url)).url;
+    await expect.poll(lastRead).toMatch(/^\/api\/entities\/Book.*ctx=Main%20Store%20%26%20Sync/);
     await openRecord(panel, 'Tag', 'gothic');
-    expect(proxy.requests.at(-1).url).toContain('ctx=Main%20Store%20%26%20Sync');
+    expect(lastRead()).toContain('ctx=Main%20Store%20%26%20Sync');
     await panel.reload();
     expect(await (await connectedPanel(browser, proxy.url)).read(labelled('Context'), 'value')).toBe(
       'Main Store & Sync',

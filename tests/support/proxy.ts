@@ -34,7 +34,10 @@ const BASE_REPLIES = {
   '/api/entities': (body) =>
     body.map((entity) => ({
       ...only(entity, 'name', 'count'),
-      attributes: entity.attributes.map((each) => only(each, 'name', 'type', 'optional', 'searchable')),
+      attributes: entity.attributes.map((each) => ({
+        ...only(each, 'name', 'type', 'optional'),
+        searchable: each.searchable && each.type === 'String',
+      })),
       relationships: entity.relationships.map((each) => only(each, 'name', 'destination', 'toMany')),
     })),
   '/api/entities/:name': (body) => ({ ...body, rows: body.rows.map((row) => only(row, 'id', 'summary', 'attrs')) }),
