@@ -36,7 +36,7 @@ export const FetchIndexSchema = v.object({
 /** What the model says of an entity beyond its shape, which the list of entities gives. */
 export const DefinitionSchema = v.object({
   name: v.string(),
-  /** Null for a plain `NSManagedObject`. */
+  /** Null for a plain `NSManagedObject`, or where a store does not record the class. */
   className: v.nullable(v.string()),
   /** Null if it is the entity's name. */
   renamingIdentifier: v.nullable(v.string()),

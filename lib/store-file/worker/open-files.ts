@@ -89,9 +89,9 @@ export async function openFiles(given: GivenFile[], report: (progress: Progress)
     try {
       const store = openStore(database, {
         size: (fileName) => external.get(fileName)?.size,
-        read(fileName) {
+        read(fileName, limit) {
           const blob = external.get(fileName);
-          return blob && readBlob(blob);
+          return blob && readBlob(blob.slice(0, limit));
         },
       });
       report({ step: `Counting the records of ${name}` });

@@ -39,7 +39,7 @@ extension EntityDefinition.Property {
   fileprivate init(relationship description: NSRelationshipDescription, of entity: NSEntityDescription) {
     self.init(description, of: entity)
     let counts: [(ValidationRule.Kind, Int)] = [(.minCount, description.minCount), (.maxCount, description.maxCount)]
-    for (kind, count) in counts where description.isToMany && count != 0 {
+    for (kind, count) in counts where description.isToMany && count > 0 {
       validation.append(ValidationRule(kind: kind, value: .integer(Int64(count))))
     }
     validation += description.validationPredicates.map { ValidationRule(other: $0) }

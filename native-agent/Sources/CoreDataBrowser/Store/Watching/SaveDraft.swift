@@ -57,6 +57,9 @@ final class SaveDraft: @unchecked Sendable {
         if !change.isEmpty { list.add(change) }
       }
     }
+    // A delete is what a user least expects, so a long save must not crowd them all out.
+    let firstDeletes = Set(gone.lazy.filter { self.deleted[$0] != nil }.prefix(ChangeList.mostChanges / 2))
+    add(.delete, Array(firstDeletes)) { deleted[$0] }
     add(.insert, inserted) { reader.insertion(of: $0, holding: reader.currentState(of: $0)) }
     // A save also lists, as faults, the rows that only a derived attribute touched.
     add(.update, changed.filter { !$0.isFault || updated[$0] != nil }) { object in
@@ -64,7 +67,7 @@ final class SaveDraft: @unchecked Sendable {
       let keys = Set(before.keys)
       return reader.update(of: object, from: before, to: reader.currentState(of: object, keys: keys), keysSet: keys)
     }
-    add(.delete, gone) { deleted[$0] }
+    add(.delete, gone.filter { !firstDeletes.contains($0) }) { deleted[$0] }
     for (object, id) in formerIDs where list.isCut && list.hasRoomForRenamed && unlisted[object] != nil {
       list.rename(id.text, to: object.objectID.text)
     }
