@@ -3,7 +3,8 @@ import { useContext } from 'preact/hooks';
 import { type Entry, tallyOf } from '../../lib/changes/entry.ts';
 import { formatDate } from '../../lib/protocol/date-text.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
-import { formatCount } from '../../lib/table/count-text.ts';
+import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
+import { Disclosure } from '../controls/Disclosure.tsx';
 import { ZoneContext } from '../values/zone.ts';
 import { ChangeItem, PAST_TENSE } from './ChangeItem.tsx';
 
@@ -18,12 +19,46 @@ const TITLES = {
   notice: 'Not listed',
 };
 
-/** An entry of the timeline, or what is unsaved now. */
-export function ChangeGroup({ workspace, entry }: { workspace: Workspace; entry: Entry }) {
+interface Props {
+  workspace: Workspace;
+  entry: Entry;
+}
+
+/** The unsaved entries that a save took in. */
+function Steps({ workspace, entry: { steps = [], total } }: Props) {
+  // Under a filter, a step may be all that matches.
+  const isOpen = useSignal(total === 0);
+  if (steps.length === 0) return null;
+  return (
+    <div class="steps">
+      <Disclosure
+        isOpen={isOpen.value}
+        onToggle={() => {
+          isOpen.value = !isOpen.value;
+        }}
+      >
+        <span class="muted">{formatQuantity(steps.length, 'step')} before the save</span>
+      </Disclosure>
+      {isOpen.value && (
+        <ul>
+          {steps.map((step) => (
+            <ChangeGroup key={step.key} workspace={workspace} entry={step} />
+          ))}
+        </ul>
+      )}
+    </div>
+  );
+}
+
+/** An entry of the timeline, or what is unsaved now. Every delete shows, since that is what a user least expects. */
+export function ChangeGroup({ workspace, entry }: Props) {
   const { kind, timestamp, label, changes, total, repeats = 1 } = entry;
   const zone = useContext(ZoneContext);
   const shown = useSignal(FIRST_SHOWN);
-  const [hidden, unlisted] = [changes.length - shown.value, total - changes.length];
+  const deletes = changes.filter((change) => change.kind === 'delete');
+  const others = changes.filter((change) => change.kind !== 'delete');
+  const hidden = others.length - shown.value;
+  const unlisted = total - changes.length;
   const tally = tallyOf(entry).map(({ entity, kind, count }) => `${formatCount(count)} ${entity} ${PAST_TENSE[kind]}`);
   return (
     <li class="entry" data-kind={kind}>
@@ -37,8 +72,13 @@ export function ChangeGroup({ workspace, entry }: { workspace: Workspace; entry:
         {timestamp && <time class="muted">{formatDate(timestamp, zone)}</time>}
       </header>
       <ul>
-        {changes.slice(0, shown.value).map((change, at) => (
-          <ChangeItem key={at} workspace={workspace} change={change} />
+        {[...deletes, ...others.slice(0, shown.value)].map((change, at) => (
+          <ChangeItem
+            key={`${at} ${change.id}`}
+            workspace={workspace}
+            change={change}
+            startsFolded={change.kind === 'delete' && total > 1}
+          />
         ))}
       </ul>
       {hidden > 0 && (
@@ -53,6 +93,7 @@ export function ChangeGroup({ workspace, entry }: { workspace: Workspace; entry:
         </button>
       )}
       {hidden <= 0 && unlisted > 0 && <p class="more muted">{formatCount(unlisted)} more, counted but not listed.</p>}
+      <Steps workspace={workspace} entry={entry} />
     </li>
   );
 }

@@ -1,11 +1,14 @@
 import { Ban, Download, X } from 'lucide-preact';
+import { CHANGE_KINDS } from '../../lib/protocol/changes.ts';
 import { parseObjectId } from '../../lib/protocol/object-id.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { saveFile } from '../controls/save-file.ts';
 import { keyLabel } from '../values/key-label.ts';
+import { hasSwiftForms, StoredFormSwitch } from '../values/StoredFormSwitch.tsx';
+import { PAST_TENSE } from './ChangeItem.tsx';
 
-export function ChangesBar({ workspace: { changes, catalog } }: { workspace: Workspace }) {
+export function ChangesBar({ workspace: { changes, catalog, layout } }: { workspace: Workspace }) {
   const recordId = changes.recordId.value;
   const isEmpty = changes.entries.value.length === 0;
   return (
@@ -23,6 +26,30 @@ export function ChangesBar({ workspace: { changes, catalog } }: { workspace: Wor
           </option>
         ))}
       </select>
+      <select
+        aria-label="Kind of change"
+        value={changes.kind.value ?? ''}
+        onChange={({ currentTarget }) => {
+          changes.kind.value = CHANGE_KINDS.find((kind) => kind === currentTarget.value);
+        }}
+      >
+        <option value="">All kinds</option>
+        {CHANGE_KINDS.map((kind) => (
+          <option key={kind} value={kind}>
+            {PAST_TENSE[kind]}
+          </option>
+        ))}
+      </select>
+      <input
+        type="search"
+        aria-label="Filter changes"
+        placeholder="Filter by label, property or value"
+        spellcheck={false}
+        value={changes.text.value}
+        onInput={({ currentTarget }) => {
+          changes.text.value = currentTarget.value;
+        }}
+      />
       {recordId && (
         <>
           <span class="one-line" title={recordId}>
@@ -31,7 +58,7 @@ export function ChangesBar({ workspace: { changes, catalog } }: { workspace: Wor
           <IconButton icon={X} label="Show changes to all records" onClick={() => changes.narrowTo({})} />
         </>
       )}
-      <span class="spacer" />
+      {catalog.entities.value?.some(hasSwiftForms) && <StoredFormSwitch layout={layout} />}
       <IconButton
         icon={Download}
         label="Export changes as JSON"

@@ -1,4 +1,5 @@
 import { useSignal } from '@preact/signals';
+import { useEffect, useLayoutEffect } from 'preact/hooks';
 import type { Changes } from '../../lib/state/live/changes.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
@@ -9,7 +10,7 @@ import './changes.css';
 const SHOWN_AT_ONCE = 50;
 
 function emptyMessage({ changes, live }: Workspace): string {
-  if (changes.entity.value ?? changes.recordId.value) return 'No change matches.';
+  if (changes.isNarrowed.value) return 'No change matches.';
   if (live.isPaused.value) return 'Live updating is paused. Changes are still recorded, and appear when you resume.';
   return live.state.value === 'none'
     ? 'No changes to show.'
@@ -37,7 +38,15 @@ function Footer({ changes: { history, timeline } }: { changes: Changes }) {
 export function ChangesPane({ workspace }: { workspace: Workspace }) {
   const { changes } = workspace;
   const shown = useSignal(SHOWN_AT_ONCE);
-  const [entries, unsaved] = [changes.entries.value, changes.unsaved.value];
+  const entries = changes.entries.value;
+  const unsaved = changes.unsaved.value;
+
+  useEffect(() => {
+    void changes.load();
+    return workspace.keepFresh(changes);
+  }, [workspace]);
+  useLayoutEffect(() => changes.timeline.entries.subscribe(changes.unseen.markAll), [changes]);
+
   return (
     <section class="changes" aria-label="Changes">
       <ChangesBar workspace={workspace} />

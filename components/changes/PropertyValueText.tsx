@@ -1,40 +1,27 @@
 import type { PropertyValue } from '../../lib/protocol/changes.ts';
 import type { Attribute } from '../../lib/protocol/model.ts';
-import { formatQuantity } from '../../lib/table/count-text.ts';
-import { keyLabel } from '../values/key-label.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
 import { ValueText } from '../values/ValueText.tsx';
+import { isToMany } from './MembersChange.tsx';
+import { RecordLink } from './RecordLink.tsx';
 
 /** As long as the agent lets a string in a change be. */
 const CUT_LENGTH = 1000;
 
 interface Props {
+  workspace: Workspace;
   /** Undefined if the server does not know it. */
   value: PropertyValue | undefined;
   attribute: Attribute | undefined;
   /** This side or the other was cut short. */
   mayBeCut: boolean;
-  onOpen(id: string): void;
 }
 
-export function PropertyValueText({ value, attribute, mayBeCut, onOpen }: Props) {
-  const link = (id: string, text = keyLabel(id)) => (
-    <button key={id} type="button" class="link" title={id} onClick={() => onOpen(id)}>
-      {text}
-    </button>
-  );
-  if (value === undefined) return <span class="value absent">unknown</span>;
-  if (typeof value === 'object' && value?.type === 'toOne') return link(value.id, value.summary);
-  if (typeof value === 'object' && value?.type === 'toMany') {
-    return (
-      <span class="members">
-        <span class="value opaque">
-          {value.count === undefined ? 'members' : formatQuantity(value.count, 'member')}
-          {value.only?.length ? ', among them' : ''}
-        </span>
-        {value.only?.map((id) => link(id))}
-      </span>
-    );
-  }
+/** One side of a change to an attribute or a to-one. */
+export function PropertyValueText({ workspace, value, attribute, mayBeCut }: Props) {
+  if (value === undefined || isToMany(value)) return <span class="value absent">unknown</span>;
+  if (typeof value === 'object' && value?.type === 'toOne')
+    return <RecordLink workspace={workspace} id={value.id} summary={value.summary} />;
   const cut = mayBeCut && typeof value === 'string' && [...value].length >= CUT_LENGTH;
   return <ValueText value={value} attribute={attribute} cut={cut} />;
 }

@@ -6,6 +6,7 @@ import type { Inspector } from '../../lib/state/inspector.ts';
 import { isAbsence } from '../../lib/state/retry.ts';
 import { EntryForm } from '../controls/EntryForm.tsx';
 import { Notice } from '../controls/Notice.tsx';
+import { AgentSetup } from './AgentSetup.tsx';
 import { CodePrompt } from './CodePrompt.tsx';
 import { ConnectionProblem } from './ConnectionProblem.tsx';
 import { SavedDevices } from './SavedDevices.tsx';
@@ -36,8 +37,9 @@ export function ConnectScreen({ inspector, hasOneServer, openFiles }: Props) {
   const error = connection.error.value;
   const typingError = connection.typingError.value;
   const address = connection.target.value?.address;
+  const isLocal = address !== undefined && isLoopback(address);
   // A page that was served from the address has been let through already.
-  const mayLackPermission = !hasOneServer && address !== undefined && !isLoopback(address);
+  const mayLackPermission = !hasOneServer && address !== undefined && !isLocal;
   return (
     <main class="connect">
       <div>
@@ -68,12 +70,14 @@ export function ConnectScreen({ inspector, hasOneServer, openFiles }: Props) {
           !typingError && (
             <ConnectionProblem
               error={error}
+              isLocal={isLocal}
               mayLackPermission={mayLackPermission}
               onConnectTo={connection.connectToAddress}
             />
           )
         )}
         {!hasOneServer && <SavedDevices devices={devices} onChoose={connection.connectToDevice} />}
+        {!hasOneServer && <AgentSetup isFirstRun={devices.all.value.length === 0} />}
         {openFiles}
       </div>
     </main>

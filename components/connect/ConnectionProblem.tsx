@@ -1,7 +1,20 @@
 import { ClientError } from '../../lib/client/errors/client-error.ts';
 import { Notice } from '../controls/Notice.tsx';
 
-function Checklist({ mayLackPermission }: Pick<Props, 'mayLackPermission'>) {
+function LoopbackChecklist() {
+  return (
+    <ul class="checklist">
+      <li>Check the port against the line that your app printed. It moves up when 8080 is busy.</li>
+      <li>
+        Is the app running in the simulator or on this Mac, or is <code>coredata-browser serve</code>? A breakpoint
+        stops an app answering.
+      </li>
+      <li>An app on a phone has another address: the one that it printed, or a port that you forward over USB.</li>
+    </ul>
+  );
+}
+
+function NetworkChecklist({ mayLackPermission }: Pick<Props, 'mayLackPermission'>) {
   return (
     <ul class="checklist">
       <li>Is the app running in the foreground? A locked phone or a breakpoint stops it answering.</li>
@@ -23,18 +36,21 @@ function Checklist({ mayLackPermission }: Pick<Props, 'mayLackPermission'>) {
 
 interface Props {
   error: Error;
+  /** The address is this computer's own. */
+  isLocal: boolean;
   /** The system may be keeping this browser from the address. */
   mayLackPermission: boolean;
   onConnectTo: (url: string) => void;
 }
 
 /** Why connecting failed, and what to do about it. */
-export function ConnectionProblem({ error, mayLackPermission, onConnectTo }: Props) {
+export function ConnectionProblem({ error, isLocal, mayLackPermission, onConnectTo }: Props) {
   const kind = error instanceof ClientError ? error.kind : undefined;
   return (
     <Notice>
       <strong>{kind === 'refused' ? `The server refused the connection: ${error.message}` : error.message}</strong>
-      {kind === 'unreachable' && <Checklist mayLackPermission={mayLackPermission} />}
+      {kind === 'unreachable' &&
+        (isLocal ? <LoopbackChecklist /> : <NetworkChecklist mayLackPermission={mayLackPermission} />)}
       {kind === 'foreign' && (
         <p>Check the port against the line that your app printed. It moves up when 8080 is busy.</p>
       )}

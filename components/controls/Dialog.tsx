@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals';
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { GRID_ID, rescueFocus } from '../grid/focus.ts';
 import './dialog.css';
 
 const current = signal<ComponentChildren>(undefined);
@@ -23,21 +24,27 @@ interface Props {
   dismissal?: string;
   /** Buttons, shown after Cancel. */
   actions?: ComponentChildren;
+  /** As large as the panel allows. Default: false. */
+  isLarge?: boolean;
   children: ComponentChildren;
 }
 
 /** Cancel comes first, so that a stray Enter is harmless. */
-export function Dialog({ title, dismissal = 'Cancel', actions, children }: Props) {
+export function Dialog({ title, dismissal = 'Cancel', actions, isLarge = false, children }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
     const element = dialog.current;
     element?.showModal();
-    return () => element?.close();
+    return () => {
+      element?.close();
+      // What opened it may be gone, as a deleted record's button is.
+      void rescueFocus(GRID_ID);
+    };
   }, []);
   return (
     <dialog
       ref={dialog}
-      class="dialog"
+      class={isLarge ? 'dialog large' : 'dialog'}
       aria-label={title}
       onCancel={closeDialog}
       onKeyDown={(event) => event.stopPropagation()}

@@ -20,7 +20,7 @@ export function IconButton({ icon: Icon, label, onClick, disabled = false, press
       disabled={disabled}
       onClick={(event) => onClick(event.currentTarget)}
     >
-      <Icon size={14} fill={pressed ? 'currentColor' : 'none'} aria-hidden="true" />
+      <Icon size={14} aria-hidden="true" />
     </button>
   );
 }

@@ -51,7 +51,9 @@ export function OptionList({ id, label, options, highlighted, onChoose }: Props)
       aria-selected={at === highlighted}
       onPointerUp={() => onChoose(at)}
     >
-      <span class="one-line">{option.label}</span>
+      <span class="one-line" dir="auto">
+        {option.label}
+      </span>
       <span class="hint one-line">{option.detail}</span>
     </div>
   ));

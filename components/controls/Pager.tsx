@@ -1,4 +1,5 @@
 import { ChevronLeft, ChevronRight } from 'lucide-preact';
+import { readPosition } from '../../lib/edit/position-input.ts';
 import { formatCount } from '../../lib/table/count-text.ts';
 import { IconButton } from './IconButton.tsx';
 
@@ -17,8 +18,7 @@ export function Pager({ subject, offset, pageSize, total, onGoTo }: Props) {
   if (pageCount <= 1) return null;
 
   function jump(input: HTMLInputElement) {
-    const typed = Number.parseInt(input.value.replace(/[\s,.']/g, ''), 10);
-    const wanted = Number.isNaN(typed) ? page : Math.min(pageCount, Math.max(1, typed));
+    const wanted = Math.min(pageCount, Math.max(1, readPosition(input.value) ?? page));
     input.value = String(wanted);
     if (wanted !== page) onGoTo((wanted - 1) * pageSize);
   }

@@ -1,22 +1,22 @@
-import type { Signal } from '@preact/signals';
+import { type Signal, useSignal } from '@preact/signals';
 import { Eye } from 'lucide-preact';
-import { useEffect } from 'preact/hooks';
+import { useContext, useRef } from 'preact/hooks';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { valueAt } from '../../lib/protocol/elements.ts';
 import type { Attribute } from '../../lib/protocol/model.ts';
-import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
-import type { Value } from '../../lib/protocol/values.ts';
+import { canFetch, storedSize } from '../../lib/state/blobs.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
-import { Notice } from '../controls/Notice.tsx';
-import { useResource } from '../controls/use-resource.ts';
-import { elementsOf, ValueText } from '../values/ValueText.tsx';
-import { ContentViewer } from '../viewer/ContentViewer.tsx';
-import { PropertyRow } from './PropertyRow.tsx';
+import { isUnset } from '../../lib/table/arrangement.ts';
+import { elementsOf, isComposite, setFirst, swiftFormOf } from '../../lib/table/swift-form.ts';
+import { Disclosure } from '../controls/Disclosure.tsx';
+import { onDemand } from '../controls/on-demand.tsx';
+import { PropertyName } from '../values/PropertyName.tsx';
+import { StoredFormContext } from '../values/stored-form.ts';
+import { ValueText } from '../values/ValueText.tsx';
+import { keepsAttribute, NO_FILTER, type PropertyFilter } from './property-filter.ts';
 
-/** The viewer stays open from record to record, but asks before it fetches more than this. */
-const MAX_UNASKED_BYTES = 5_000_000;
-const SETTLE_MS = 500;
+const AttributeContent = onDemand(async () => (await import('./AttributeContent.tsx')).AttributeContent);
 
 interface Props {
   workspace: Workspace;
@@ -24,92 +24,120 @@ interface Props {
   /** An attribute's name, or an element's dotted key. */
   name: string;
   attribute: Attribute | undefined;
+  filter: PropertyFilter;
   /** The attribute whose content is on show. */
   viewed: Signal<string | undefined>;
 }
 
-const storedSize = (value: Value | undefined) =>
-  typeof value === 'object' && value !== null && value.type !== 'composite' ? (value.bytes ?? 0) : undefined;
+function describeType({ type, optional, transient, derived }: Attribute): string {
+  return [type + (optional ? '?' : ''), transient && 'transient', derived && 'derived'].filter(Boolean).join(', ');
+}
 
-const canFetch = ({ catalog }: Workspace, key: string) => catalog.offers(key.includes('.') ? 'elements' : 'value');
-
-function Content({ workspace, record, name }: Props) {
-  const bytes = useResource<Uint8Array<ArrayBuffer>>(record.id);
+/** A composite's elements. An enum's are all listed as they are stored; a struct's follow the filter. */
+function Elements({ isStruct, ...props }: Props & { isStruct: boolean }) {
+  const { record, name, attribute } = props;
   const value = valueAt(record.attrs, name);
-  // The replacement character may stand for stored bytes that are not UTF-8.
-  const mayBeRepaired = typeof value === 'string' && value.includes('\ufffd') && canFetch(workspace, name);
-  const isAtHand = typeof value === 'string' && !record.truncated?.includes(name) && !mayBeRepaired;
-  const load = () =>
-    bytes.load(async (signal) => {
-      const read = isAtHand ? new TextEncoder().encode(value) : await workspace.detail.bytes(record.id, name, signal);
-      const shown = bytes.data.peek();
-      return shown?.length === read.length && shown.every((byte, at) => byte === read[at]) ? shown : read;
-    });
-  const isLarge = (storedSize(value) ?? 0) > MAX_UNASKED_BYTES;
-  useEffect(() => void (isLarge ? bytes.clear() : load()), [bytes, isAtHand ? value : storedSize(value)]);
-  // Content can change and keep its size, so it is read again once the data has stopped changing.
-  useEffect(() => {
-    const timer = setTimeout(() => !isAtHand && !isLarge && load(), SETTLE_MS);
-    return () => clearTimeout(timer);
-  }, [bytes, isAtHand, isLarge, workspace.catalog.revision.value]);
-
-  if (bytes.error.value) return <Notice>{bytes.error.value.message}</Notice>;
-  if (bytes.data.value) {
-    return (
-      <ContentViewer
-        bytes={bytes.data.value}
-        isText={typeof value === 'string'}
-        fileName={`${record.entity}-${shortId(record.id)}-${name}`}
-      />
-    );
-  }
-  if (!isLarge || bytes.loading.value) return <p class="muted">Loading…</p>;
+  const stored = isComposite(value) ? elementsOf(value, attribute) : [];
+  const filter = { ...NO_FILTER, hidesNil: isStruct && props.filter.hidesNil };
+  const listed = (isStruct ? setFirst(stored) : stored).filter((each) => keepsAttribute(filter, each.name, each.value));
   return (
-    <button type="button" class="link" onClick={load}>
-      This value is large. Load it
-    </button>
+    <dd class="elements">
+      <dl>
+        {listed.map((element) => (
+          <AttributeRow
+            key={element.name}
+            {...props}
+            filter={filter}
+            name={`${name}.${element.name}`}
+            attribute={element.attribute}
+          />
+        ))}
+      </dl>
+    </dd>
   );
 }
 
+/** An attribute or a composite's element, with its own elements or its content below it. */
 export function AttributeRow(props: Props) {
   const { workspace, record, name, attribute, viewed } = props;
+  const row = useRef<HTMLDivElement>(null);
+  const isContentAwaited = useRef(false);
+  const unfolded = useSignal<boolean | undefined>(undefined);
+  const showsStoredForm = useContext(StoredFormContext);
+  const ownName = name.slice(name.lastIndexOf('.') + 1);
   const value = valueAt(record.attrs, name);
-  const isText = typeof value === 'string' && value !== '' && attribute?.type === 'String';
-  const canView = isText || (storedSize(value) !== undefined && canFetch(workspace, name));
   const saved = entryNamed(record.savedAttrs, name);
-  const elements = typeof value === 'object' && value?.type === 'composite' ? elementsOf(value, attribute) : undefined;
+  const isText = typeof value === 'string' && value !== '' && attribute?.type === 'String';
+  const canView = isText || (storedSize(value) !== undefined && canFetch(workspace.catalog, name));
   const isViewed = canView && viewed.value === name;
+  const isStruct =
+    isComposite(value) && !showsStoredForm && !isUnset(value) && swiftFormOf(value, attribute).head === '';
+  const isOpen = isComposite(value) && (unfolded.value ?? (isStruct || showsStoredForm));
+
+  function toggleContent() {
+    isContentAwaited.current = !isViewed;
+    viewed.value = isViewed ? undefined : name;
+  }
+
+  /** Only after a click: a viewer that stays open from record to record must not move the pane. */
+  function reveal() {
+    if (isContentAwaited.current) row.current?.scrollIntoView({ block: 'nearest' });
+    isContentAwaited.current = false;
+  }
+
   return (
-    <PropertyRow
-      name={name.slice(name.lastIndexOf('.') + 1)}
-      attribute={attribute}
-      value={value}
-      cut={record.truncated?.includes(name) ?? false}
-      beat={workspace.detail.highlights.beatOf(record.id, name)}
-      saved={
-        saved !== undefined && (
-          <ValueText value={saved} attribute={attribute} cut={record.savedTruncated?.includes(name) ?? false} />
-        )
-      }
-      elements={elements?.map((element) => (
-        <AttributeRow key={element.name} {...props} name={`${name}.${element.name}`} attribute={element.attribute} />
-      ))}
-      below={isViewed && <Content {...props} />}
+    <div
+      ref={row}
+      class="property"
+      data-attribute={ownName}
+      data-changed={workspace.detail.highlights.beatOf(record.id, name)}
     >
-      {canView && (
-        <button
-          type="button"
-          class="view-button"
-          title="View content"
-          aria-label={`View ${name}`}
-          aria-expanded={isViewed}
-          onClick={() => {
-            viewed.value = isViewed ? undefined : name;
-          }}
-        >
-          <Eye size={12} aria-hidden="true" />
-        </button>
+      <dt>
+        {isComposite(value) && (
+          <Disclosure
+            isOpen={isOpen}
+            label={`Stored elements of ${name}`}
+            onToggle={() => {
+              unfolded.value = !isOpen;
+            }}
+          />
+        )}
+        <PropertyName name={ownName} /> {attribute && <span class="type">{describeType(attribute)}</span>}
+      </dt>
+      {!(isOpen && (isStruct || showsStoredForm)) && (
+        <dd>
+          <ValueText
+            value={value}
+            attribute={attribute}
+            source={{ id: record.id, key: name }}
+            cut={record.truncated?.includes(name) ?? false}
+          />
+          {canView && (
+            <button
+              type="button"
+              class="view-button"
+              title="View content"
+              aria-label={`View ${name}`}
+              aria-expanded={isViewed}
+              onClick={toggleContent}
+            >
+              <Eye size={12} aria-hidden="true" />
+            </button>
+          )}
+        </dd>
       )}
-    </PropertyRow>
+      {isOpen && <Elements {...props} isStruct={isStruct} />}
+      {saved !== undefined && (
+        <dd class="saved-value">
+          <span class="muted">saved as</span>{' '}
+          <ValueText value={saved} attribute={attribute} cut={record.savedTruncated?.includes(name) ?? false} />
+        </dd>
+      )}
+      {isViewed && (
+        <dd class="below">
+          <AttributeContent workspace={workspace} record={record} name={name} onShown={reveal} />
+        </dd>
+      )}
+    </div>
   );
 }

@@ -1,72 +1,28 @@
-import { type Signal, useSignal } from '@preact/signals';
+import { useSignal } from '@preact/signals';
 import { Activity, CopyPlus, FileJson, Link, LocateFixed, Trash2, X } from 'lucide-preact';
+import { useEffect, useRef } from 'preact/hooks';
 import { RefusedError } from '../../lib/client/errors/refused-error.ts';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import type { RecordDetail } from '../../lib/protocol/records.ts';
-import { namesFirst, summaryOf } from '../../lib/protocol/summary.ts';
+import { toggle } from '../../lib/state/layout.ts';
 import { revealRecord } from '../../lib/state/showing.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { Checkbox } from '../controls/Checkbox.tsx';
 import { copyText } from '../controls/clipboard.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
-import { duplicateRecord, editRecord } from '../editing/commands.ts';
-import { confirmDelete } from '../editing/DeleteDialog.tsx';
-import { focusGrid } from '../grid/focus.ts';
+import { deleteRecord, duplicateRecord, editRecord } from '../editing/commands.tsx';
+import { focusGrid, rescueFocus } from '../grid/focus.ts';
 import { keyLabel } from '../values/key-label.ts';
-import { AttributeRow } from './AttributeRow.tsx';
-import { RelationshipSection } from './RelationshipSection.tsx';
+import { RecordContents } from './RecordContents.tsx';
 import './detail.css';
 
-interface ContentsProps {
-  workspace: Workspace;
-  record: RecordDetail;
-  viewed: Signal<string | undefined>;
-}
+export const RECORD_ID = 'record';
 
-function RecordContents({ workspace, record, viewed }: ContentsProps) {
-  // The record's own entity, which is often not the one in the grid.
-  const attributes = namesFirst(workspace.catalog.entityNamed(record.entity)?.attributes ?? []);
-  const names = [...new Set([...attributes.map(({ name }) => name), ...Object.keys(record.attrs)])];
-  return (
-    <>
-      {record.unsaved && (
-        <p class="unsaved-note">
-          {record.unsaved === 'inserted' ? 'Inserted' : 'Updated'} by the app, and not saved yet.
-        </p>
-      )}
-      <code class="object-id muted">{record.id}</code>
-      <h3>Attributes</h3>
-      {names.length === 0 && <p class="property muted">None</p>}
-      <dl>
-        {names.map((name, at) => (
-          <AttributeRow
-            key={name}
-            workspace={workspace}
-            record={record}
-            name={name}
-            attribute={attributes[at]}
-            viewed={viewed}
-          />
-        ))}
-      </dl>
-      {record.relationships.length > 0 && <h3>Relationships</h3>}
-      {record.relationships.map((relationship) => (
-        <RelationshipSection
-          key={record.id + relationship.name}
-          workspace={workspace}
-          record={record}
-          relationship={relationship}
-        />
-      ))}
-    </>
-  );
-}
-
-function EditingButtons({ workspace, record }: Omit<ContentsProps, 'viewed'>) {
-  const { id, entity } = record;
-  const summary = summaryOf(record, workspace.catalog.entityNamed(entity)?.attributes ?? []);
+function EditingButtons({ workspace, record }: { workspace: Workspace; record: RecordDetail }) {
+  const { id } = record;
   return (
     <>
       <button type="button" class="button" onClick={() => editRecord(workspace, id)}>
@@ -75,11 +31,7 @@ function EditingButtons({ workspace, record }: Omit<ContentsProps, 'viewed'>) {
       {workspace.editor.canEdit.value && (
         <IconButton icon={CopyPlus} label="Duplicate record" onClick={() => duplicateRecord(workspace, id)} />
       )}
-      <IconButton
-        icon={Trash2}
-        label="Delete record"
-        onClick={() => confirmDelete(workspace, async () => [{ id, summary }])}
-      />
+      <IconButton icon={Trash2} label="Delete record" onClick={() => deleteRecord(workspace, record)} />
     </>
   );
 }
@@ -87,7 +39,16 @@ function EditingButtons({ workspace, record }: Omit<ContentsProps, 'viewed'>) {
 export function DetailPane({ workspace }: { workspace: Workspace }) {
   const { detail } = workspace;
   const viewed = useSignal<string | undefined>(undefined);
-  const [record, error] = [detail.record.value, detail.error.value];
+  const filterText = useSignal('');
+  const record = detail.record.value;
+  const error = detail.error.value;
+  const { hidesNil = false } = workspace.layout.current.value;
+  const shownId = useRef(record?.id);
+  // Following a member removes the link that had the focus.
+  useEffect(() => {
+    if (shownId.current !== undefined && shownId.current !== record?.id) void rescueFocus(RECORD_ID);
+    shownId.current = record?.id;
+  }, [record?.id]);
   const isGone = error instanceof RefusedError && error.status === 404;
   const exportRecord = async ({ id, entity }: RecordDetail) =>
     saveFile(`${entity}-${shortId(id)}.json`, [await detail.exported(id)]);
@@ -129,15 +90,33 @@ export function DetailPane({ workspace }: { workspace: Workspace }) {
         />
         <IconButton icon={X} label="Close record" onClick={() => workspace.openRecord(undefined)} />
       </div>
+      <div class="bar property-filter">
+        <input
+          type="search"
+          aria-label="Filter properties"
+          placeholder="Filter by name or value"
+          spellcheck={false}
+          value={filterText.value}
+          onInput={({ currentTarget }) => {
+            filterText.value = currentTarget.value;
+          }}
+        />
+        <Checkbox label="Hide nil" checked={hidesNil} onToggle={() => toggle(workspace.layout, 'hidesNil')} />
+      </div>
       {error && (
         <Notice>
           {isGone ? 'This record no longer exists.' : error.message} {record && 'These are its last known values.'}
         </Notice>
       )}
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
-      <section class="detail-body" key={record?.entity} aria-label="Properties" tabIndex={0}>
+      <section id={RECORD_ID} class="detail-body" key={record?.entity} aria-label="Properties" tabIndex={0}>
         {record ? (
-          <RecordContents workspace={workspace} record={record} viewed={viewed} />
+          <RecordContents
+            workspace={workspace}
+            record={record}
+            filter={{ text: filterText.value, hidesNil }}
+            viewed={viewed}
+          />
         ) : (
           !error && <p class="placeholder">Loading…</p>
         )}

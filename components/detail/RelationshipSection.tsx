@@ -13,6 +13,7 @@ import { createPacer } from '../../lib/state/live/pacer.ts';
 import { canShowMembers } from '../../lib/state/showing.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount } from '../../lib/table/count-text.ts';
+import { Disclosure } from '../controls/Disclosure.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Pager } from '../controls/Pager.tsx';
@@ -64,6 +65,7 @@ export function RelationshipSection(props: Props) {
   const isOrdered = catalog.entityNamed(record.entity)?.relationships.find((each) => each.name === name)?.ordered;
   const facts = [destination, toMany && formatCount(total), isOrdered && 'ordered'].filter(Boolean).join(' · ');
 
+  const isFolded = useSignal(false);
   const isBusy = write.loading.value;
   const change = (body: MembersChange) => write.load(() => editor.relate(record, name, body));
   const setOne = (ids: string[]) => change({ set: ids, expect: members.map(({ id }) => id) });
@@ -97,6 +99,15 @@ export function RelationshipSection(props: Props) {
     >
       <div class="field-line">
         <h4>
+          {toMany && total > 0 && (
+            <Disclosure
+              isOpen={!isFolded.value}
+              label={`Members of ${name}`}
+              onToggle={() => {
+                isFolded.value = !isFolded.value;
+              }}
+            />
+          )}
           {total > 0 && canShowMembers(workspace, relationship) ? (
             <button
               type="button"
@@ -126,11 +137,13 @@ export function RelationshipSection(props: Props) {
       </div>
       {problem && <p class="none muted">{problem}</p>}
       {members.length === 0 && !problem && <p class="none value absent">{toMany ? 'empty' : 'nil'}</p>}
-      <ul>
+      <ul hidden={isFolded.value}>
         {members.map(({ id, entity, summary }, at) => (
           <li key={id}>
             <button type="button" class="member" onClick={() => workspace.openRecord(id)}>
-              <span class="link one-line">{summary}</span>
+              <span class="link one-line" dir="auto">
+                {summary}
+              </span>
               <code class="muted">
                 {entity !== destination && `${entity} `}
                 {keyLabel(id)}
@@ -140,10 +153,10 @@ export function RelationshipSection(props: Props) {
           </li>
         ))}
       </ul>
-      {truncated && !catalog.offers('related') && (
+      {truncated && !isFolded.value && !catalog.offers('related') && (
         <p class="none muted">This server lists only the first {members.length}.</p>
       )}
-      {truncated && catalog.offers('related') && (
+      {truncated && !isFolded.value && catalog.offers('related') && (
         <Pager subject={name} offset={offset} pageSize={RELATIONSHIP_PREVIEW_SIZE} total={total} onGoTo={goTo} />
       )}
       {error && <Notice>{error.message}</Notice>}

@@ -94,6 +94,9 @@ interface Props {
   diagram: Diagram;
   svgRef: Ref<SVGSVGElement>;
   camera: Camera;
+  /** The entity whose definition is on show. */
+  chosen: string | undefined;
+  onChoose: (name: string) => void;
   onOpen: (entity: string) => void;
   onKeyboardFocus: (box: EntityBox) => void;
 }
@@ -102,6 +105,8 @@ export function DiagramView({
   diagram: { width, height, boxes, edges },
   svgRef,
   camera: { x, y, zoom },
+  chosen,
+  onChoose,
   onOpen,
   onKeyboardFocus,
 }: Props) {
@@ -131,8 +136,12 @@ export function DiagramView({
           transform={`translate(${box.x} ${box.y})`}
           role="button"
           tabindex={0}
-          onClick={() => onOpen(box.entity.name)}
-          onKeyDown={(event) => event.key === 'Enter' && onOpen(box.entity.name)}
+          aria-pressed={box.entity.name === chosen}
+          onClick={() => onChoose(box.entity.name)}
+          onDblClick={() => onOpen(box.entity.name)}
+          onKeyDown={(event) =>
+            event.key === 'Enter' && (box.entity.name === chosen ? onOpen : onChoose)(box.entity.name)
+          }
           onPointerEnter={() => light(box.entity.name)}
           onPointerLeave={() => light(undefined)}
           onFocus={({ currentTarget }) => {

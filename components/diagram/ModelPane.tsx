@@ -3,14 +3,16 @@ import { Download, Maximize, ZoomIn, ZoomOut } from 'lucide-preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { type Diagram, neighboursOf } from '../../lib/diagram/shapes.ts';
 import { stringifyJson } from '../../lib/protocol/json.ts';
-import type { Entity } from '../../lib/protocol/model.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { Checkbox } from '../controls/Checkbox.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { saveFile } from '../controls/save-file.ts';
 import { trackDrag } from '../controls/track-drag.ts';
 import { useResource } from '../controls/use-resource.ts';
 import { useSize } from '../controls/use-size.ts';
+import { showEntity } from '../grid/actions.ts';
 import { type Camera, centredOn, fitting, opening, panned, zoomed } from './camera.ts';
+import { DefinitionPane } from './DefinitionPane.tsx';
 import { DiagramView } from './DiagramView.tsx';
 import { standaloneSvg } from './standalone-svg.ts';
 import './diagram.css';
@@ -26,10 +28,13 @@ const KEY_PANS: Record<string, [number, number]> = {
   ArrowDown: [0, -60],
 };
 
-export function ModelPane({ workspace, entities }: { workspace: Workspace; entities: Entity[] }) {
+export function ModelPane({ workspace }: { workspace: Workspace }) {
+  const entities = workspace.catalog.entities.value ?? [];
   const [canvas, svg] = [useRef<HTMLDivElement>(null), useRef<SVGSVGElement>(null)];
   const view = useSize(canvas).value;
   const centre = useSignal('');
+  const chosenName = useSignal(workspace.lastEntity.value);
+  const chosen = workspace.catalog.entityNamed(chosenName.value);
   const wantsAttributes = useSignal<boolean | undefined>(undefined);
   const moved = useSignal<Camera | undefined>(undefined);
   const shown = centre.value ? neighboursOf(centre.value, entities) : entities;
@@ -56,6 +61,18 @@ export function ModelPane({ workspace, entities }: { workspace: Workspace; entit
     moved.value = next;
   }
 
+  /** The diagram stays where it is, so that a second click lands on the same entity. */
+  function choose(name: string) {
+    moveTo(camera);
+    chosenName.value = name;
+  }
+
+  function turnTo(name: string | undefined) {
+    chosenName.value = name;
+    const box = diagram?.boxes.find(({ entity }) => entity.name === name);
+    if (box && diagram) moveTo(opening(diagram, view, box));
+  }
+
   /** As in a map or a drawing program: scrolling pans, and pinching or Ctrl with the wheel zooms. */
   function handleWheel(event: WheelEvent) {
     event.preventDefault();
@@ -75,14 +92,14 @@ export function ModelPane({ workspace, entities }: { workspace: Workspace; entit
   }
 
   return (
-    <section class="model" aria-label="Model" onKeyDown={handleKey}>
+    <section class="model" aria-label="Model">
       <div class="bar">
         <select
           aria-label="Entities to show"
           value={centre.value}
-          onKeyDown={(event) => event.stopPropagation()}
           onChange={(event) => {
             centre.value = event.currentTarget.value;
+            chosenName.value = centre.value || chosenName.value;
           }}
         >
           <option value="">All {entities.length} entities</option>
@@ -92,16 +109,13 @@ export function ModelPane({ workspace, entities }: { workspace: Workspace; entit
             </option>
           ))}
         </select>
-        <label>
-          <input
-            type="checkbox"
-            checked={withAttributes}
-            onChange={() => {
-              wantsAttributes.value = !withAttributes;
-            }}
-          />
-          Attributes
-        </label>
+        <Checkbox
+          label="Attributes"
+          checked={withAttributes}
+          onToggle={() => {
+            wantsAttributes.value = !withAttributes;
+          }}
+        />
         <span class="spacer" />
         <IconButton icon={ZoomOut} label="Zoom out" onClick={() => moveTo(zoomed(camera, 1 / ZOOM_STEP, middle))} />
         <IconButton icon={ZoomIn} label="Zoom in" onClick={() => moveTo(zoomed(camera, ZOOM_STEP, middle))} />
@@ -113,25 +127,32 @@ export function ModelPane({ workspace, entities }: { workspace: Workspace; entit
           onClick={() => svg.current && saveFile('Model.svg', [standaloneSvg(svg.current)])}
         />
       </div>
-      <div
-        ref={canvas}
-        class="model-canvas"
-        onWheel={handleWheel}
-        onPointerDown={(press) => trackDrag(press, ({ dx, dy }) => moveTo(panned(camera, dx, dy)))}
-      >
-        {diagram ? (
-          <DiagramView
-            diagram={diagram}
-            svgRef={svg}
-            camera={camera}
-            onOpen={workspace.openEntity}
-            onKeyboardFocus={(box) => moveTo(centredOn(box, view, camera.zoom))}
-          />
-        ) : (
-          <p class="placeholder">
-            {layout.error.value ? `The diagram could not be drawn: ${layout.error.value.message}` : 'Laying out…'}
-          </p>
-        )}
+      <div class="model-panes">
+        {/* biome-ignore lint/a11y/noStaticElementInteractions: it hears the arrows from the entities inside it */}
+        <div
+          ref={canvas}
+          class="model-canvas"
+          onWheel={handleWheel}
+          onKeyDown={handleKey}
+          onPointerDown={(press) => trackDrag(press, ({ dx, dy }) => moveTo(panned(camera, dx, dy)))}
+        >
+          {diagram ? (
+            <DiagramView
+              diagram={diagram}
+              svgRef={svg}
+              camera={camera}
+              chosen={chosenName.value}
+              onChoose={choose}
+              onOpen={(name) => showEntity(workspace, name)}
+              onKeyboardFocus={(box) => moveTo(centredOn(box, view, camera.zoom))}
+            />
+          ) : (
+            <p class="placeholder">
+              {layout.error.value ? `The diagram could not be drawn: ${layout.error.value.message}` : 'Laying out…'}
+            </p>
+          )}
+        </div>
+        {chosen && <DefinitionPane workspace={workspace} entity={chosen} shape={shape} onChoose={turnTo} />}
       </div>
     </section>
   );

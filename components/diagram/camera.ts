@@ -11,8 +11,10 @@ const MAX_ZOOM = 3;
 /** Below this the text cannot be read. */
 const READABLE_ZOOM = 0.8;
 
+/** A box that is larger than the view shows its top left corner, where its name is. */
 export function centredOn({ x, y, width, height }: Box, view: Size, zoom: number): Camera {
-  return { x: view.width / 2 - (x + width / 2) * zoom, y: view.height / 2 - (y + height / 2) * zoom, zoom };
+  const margin = (room: number, size: number) => Math.max(0, (room - size * zoom) / 2);
+  return { x: margin(view.width, width) - x * zoom, y: margin(view.height, height) - y * zoom, zoom };
 }
 
 export function fitting(diagram: Size, view: Size): Camera {

@@ -27,7 +27,7 @@ export function CellEditor({ editor, draft, attribute }: Props) {
   }
 
   useLayoutEffect(() => {
-    const control = box.current?.querySelector<HTMLElement>('.control');
+    const control = box.current?.querySelector<HTMLElement>('.control, .load-whole');
     control?.focus();
     if (control instanceof HTMLInputElement || control instanceof HTMLTextAreaElement) control.select();
     const stopListening = onPressOutside(box.current, leave);
@@ -64,7 +64,6 @@ export function CellEditor({ editor, draft, attribute }: Props) {
 
   function handleKey(event: KeyboardEvent) {
     event.stopPropagation();
-    if (event.isComposing) return;
     if (event.key === 'Escape' && !draft.isSaving.value) finish();
     else if (
       event.key === 'Enter' &&
@@ -78,7 +77,7 @@ export function CellEditor({ editor, draft, attribute }: Props) {
   return (
     <form ref={box} class="cell-editor" aria-label={`Edit ${attribute.name}`} onSubmit={save} onKeyDown={handleKey}>
       <fieldset class="draft-fields" disabled={draft.isSaving.value}>
-        <Field draft={draft} attribute={attribute} />
+        <Field editor={editor} draft={draft} attribute={attribute} />
       </fieldset>
       {draft.error.value && !hasFieldNotice && <Notice>{draft.error.value}</Notice>}
       <footer>

@@ -38,7 +38,8 @@ export function Control({ draft, attribute }: { draft: Draft; attribute: Attribu
     return (
       <textarea
         {...typing}
-        rows={Math.min(MAX_TEXT_ROWS, Math.max(text.split('\n').length, Math.ceil(text.length / 48)))}
+        dir="auto"
+        rows={Math.min(MAX_TEXT_ROWS, Math.max(text.split('\n', MAX_TEXT_ROWS).length, Math.ceil(text.length / 48)))}
       />
     );
   if (type === 'Bool') {

@@ -1,5 +1,6 @@
+import './editing.css';
 import { useEffect } from 'preact/hooks';
-import { shortId } from '../../lib/protocol/object-id.ts';
+import { parseObjectId, shortId } from '../../lib/protocol/object-id.ts';
 import { abridge } from '../../lib/protocol/text.ts';
 import type { DeletePreview } from '../../lib/protocol/writing.ts';
 import { carryOut, type Deletion, planDeletion } from '../../lib/state/editing/deletion.ts';
@@ -15,8 +16,13 @@ const NAMED_COUNT = 5;
 
 type FindTargets = (signal: AbortSignal) => Promise<Deletion['targets']>;
 
+export function nameForDeleting({ id, summary }: Deletion['targets'][number]): string {
+  const key = `${parseObjectId(id)?.entity ?? ''} ${shortId(id)}`;
+  return summary === key ? key : `“${abridge(summary, 40)}” (${key})`;
+}
+
 function examples(records: Deletion['targets'], count: number): string {
-  const named = records.slice(0, NAMED_COUNT).map(({ id, summary }) => `“${abridge(summary, 40)}” (${shortId(id)})`);
+  const named = records.slice(0, NAMED_COUNT).map(nameForDeleting);
   return named.join(', ') + (count > named.length ? ` and ${formatCount(count - named.length)} more` : '');
 }
 
@@ -62,7 +68,7 @@ interface Props {
   isRevised?: boolean;
 }
 
-function DeleteDialog({ workspace, findTargets, isRevised = false }: Props) {
+export function DeleteDialog({ workspace, findTargets, isRevised = false }: Props) {
   const { catalog, editor } = workspace;
   const plan = useResource<Deletion>(findTargets);
   useEffect(() => void plan.load(async (signal) => planDeletion(catalog, await findTargets(signal))), [plan]);
@@ -112,8 +118,4 @@ function DeleteDialog({ workspace, findTargets, isRevised = false }: Props) {
       {canDelete && <strong>This cannot be undone.</strong>}
     </Dialog>
   );
-}
-
-export function confirmDelete(workspace: Workspace, findTargets: FindTargets): void {
-  openDialog(<DeleteDialog workspace={workspace} findTargets={findTargets} />);
 }

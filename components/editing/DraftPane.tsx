@@ -2,16 +2,13 @@ import { useEffect, useRef } from 'preact/hooks';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import { namesFirst } from '../../lib/protocol/summary.ts';
 import type { Draft } from '../../lib/state/editing/draft.ts';
+import { revealRecord } from '../../lib/state/showing.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
-import { announce } from '../controls/Toast.tsx';
+import { announce, reportFailure } from '../controls/Toast.tsx';
+import { titleOf } from './draft-title.ts';
 import { Field } from './Field.tsx';
 import { LinkField } from './LinkField.tsx';
-
-export function titleOf({ id, entity, isNew, copyOf }: Draft): string {
-  if (!isNew) return `${entity.name} ${shortId(id)}`;
-  return copyOf ? `Copy of ${entity.name} ${shortId(copyOf)}` : `New ${entity.name}`;
-}
 
 /** The detail pane while a record is edited or created. */
 export function DraftPane({ workspace, draft }: { workspace: Workspace; draft: Draft }) {
@@ -28,12 +25,20 @@ export function DraftPane({ workspace, draft }: { workspace: Workspace; draft: D
         pane.current?.querySelector('.field .notice')?.scrollIntoView({ block: 'nearest' }),
       );
     if (wasChanged) announce(draft.isNew ? `Created ${draft.entity.name} ${shortId(id)}` : 'Saved');
-    if (draft.isNew && workspace.tab.value?.recordId.value === draft.id) workspace.openRecord(id, 'replace');
+    const tab = workspace.tab.value;
+    if (!draft.isNew || tab?.recordId.value !== draft.id) return;
+    // The row that it was copied from must not stay selected, even where the new one cannot be found.
+    tab.selection.clear();
+    workspace.openRecord(id, 'replace');
+    const isInTab = [tab.entity.value, ...catalog.descendantsOf(tab.name)].some(
+      ({ name }) => name === draft.entity.name,
+    );
+    reportFailure(revealRecord(workspace, { id, entity: isInTab ? tab.name : draft.entity.name }));
   }
 
   function handleKey(event: KeyboardEvent) {
     const isOneLine = event.target instanceof HTMLInputElement && event.target.type === 'text';
-    if (event.key !== 'Enter' || event.isComposing || !(isOneLine || event.ctrlKey || event.metaKey)) return;
+    if (event.key !== 'Enter' || !(isOneLine || event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
     void save();
   }
@@ -56,7 +61,7 @@ export function DraftPane({ workspace, draft }: { workspace: Workspace; draft: D
         {/* Typing during a save would be thrown away with the draft. */}
         <fieldset class="draft-fields" disabled={isSaving}>
           {namesFirst(draft.entity.attributes).map((attribute) => (
-            <Field key={attribute.name} draft={draft} attribute={attribute} />
+            <Field key={attribute.name} editor={editor} draft={draft} attribute={attribute} />
           ))}
           {draft.isNew &&
             draft.entity.relationships.map((relationship) => (

@@ -5,13 +5,17 @@ import { abridge } from '../../lib/protocol/text.ts';
 import type { Value } from '../../lib/protocol/values.ts';
 import { isEditable } from '../../lib/protocol/writing.ts';
 import type { Draft } from '../../lib/state/editing/draft.ts';
+import type { Editor } from '../../lib/state/editing/editor.ts';
 import { formatQuantity } from '../../lib/table/count-text.ts';
 import { Notice } from '../controls/Notice.tsx';
+import { reportFailure } from '../controls/Toast.tsx';
+import { nextFrame } from '../grid/focus.ts';
 import { ValueText } from '../values/ValueText.tsx';
 import { Control } from './Control.tsx';
 import './editing.css';
 
 const MAX_COMPARED_LENGTH = 2000;
+const LONG_TEXT_SHOWN = 80;
 
 interface Props {
   draft: Draft;
@@ -76,11 +80,35 @@ function describe({ draft, attribute }: Props): string {
     : type;
 }
 
+/** Stands for a string that is too long to put in a field unasked. */
+function LongText({ editor, draft, attribute: { name } }: Props & { editor: Editor }) {
+  async function load(field: Element | null) {
+    await editor.loadWhole(draft, name);
+    await nextFrame();
+    field?.querySelector<HTMLElement>('.control')?.focus();
+  }
+  return (
+    <>
+      <code class="one-line muted" dir="auto">
+        {abridge(String(entryNamed(draft.base.value, name)), LONG_TEXT_SHOWN)}
+      </code>
+      <button
+        type="button"
+        class="link load-whole"
+        onClick={({ currentTarget }) => reportFailure(load(currentTarget.closest('.field')))}
+      >
+        Long text. Load it to edit
+      </button>
+    </>
+  );
+}
+
 /** One attribute of a draft, with its faults and any conflict. */
-export function Field(props: Props) {
+export function Field(props: Props & { editor: Editor }) {
   const { draft, attribute } = props;
   const { name, optional } = attribute;
   const canChange = isEditable(attribute);
+  const isPartial = canChange && draft.partial.value.includes(name);
   const fault = draft.faults.value.get(name);
   return (
     <div class={draft.touched.value.includes(attribute) ? 'field touched' : 'field'} data-field={name}>
@@ -89,7 +117,7 @@ export function Field(props: Props) {
           {name} <span class="type">{describe(props)}</span>
         </span>
         {!canChange && <span class="tag">not editable</span>}
-        {canChange && optional && (
+        {canChange && optional && !isPartial && (
           <label class="nil-switch">
             <input
               type="checkbox"
@@ -102,7 +130,9 @@ export function Field(props: Props) {
         )}
       </div>
       <div class="field-line">
-        {canChange ? (
+        {isPartial ? (
+          <LongText {...props} />
+        ) : canChange ? (
           <Control {...props} />
         ) : (
           <ValueText value={entryNamed(draft.base.value, name)} attribute={attribute} inline />

@@ -48,7 +48,9 @@ function RecordPicker({ catalog, entity, onPick }: Props) {
       <div class="picker-results">
         {page?.rows.map(({ id, summary, entity: concrete = entity }) => (
           <button key={id} type="button" onClick={() => pick({ id, summary, entity: concrete })}>
-            <span class="one-line">{summary}</span>
+            <span class="one-line" dir="auto">
+              {summary}
+            </span>
             <code class="muted">
               {concrete} {shortId(id)}
             </code>

@@ -1,6 +1,6 @@
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
-import { titleOf } from './DraftPane.tsx';
+import { titleOf } from './draft-title.ts';
 
 /** Typing that is kept but out of sight, with the way back to it. */
 export function UnsavedDrafts({ workspace }: { workspace: Workspace }) {

@@ -6,7 +6,7 @@ import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { comboboxProps, OptionList, steppedHighlight } from '../controls/OptionList.tsx';
 import { TYPING_PAUSE_MS } from '../query/SearchField.tsx';
-import type { Command } from '../workspace/commands.ts';
+import type { Command } from '../workspace/commands.tsx';
 import { type Entry, entriesFor, searchIn } from './entries.ts';
 import { NO_SUCH_OBJECT } from './open-mentioned.ts';
 import './finder.css';
@@ -67,7 +67,6 @@ export function FinderDialog({ workspace, commands, onClose }: Props) {
 
   function handleKey(event: KeyboardEvent) {
     event.stopPropagation();
-    if (event.isComposing) return;
     const stepped = steppedHighlight(event.key, highlighted.value, entries.length || 1);
     if (stepped !== undefined) highlighted.value = stepped;
     else if (event.key === 'Enter') choose();

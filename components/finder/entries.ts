@@ -11,7 +11,7 @@ import type { Option } from '../controls/OptionList.tsx';
 import { namedLike } from '../entities/matching.ts';
 import { nextFrame } from '../grid/focus.ts';
 import { keyLabel } from '../values/key-label.ts';
-import type { Command } from '../workspace/commands.ts';
+import type { Command } from '../workspace/commands.tsx';
 
 const MAX_PROPERTIES = 8;
 /** As in DevTools' own menu, a leading > asks for commands alone. */

@@ -3,7 +3,8 @@ import { ROW_HEIGHT, viewportOf } from '../../lib/table/viewport.ts';
 import { useSize } from '../controls/use-size.ts';
 import type { TabProps } from './actions.ts';
 import { columnsInView, placeColumns, scrollLeftShowing } from './column-geometry.ts';
-import { GRID_ID } from './focus.ts';
+import { titleIfCut } from './cut-tooltip.ts';
+import { GRID_ID, rescueFocus } from './focus.ts';
 import { GridRow } from './GridRow.tsx';
 import { HeaderRow } from './HeaderRow.tsx';
 import { actionForKey, CURSOR_CELL_ID } from './keyboard.ts';
@@ -23,20 +24,24 @@ export function Grid(props: TabProps) {
   const viewport = viewportOf(total ?? 0, viewHeight, scroll.value.top);
   const { first, last } = viewport;
 
-  const { dragged, widthOf } = useColumnWidths(tab, first);
-  const placed = placeColumns(tab.columns.visible.value, widthOf);
+  const { dragged, widthOf } = useColumnWidths(tab, size.width);
+  const placed = placeColumns(tab.columns.visible.value, widthOf, tab.label.value, size.width);
   const width = placed.reduce((sum, column) => sum + column.width, 0);
   const inView = columnsInView(placed, scroll.value.left, size.width);
   // While it stays the same list, scrolling draws only the rows that come into view.
   const drawn = useMemo(
     () => inView,
-    [tab.columns.visible.value, inView.map(({ left, width }) => `${left} ${width}`).join()],
+    [tab.columns.visible.value, inView.map(({ left, width, frozenAt }) => `${left} ${width} ${frozenAt}`).join()],
   );
   const cursorRow = selection.row.value;
   const cursorColumn = placed.find(({ column }) => column.id === selection.columnId.value) ?? placed[0];
   const isCursorDrawn =
-    cursorRow !== undefined && cursorRow >= first && cursorRow <= last && inView.some((each) => each === cursorColumn);
+    cursorRow !== undefined &&
+    cursorRow >= first &&
+    cursorRow <= last &&
+    inView.some(({ index }) => index === cursorColumn?.index);
 
+  useLayoutEffect(() => void rescueFocus(GRID_ID), []);
   useLayoutEffect(() => void rows.want(first, last), [first, last, rows.stamp.value]);
 
   const roundedTop = useRef<number | undefined>(undefined);
@@ -60,7 +65,7 @@ export function Grid(props: TabProps) {
         cursorRow !== undefined && before.moves !== revealed.current.moves ? viewport.scrollTopShowing(cursorRow) : top,
       left:
         cursorColumn && before.columnId !== revealed.current.columnId
-          ? scrollLeftShowing(cursorColumn, left, size.width)
+          ? scrollLeftShowing(cursorColumn, placed, left, size.width)
           : left,
     };
   }, [tab.cursor.moves.value, selection.columnId.value]);
@@ -103,7 +108,7 @@ export function Grid(props: TabProps) {
     <div
       ref={element}
       id={GRID_ID}
-      class="grid"
+      class={scroll.value.left > 0 ? 'grid scrolled' : 'grid'}
       role="grid"
       tabIndex={0}
       aria-label={`${tab.name} records`}
@@ -113,6 +118,7 @@ export function Grid(props: TabProps) {
       aria-colcount={placed.length}
       aria-activedescendant={isCursorDrawn ? CURSOR_CELL_ID : undefined}
       onKeyDown={handleKey}
+      onPointerOver={titleIfCut}
       onScroll={({ currentTarget }) => handleScroll(currentTarget)}
       onWheel={viewport.scale > 1 ? handleWheel : undefined}
     >

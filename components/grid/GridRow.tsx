@@ -4,16 +4,16 @@ import { WHOLE_ROW } from '../../lib/state/row-highlights.ts';
 import { type Column, fieldOf } from '../../lib/table/column.ts';
 import { plainText } from '../../lib/table/plain-text.ts';
 import { openMenu } from '../controls/Menu.tsx';
-import { editCell } from '../editing/commands.ts';
+import { editCell } from '../editing/commands.tsx';
 import { ValueText } from '../values/ValueText.tsx';
 import { goToRow, linkIn, type TabProps, targetOf } from './actions.ts';
-import { isRightAligned, type PlacedColumn } from './column-geometry.ts';
+import { cellPlacement, type DrawnColumn } from './column-geometry.ts';
 import { CURSOR_CELL_ID } from './keyboard.ts';
 import { cellMenu } from './menus.ts';
 
 interface Props extends TabProps {
   index: number;
-  drawn: PlacedColumn[];
+  drawn: DrawnColumn[];
   /** The column that the keyboard is in, if it is in this row. */
   cursorColumnId: string | undefined;
 }
@@ -22,13 +22,24 @@ function CellContent({ row, column, isLink }: { row: Row; column: Column; isLink
   const { value } = fieldOf(row, column);
   if (column.kind === 'attribute') {
     return (
-      <ValueText value={value} attribute={column.attribute} cut={row.truncated?.includes(column.id) ?? false} inline />
+      <ValueText
+        value={value}
+        attribute={column.attribute}
+        source={{ id: row.id, key: column.id }}
+        cut={row.truncated?.includes(column.id) ?? false}
+        inline
+      />
     );
   }
   if (column.kind === 'key' && row.unsaved === 'inserted') return <span class="value unsaved">new</span>;
   if (column.kind !== 'relationship') return <span class="value opaque">{String(value ?? '')}</span>;
   const target = targetOf(row, column);
-  if (target) return <span class="link">{target.summary.replace(/\s+/g, ' ')}</span>;
+  if (target)
+    return (
+      <span class="link" dir="auto">
+        {target.summary.replace(/\s+/g, ' ')}
+      </span>
+    );
   if (isLink) {
     return (
       <span class="value link members" title={`Show these ${column.title}`}>
@@ -69,7 +80,7 @@ export function GridRow({ index, drawn, cursorColumnId, ...props }: Props) {
   const row = tab.rows.at(index);
 
   function select(event: MouseEvent, column: Column) {
-    if (workspace.editor.canWrite.value) onSecondClick(() => row && editCell(workspace, row, column));
+    if (column.kind === 'attribute') onSecondClick(() => row && editCell(workspace, row, column));
     tab.selection.columnId.value = column.id;
     const follow = (event.target as Element).matches('.link') ? linkIn(workspace, row, column) : undefined;
     if (event.shiftKey) goToRow(props, index, 'extend');
@@ -88,33 +99,32 @@ export function GridRow({ index, drawn, cursorColumnId, ...props }: Props) {
     <div
       role="row"
       class={index % 2 ? 'grid-row odd' : 'grid-row'}
-      style={{ paddingLeft: `${drawn[0]?.left ?? 0}px` }}
       aria-rowindex={index + 2}
       aria-selected={tab.selection.has(index)}
       data-unsaved={row?.unsaved}
       data-changed={row && tab.highlights.beatOf(row.id, WHOLE_ROW)}
     >
-      {drawn.map(({ column, index: columnIndex, width }) => (
-        <div
-          key={column.id}
-          id={column.id === cursorColumnId ? CURSOR_CELL_ID : undefined}
-          role="gridcell"
-          class={isRightAligned(column) ? 'cell numeric' : 'cell'}
-          style={{ width: `${width}px` }}
-          data-column={column.id}
-          data-changed={row && tab.highlights.beatOf(row.id, column.id)}
-          {...unsavedMark(row, column)}
-          aria-colindex={columnIndex + 1}
-          onClick={(event) => select(event, column)}
-          onContextMenu={(event) => showMenu(event, column)}
-        >
-          {row ? (
-            <CellContent row={row} column={column} isLink={linkIn(workspace, row, column) !== undefined} />
-          ) : (
-            columnIndex === 0 && <span class="muted">…</span>
-          )}
-        </div>
-      ))}
+      {drawn.map((placed) => {
+        const { column } = placed;
+        return (
+          <div
+            key={column.id}
+            id={column.id === cursorColumnId ? CURSOR_CELL_ID : undefined}
+            role="gridcell"
+            {...cellPlacement(placed)}
+            data-changed={row && tab.highlights.beatOf(row.id, column.id)}
+            {...unsavedMark(row, column)}
+            onClick={(event) => select(event, column)}
+            onContextMenu={(event) => showMenu(event, column)}
+          >
+            {row ? (
+              <CellContent row={row} column={column} isLink={linkIn(workspace, row, column) !== undefined} />
+            ) : (
+              placed.index === 0 && <span class="muted">…</span>
+            )}
+          </div>
+        );
+      })}
     </div>
   );
 }

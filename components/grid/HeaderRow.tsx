@@ -5,12 +5,13 @@ import type { Column } from '../../lib/table/column.ts';
 import { openMenu } from '../controls/Menu.tsx';
 import { type Drag, trackDrag } from '../controls/track-drag.ts';
 import type { TabProps } from './actions.ts';
-import { isRightAligned, type PlacedColumn } from './column-geometry.ts';
+import { cellPlacement, type DrawnColumn, type PlacedColumn } from './column-geometry.ts';
 import { columnMenu } from './menus.ts';
 import { cycleSort, ORDER_NAMES, obstacleToSorting, sortOrderOf } from './sorting.ts';
+import { widthFitting } from './use-column-widths.ts';
 
 interface Props extends TabProps {
-  drawn: PlacedColumn[];
+  drawn: DrawnColumn[];
   width: number;
   dragged: Signal<{ id: string; width: number } | undefined>;
 }
@@ -26,9 +27,13 @@ function describe(column: Column): string {
 const columnUnder = ({ event }: Drag) =>
   document.elementFromPoint(event.clientX, event.clientY)?.closest<HTMLElement>('.cell')?.dataset.column;
 
+const isOnEdge = ({ target }: MouseEvent) => (target as Element).matches('.resizer');
+
 export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
   const { columns } = props.tab;
   const dropTarget = useSignal<string | undefined>(undefined);
+  const fit = (column: Column) =>
+    columns.resize(column.id, Math.max(MIN_COLUMN_WIDTH, widthFitting(props.tab, column)));
 
   function startResizing(press: PointerEvent, { column: { id }, width: from }: PlacedColumn) {
     press.stopPropagation();
@@ -53,14 +58,9 @@ export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
   }
 
   return (
-    <div
-      class="grid-row heading"
-      role="row"
-      aria-rowindex={1}
-      style={{ width: `${width}px`, paddingLeft: `${drawn[0]?.left ?? 0}px` }}
-    >
+    <div class="grid-row heading" role="row" aria-rowindex={1} style={{ width: `${width}px` }}>
       {drawn.map((placed) => {
-        const { column, index } = placed;
+        const { column } = placed;
         const order = sortOrderOf(props.tab, column);
         const obstacle = obstacleToSorting(props.tab, column);
         const Arrow = order === 'asc' ? ArrowUp : ArrowDown;
@@ -68,21 +68,21 @@ export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
           <div
             key={column.id}
             role="columnheader"
-            class={['cell', isRightAligned(column) && 'numeric', dropTarget.value === column.id && 'drop-target']
-              .filter(Boolean)
-              .join(' ')}
-            style={{ width: `${placed.width}px` }}
+            {...cellPlacement(placed, dropTarget.value === column.id)}
             title={describe(column) + (obstacle ? `\nCannot be sorted. ${obstacle}.` : '')}
-            data-column={column.id}
-            aria-colindex={index + 1}
             aria-sort={order && ORDER_NAMES[order]}
-            onClick={(event) => !(event.target as Element).matches('.resizer') && cycleSort(props, column)}
+            onClick={(event) => !isOnEdge(event) && cycleSort(props, column)}
+            onDblClick={(event) => isOnEdge(event) && fit(column)}
             onPointerDown={(event) => startMoving(event, column)}
             onContextMenu={(event) => openMenu(event, () => columnMenu(props, column))}
           >
             <span class={column.id.startsWith('$') ? 'one-line muted' : 'one-line'}>{column.title}</span>
             {order && <Arrow size={11} aria-hidden="true" />}
-            <span class="resizer" onPointerDown={(event) => startResizing(event, placed)} />
+            <span
+              class="resizer"
+              title="Drag to resize. Double-click to fit."
+              onPointerDown={(event) => startResizing(event, placed)}
+            />
           </div>
         );
       })}

@@ -1,16 +1,23 @@
+import { useSignal } from '@preact/signals';
 import { Columns3, Download, Plus, Trash2 } from 'lucide-preact';
+import { readPosition } from '../../lib/edit/position-input.ts';
 import type { Exporting } from '../../lib/state/exporting.ts';
 import { isNarrowed } from '../../lib/state/layout.ts';
 import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
+import { compareSelection } from '../compare/commands.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { openMenu } from '../controls/Menu.tsx';
+import { onDemand } from '../controls/on-demand.tsx';
 import { announce } from '../controls/Toast.tsx';
-import { createRecord, deleteSelection } from '../editing/commands.ts';
+import { createRecord, deleteAimedAt } from '../editing/commands.tsx';
+import { hasSwiftForms, StoredFormSwitch } from '../values/StoredFormSwitch.tsx';
 import { goToRow, type TabProps } from './actions.ts';
 import { GRID_ID } from './focus.ts';
-import { columnsMenu, exportMenu } from './menus.ts';
+import { exportMenu } from './menus.ts';
 
 export const GO_TO_ROW_ID = 'go-to-row';
+
+const ColumnsMenu = onDemand(async () => (await import('./ColumnsMenu.tsx')).ColumnsMenu);
 
 function describeRows({ tab: { rows, selection, query, entity } }: TabProps): string {
   const total = rows.total.value;
@@ -40,11 +47,17 @@ function ExportProgress({ exporting }: { exporting: Exporting }) {
 export function StatusBar(props: TabProps) {
   const { workspace, tab } = props;
   const total = tab.rows.total.value ?? 0;
+  const columnsButton = useSignal<HTMLElement | undefined>(undefined);
+
+  function closeColumns() {
+    columnsButton.value = undefined;
+    document.getElementById(GRID_ID)?.focus();
+  }
 
   function jump(input: HTMLInputElement) {
-    const digits = input.value.replace(/[\s,.'’]/g, '');
-    if (!/^\d+$/.test(digits)) return announce(`Enter a row number from 1 to ${formatCount(total)}`);
-    goToRow(props, Number(digits) - 1, 'only', workspace.recordId.value ? 'push' : undefined);
+    const number = readPosition(input.value);
+    if (number === undefined) return announce(`Enter a row number from 1 to ${formatCount(total)}`);
+    goToRow(props, number - 1, 'only', workspace.recordId.value ? 'push' : undefined);
     input.value = '';
     document.getElementById(GRID_ID)?.focus();
   }
@@ -54,6 +67,11 @@ export function StatusBar(props: TabProps) {
       <span class="total muted one-line" role="status">
         {describeRows(props)}
       </span>
+      {tab.selection.count.value === 2 && (
+        <button type="button" class="link" onClick={() => compareSelection(props)}>
+          Compare
+        </button>
+      )}
       <span class="spacer" />
       <ExportProgress exporting={workspace.exporting} />
       <input
@@ -74,10 +92,18 @@ export function StatusBar(props: TabProps) {
           icon={Trash2}
           label="Delete selected records"
           disabled={tab.selection.count.value === 0}
-          onClick={() => deleteSelection(props)}
+          onClick={() => deleteAimedAt(props)}
         />
       )}
-      <IconButton icon={Columns3} label="Columns" onClick={(button) => openMenu(button, () => columnsMenu(props))} />
+      {hasSwiftForms(tab.entity.value) && <StoredFormSwitch layout={workspace.layout} />}
+      <IconButton
+        icon={Columns3}
+        label="Columns"
+        onClick={(button) => {
+          columnsButton.value = button;
+        }}
+      />
+      {columnsButton.value && <ColumnsMenu {...props} opener={columnsButton.value} onClose={closeColumns} />}
       <IconButton
         icon={Download}
         label="Export"

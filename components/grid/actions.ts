@@ -1,10 +1,11 @@
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import type { Filter } from '../../lib/protocol/filter/tree.ts';
 import type { Row } from '../../lib/protocol/records.ts';
+import type { Step } from '../../lib/state/navigation.ts';
 import type { SelectMode } from '../../lib/state/selection.ts';
 import { canShowMembers, showMembers } from '../../lib/state/showing.ts';
 import type { Tab } from '../../lib/state/tab.ts';
-import type { Step, Workspace } from '../../lib/state/workspace.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
 import { narrowed } from '../../lib/table/cell-filter.ts';
 import { type Column, fieldOf } from '../../lib/table/column.ts';
 import { formatQuantity } from '../../lib/table/count-text.ts';
@@ -62,4 +63,11 @@ export function copyRows({ workspace, tab }: TabProps): void {
   void workspace.exporting.run(tab, 'selection', FORMATS.clipboard, async (parts) =>
     copyText(await new Blob(parts).text(), what),
   );
+}
+
+/** Opens an entity's tab, with the keyboard in its grid. */
+export function showEntity(workspace: Workspace, name: string): void {
+  workspace.openEntity(name);
+  workspace.changes.unseen.markEntity(name);
+  void focusGrid();
 }

@@ -1,21 +1,11 @@
-import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { isNumeric } from '../../lib/protocol/model.ts';
-import type { Row } from '../../lib/protocol/records.ts';
-import { type Column, fieldOf } from '../../lib/table/column.ts';
-import { plainText } from '../../lib/table/plain-text.ts';
+import type { Column } from '../../lib/table/column.ts';
 
-const CHARACTER_WIDTH = 6.8;
-const TITLE_CHARACTER_WIDTH = 7;
-const PADDING = 17;
-const SORT_ARROW = 14;
-const MAX_FITTED_WIDTH = 320;
-const FIXED_LENGTHS: Record<string, number> = {
-  Date: '2000-01-01 00:00:00.000 +00:00'.length,
-  Binary: '100,000 bytes'.length,
-};
 /** With more columns than this, only those near the view are drawn. */
 const MAX_FULLY_DRAWN = 30;
 const SPARE_WIDTH = 300;
+/** Frozen columns must leave the others room to be seen. */
+const MAX_FROZEN_SHARE = 0.55;
 
 export interface PlacedColumn {
   column: Column;
@@ -23,6 +13,13 @@ export interface PlacedColumn {
   index: number;
   left: number;
   width: number;
+  /** Where in the view it stops when it is scrolled to the left. Undefined unless it is frozen. */
+  frozenAt: number | undefined;
+}
+
+export interface DrawnColumn extends PlacedColumn {
+  /** The width of the columns before it that are not drawn. */
+  gap: number;
 }
 
 export function isRightAligned(column: Column): boolean {
@@ -31,41 +28,58 @@ export function isRightAligned(column: Column): boolean {
     : column.kind === 'relationship' && column.relationship.toMany;
 }
 
-function lengthIn(row: Row, column: Column): number {
-  const { value, type } = fieldOf(row, column);
-  const link = entryNamed(row.links, column.id);
-  if (column.kind === 'key' && row.unsaved === 'inserted') return 0;
-  if (link && typeof link === 'object') return link.summary.length;
-  if (value === undefined || value === '') return 'empty string'.length;
-  return FIXED_LENGTHS[type] ?? plainText(value).length;
-}
-
-/** Wide enough for the title and for these rows. Keys get room to grow, as later ones are longer. */
-export function fittedWidth(column: Column, rows: Row[], total: number): number {
-  const longest = Math.max(
-    column.kind === 'key' ? String(total).length + 2 : 3,
-    ...rows.map((row) => lengthIn(row, column)),
-  );
-  const wanted = Math.max(longest * CHARACTER_WIDTH, column.title.length * TITLE_CHARACTER_WIDTH + SORT_ARROW);
-  return Math.min(MAX_FITTED_WIDTH, Math.ceil(wanted + PADDING));
-}
-
-export function placeColumns(columns: Column[], widthOf: (column: Column) => number): PlacedColumn[] {
+/** The key and the label are frozen wherever the user has put them, as far as the view has room. */
+export function placeColumns(
+  columns: Column[],
+  widthOf: (column: Column) => number,
+  label: string | null,
+  viewWidth: number,
+): PlacedColumn[] {
   let right = 0;
+  let frozenWidth = 0;
   return columns.map((column, index) => {
     const width = widthOf(column);
+    const namesRow = column.kind === 'key' || column.id === label;
+    const frozenAt = namesRow && frozenWidth + width <= viewWidth * MAX_FROZEN_SHARE ? frozenWidth : undefined;
+    if (frozenAt !== undefined) frozenWidth += width;
     right += width;
-    return { column, index, left: right - width, width };
+    return { column, index, left: right - width, width, frozenAt };
   });
 }
 
-export function columnsInView(placed: PlacedColumn[], scrollLeft: number, viewWidth: number): PlacedColumn[] {
-  if (placed.length <= MAX_FULLY_DRAWN) return placed;
-  return placed.filter(
-    ({ left, width }) => left + width > scrollLeft - SPARE_WIDTH && left < scrollLeft + viewWidth + SPARE_WIDTH,
-  );
+export function columnsInView(placed: PlacedColumn[], scrollLeft: number, viewWidth: number): DrawnColumn[] {
+  const isNear = ({ left, width }: PlacedColumn) =>
+    left + width > scrollLeft - SPARE_WIDTH && left < scrollLeft + viewWidth + SPARE_WIDTH;
+  let right = 0;
+  return placed
+    .filter((each) => placed.length <= MAX_FULLY_DRAWN || each.frozenAt !== undefined || isNear(each))
+    .map((each) => {
+      const gap = each.left - right;
+      right = each.left + each.width;
+      return { ...each, gap };
+    });
 }
 
-export function scrollLeftShowing({ left, width }: PlacedColumn, scrollLeft: number, viewWidth: number): number {
-  return Math.min(left, Math.max(scrollLeft, left + width - viewWidth));
+/** The nearest scroll position at which the column is in view, and not under a frozen one. */
+export function scrollLeftShowing(
+  target: PlacedColumn,
+  placed: PlacedColumn[],
+  scrollLeft: number,
+  viewWidth: number,
+): number {
+  const frozen = placed.slice(0, target.index).findLast(({ frozenAt }) => frozenAt !== undefined);
+  const covered = frozen ? (frozen.frozenAt ?? 0) + frozen.width : 0;
+  const fromRight = Math.max(scrollLeft, target.left + target.width - viewWidth);
+  return target.frozenAt === undefined ? Math.min(target.left - covered, fromRight) : fromRight;
+}
+
+/** What a header's or a row's cell needs to stand in its place. */
+export function cellPlacement({ column, index, width, gap, frozenAt }: DrawnColumn, isMarked = false) {
+  const frozen = frozenAt === undefined ? '' : `left:${frozenAt}px;`;
+  return {
+    class: `cell${isRightAligned(column) ? ' numeric' : ''}${frozen && ' frozen'}${isMarked ? ' drop-target' : ''}`,
+    style: `width:${width}px;${gap > 0 ? `margin-left:${gap}px;` : ''}${frozen}`,
+    'data-column': column.id,
+    'aria-colindex': index + 1,
+  };
 }

@@ -7,3 +7,9 @@ export async function focusGrid(): Promise<void> {
   await nextFrame();
   document.getElementById(GRID_ID)?.focus();
 }
+
+/** For when the control that had the focus may have gone, and left the keyboard nowhere. */
+export async function rescueFocus(id: string): Promise<void> {
+  await nextFrame();
+  if (document.activeElement === document.body) document.getElementById(id)?.focus({ preventScroll: true });
+}

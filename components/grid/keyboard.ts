@@ -1,5 +1,6 @@
+import { shortcutKeyOf } from '../controls/keys.ts';
 import { openMenu } from '../controls/Menu.tsx';
-import { deleteSelection, editCell } from '../editing/commands.ts';
+import { deleteAimedAt, editCell } from '../editing/commands.tsx';
 import { copyCell, copyRows, goToRow, linkIn, type TabProps } from './actions.ts';
 import { cellMenu } from './menus.ts';
 import { cycleSort } from './sorting.ts';
@@ -58,11 +59,11 @@ export function actionForKey(
     ' ': () => goToRow(props, index, 'toggle'),
     s: () => column && cycleSort(props, column),
     F2: () => row && column && editCell(workspace, row, column),
-    Delete: () => deleteSelection(props),
-    Backspace: () => deleteSelection(props),
+    Delete: () => deleteAimedAt(props),
+    Backspace: () => deleteAimedAt(props),
     m: showMenu,
     ContextMenu: showMenu,
   };
   if (event.altKey) return undefined;
-  return new Map(Object.entries(event.ctrlKey || event.metaKey ? withCommand : plain)).get(event.key);
+  return new Map(Object.entries(event.ctrlKey || event.metaKey ? withCommand : plain)).get(shortcutKeyOf(event));
 }

@@ -1,21 +1,32 @@
 import type { Filter } from '../../lib/protocol/filter/tree.ts';
 import type { Row } from '../../lib/protocol/records.ts';
+import { canBeLabel, KEY_LABEL } from '../../lib/protocol/summary.ts';
 import type { Extent } from '../../lib/state/exporting.ts';
 import { filterForCell, filterForDay, filterForLastHour } from '../../lib/table/cell-filter.ts';
 import { type Column, fieldOf, typeOf } from '../../lib/table/column.ts';
 import { formatQuantity } from '../../lib/table/count-text.ts';
 import { FORMATS } from '../../lib/table/formats.ts';
 import { valuesItems } from '../column-values/commands.tsx';
+import { compareSelection } from '../compare/commands.tsx';
 import { copyText } from '../controls/clipboard.ts';
 import type { MenuItem } from '../controls/Menu.tsx';
 import { saveFile } from '../controls/save-file.ts';
 import { reportFailure } from '../controls/Toast.tsx';
-import { editingItems } from '../editing/commands.ts';
+import { editingItems } from '../editing/commands.tsx';
 import { copyCell, copyRows, narrowBy, type TabProps } from './actions.ts';
 import { sortItems } from './sorting.ts';
 
 const canFilterDates = ({ workspace }: TabProps, column: Column) =>
   workspace.catalog.offers('filter') && typeOf(column) === 'Date';
+
+function labelItems({ workspace: { catalog }, tab }: TabProps, column: Column): MenuItem[] {
+  const isKey = column.kind === 'key';
+  if (!catalog.offers('labels') || !(isKey || (column.kind === 'attribute' && canBeLabel(column.attribute)))) return [];
+  const choosing = (attribute: string | undefined) => () => catalog.labels.choose(tab.name, attribute);
+  const isLabel = tab.label.value === (isKey ? null : column.id);
+  if (!isLabel) return [{ label: 'Use as label', run: choosing(isKey ? KEY_LABEL : column.id) }];
+  return catalog.labels.isChosen(tab.name) ? [{ label: 'Use the usual label', run: choosing(undefined) }] : [];
+}
 
 export function columnMenu(props: TabProps, column: Column): MenuItem[] {
   const { tab } = props;
@@ -34,20 +45,12 @@ export function columnMenu(props: TabProps, column: Column): MenuItem[] {
     ...valuesItems(props, column),
     ...(canFilterDates(props, column) ? [lastHour] : []),
     ...sortItems(props, column),
+    ...labelItems(props, column),
     { label: 'Move left', run: moveBy(-1) },
     { label: 'Move right', run: moveBy(1) },
-    { label: 'Hide', run: visible.value.length > 1 && (() => setHidden(column.id, true)) },
+    { label: 'Hide', run: visible.value.length > 1 && (() => setHidden([column.id], true)) },
     { label: 'Reset columns', run: reset },
   ];
-}
-
-export function columnsMenu({ tab: { columns } }: TabProps): MenuItem[] {
-  const toggles = columns.all.value.map((column) => {
-    const checked = columns.visible.value.includes(column);
-    const isLastShown = checked && columns.visible.value.length === 1;
-    return { label: column.title, checked, run: !isLastShown && (() => columns.setHidden(column.id, checked)) };
-  });
-  return [{ label: 'Reset columns', run: columns.reset }, 'Show', ...toggles];
 }
 
 function filterItems(props: TabProps, row: Row, column: Column): MenuItem[] {
@@ -71,6 +74,9 @@ export function cellMenu(props: TabProps, row: Row, column: Column): MenuItem[] 
     { label: 'Copy value', run: () => copyCell(props.workspace, row, column) },
     { label: `Copy ${formatQuantity(props.tab.selection.count.value, 'row')}`, run: () => copyRows(props) },
     { label: 'Copy object URI', run: () => reportFailure(copyText(row.id, 'the URI')) },
+    ...(props.tab.selection.count.value === 2
+      ? [{ label: 'Compare the two', run: () => compareSelection(props) }]
+      : []),
     ...filterItems(props, row, column),
     ...editingItems(props, row, column),
     ...columnMenu(props, column),

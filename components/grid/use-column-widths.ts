@@ -1,31 +1,55 @@
 import { useSignal } from '@preact/signals';
-import { DEFAULT_PAGE_SIZE } from '../../lib/protocol/records.ts';
+import type { LoadedRows } from '../../lib/state/rows.ts';
 import type { Tab } from '../../lib/state/tab.ts';
 import type { Column } from '../../lib/table/column.ts';
-import { fittedWidth } from './column-geometry.ts';
+import { naturalWidth, usualWidth, widened } from './column-fit.ts';
 
-/** Fitted once, to the first rows that a tab shows, so that columns do not jump as it scrolls or is sorted. */
-const fittedByTab = new WeakMap<Tab, { owner: string | undefined; widths: Map<string, number> }>();
+/** Fewer spare pixels than this are not worth measuring rows for. */
+const MIN_SPARE = 8;
+
+interface Fit {
+  /** One object's members are often alike, and say little of the other records. */
+  owner: string | undefined;
+  widths: Map<string, number>;
+  /** The rows that were last measured. */
+  rows: LoadedRows | undefined;
+}
+
+const fitByTab = new WeakMap<Tab, Fit>();
+
+/** The rows of the page nearest to the view. */
+const nearestRows = ({ rows }: Tab) => rows.loaded.value?.pages.values().next().value ?? [];
+
+export const widthFitting = (tab: Tab, column: Column) =>
+  naturalWidth(column, nearestRows(tab), tab.entity.value.count);
+
+/** Fitted to the first rows. Later ones widen a column only into empty space, so that nothing is pushed out of view. */
+function fittedWidths(tab: Tab, viewWidth: number): Map<string, number> {
+  const owner = tab.query.value.members?.owner;
+  const known = fitByTab.get(tab);
+  const fit = known && known.owner === owner ? known : { owner, widths: new Map<string, number>(), rows: undefined };
+  const chosen = tab.columns.widths.value;
+  const free = tab.columns.visible.value.filter(({ id }) => !chosen.has(id));
+  let widths = new Map(fit.widths);
+  for (const column of free) {
+    if (!widths.has(column.id)) widths.set(column.id, usualWidth(widthFitting(tab, column)));
+  }
+  if (nearestRows(tab).length === 0 || tab.rows.isAwaited.value || viewWidth === 0) return widths;
+
+  const used = tab.columns.visible.value.reduce((sum, { id }) => sum + (chosen.get(id) ?? widths.get(id) ?? 0), 0);
+  const rows = tab.rows.loaded.value;
+  if (rows !== fit.rows && viewWidth - used >= MIN_SPARE) {
+    widths = widened(widths, new Map(free.map((column) => [column.id, widthFitting(tab, column)])), viewWidth - used);
+  }
+  fitByTab.set(tab, { owner, widths, rows });
+  return widths;
+}
 
 /** A column's width is the one being dragged, else the one the user chose, else one that fits. */
-export function useColumnWidths(tab: Tab, firstRow: number) {
+export function useColumnWidths(tab: Tab, viewWidth: number) {
   const dragged = useSignal<{ id: string; width: number } | undefined>(undefined);
-  // One object's members are often alike, and say little of the other records.
-  const owner = tab.query.value.members?.owner;
-  const known = fittedByTab.get(tab);
-  const fitted = known && known.owner === owner ? known.widths : new Map<string, number>();
-  fittedByTab.set(tab, { owner, widths: fitted });
-
-  function fit(column: Column): number {
-    const rows = Array.from({ length: DEFAULT_PAGE_SIZE }, (_, step) => tab.rows.at(firstRow + step) ?? []).flat();
-    const width = fittedWidth(column, rows, tab.entity.value.count);
-    if (rows.length > 0 && !tab.rows.isAwaited.value) fitted.set(column.id, width);
-    return width;
-  }
-
-  const widthOf = (column: Column) =>
-    dragged.value?.id === column.id
-      ? dragged.value.width
-      : (tab.columns.widths.value.get(column.id) ?? fitted.get(column.id) ?? fit(column));
+  const fitted = fittedWidths(tab, viewWidth);
+  const widthOf = ({ id }: Column) =>
+    dragged.value?.id === id ? dragged.value.width : (tab.columns.widths.value.get(id) ?? fitted.get(id) ?? 0);
   return { dragged, widthOf };
 }

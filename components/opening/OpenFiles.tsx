@@ -33,21 +33,22 @@ function Picker({ opening, title, isFolder = false }: { opening: Opening; title:
   );
 }
 
-export function OpenFiles({ opening }: { opening: Opening }) {
-  const openSample = () =>
-    opening.open(async (signal) => [
-      { path: SAMPLE_NAME, blob: await (await fetch(`/sample/${SAMPLE_NAME}`, { signal })).blob() },
-    ]);
+export const openSample = (opening: Opening) =>
+  opening.open(async (signal) => [
+    { path: SAMPLE_NAME, blob: await (await fetch(`/sample/${SAMPLE_NAME}`, { signal })).blob() },
+  ]);
+
+export function OpenFiles({ opening, lead = 'Or drop' }: { opening: Opening; lead?: string }) {
   return (
     <section class="open-files" aria-label="Open a store file">
       <p>
-        Or drop a store with its <code>-wal</code>, a folder, an <code>.xcappdata</code> or a zip here. Stores of up to
-        2 GiB open read-only, and nothing leaves this computer.
+        {lead} a store with its <code>-wal</code>, a folder, an <code>.xcappdata</code> or a zip here. Stores of up to 2
+        GiB open read-only, and nothing leaves this computer.
       </p>
       <div>
         <Picker opening={opening} title="Open files…" />
         <Picker opening={opening} title="Open a folder…" isFolder />
-        <button type="button" class="button" onClick={openSample}>
+        <button type="button" class="button" onClick={() => openSample(opening)}>
           Try the sample store
         </button>
       </div>

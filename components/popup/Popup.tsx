@@ -15,7 +15,14 @@ import './popup.css';
 
 const CHECK_INTERVAL_MS = 3000;
 
-export function Popup({ devices, onOpen }: { devices: Devices; onOpen: (device: Device) => void }) {
+interface Props {
+  devices: Devices;
+  onOpen(device: Device): void;
+  /** In a tab, because a popup closes when a file picker opens. */
+  onOpenStore(which: 'file' | 'sample'): void;
+}
+
+export function Popup({ devices, onOpen, onOpenStore }: Props) {
   const reachability = useMemo(createReachability, []);
   const adding = useMemo(createResource<Device>, []);
   const removal = useSignal<{ name: string; undo: () => Promise<void> } | undefined>(undefined);
@@ -83,6 +90,15 @@ export function Popup({ devices, onOpen }: { devices: Devices; onOpen: (device: 
       ) : (
         <p class="hint muted">The Core Data tab in DevTools connects to the pinned device.</p>
       )}
+      <footer class="bar">
+        <button type="button" class="link" onClick={() => onOpenStore('file')}>
+          Open a store file…
+        </button>
+        <span class="spacer" />
+        <button type="button" class="link" onClick={() => onOpenStore('sample')}>
+          Try the sample store
+        </button>
+      </footer>
     </main>
   );
 }

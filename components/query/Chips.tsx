@@ -3,7 +3,6 @@ import type { ComponentChildren } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { objectIfAny } from '../../lib/client/find-objects.ts';
 import { MAX_SUMMARY_LENGTH, type RecordDetail } from '../../lib/protocol/records.ts';
-import { summaryOf } from '../../lib/protocol/summary.ts';
 import { formatCount } from '../../lib/table/count-text.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { useResource } from '../controls/use-resource.ts';
@@ -34,11 +33,11 @@ function Owner({ workspace, tab, id }: TabProps & { id: string }) {
   }, [owner, isEmpty]);
   const record = owner.data.value;
   if (record === 'gone') return <span class="one-line">{keyLabel(id)}, which no longer exists</span>;
-  const summary = record && summaryOf(record, catalog.entityNamed(record.entity)?.attributes ?? []);
+  const summary = record && catalog.labels.summaryOf(record);
   const name = [record?.entity, keyLabel(id)].join(' ').trim();
   return (
     <>
-      <button type="button" class="link one-line" onClick={() => workspace.openRecord(id)}>
+      <button type="button" class="link one-line" dir="auto" onClick={() => workspace.openRecord(id)}>
         {summary ?? name}
       </button>
       {summary !== undefined && summary !== name && <code class="muted one-line">{name}</code>}

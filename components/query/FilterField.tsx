@@ -48,7 +48,6 @@ export function FilterField({ tab, isInvalid, onApply }: Props) {
 
   function handleKey(event: KeyboardEvent) {
     const field = event.currentTarget as HTMLInputElement;
-    if (event.isComposing) return;
     const isOpen = suggestions.length > 0;
     const stepped = steppedHighlight(event.key, highlighted.value, suggestions.length);
     // Tab completes a word that has been begun, and otherwise moves on as usual.

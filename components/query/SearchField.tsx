@@ -38,6 +38,7 @@ export function SearchField({ workspace, tab }: TabProps) {
       <input
         id={SEARCH_ID}
         type="search"
+        dir="auto"
         aria-label="Search records"
         placeholder={hasText ? 'Search' : 'No text to search'}
         disabled={!hasText}

@@ -1,11 +1,15 @@
 import { Fragment } from 'preact';
 import { useContext } from 'preact/hooks';
 import { formatDate } from '../../lib/protocol/date-text.ts';
-import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { type Attribute, isNumeric } from '../../lib/protocol/model.ts';
 import type { CompositeValue, Value } from '../../lib/protocol/values.ts';
-import { formatQuantity } from '../../lib/table/count-text.ts';
+import type { BlobSource } from '../../lib/state/peeks.ts';
+import { isUnset } from '../../lib/table/arrangement.ts';
 import { plainText } from '../../lib/table/plain-text.ts';
+import { elementsOf, type Field, swiftFormOf } from '../../lib/table/swift-form.ts';
+import { BlobText } from './BlobText.tsx';
+import { MarkedText } from './MarkedText.tsx';
+import { StoredFormContext } from './stored-form.ts';
 import { ZoneContext } from './zone.ts';
 import './values.css';
 
@@ -13,6 +17,8 @@ interface Props {
   /** Undefined if the server sent none. */
   value: Value | undefined;
   attribute: Attribute | undefined;
+  /** Where its bytes can be read, if it is the record's present value. Default: a blob shows only its size. */
+  source?: BlobSource | undefined;
   /** The server cut the string short. */
   cut?: boolean;
   /** Shows line breaks as marks, to fit a grid's row. */
@@ -24,38 +30,60 @@ function absenceOf(attribute: Attribute | undefined): string {
   return attribute?.transient ? 'not stored' : 'nil';
 }
 
-function withBreakMarks(text: string) {
-  return text.split(/\r\n|[\n\r]/).map((line, at) => (
-    <Fragment key={at}>
-      {at > 0 && <span class="mark">↵</span>}
-      {line}
-    </Fragment>
-  ));
+function Fields({ fields, source }: { fields: Field[]; source: BlobSource | undefined }) {
+  return fields.map(({ key, label, value, attribute }, at) => {
+    const quote = typeof value === 'string' && attribute?.type === 'String' ? '"' : '';
+    return (
+      <Fragment key={key}>
+        {at > 0 && ', '}
+        {label && `${label}: `}
+        {quote}
+        {value !== '' && (
+          <ValueText
+            value={value}
+            attribute={attribute}
+            source={source && { ...source, key: `${source.key}.${key}` }}
+            inline
+          />
+        )}
+        {quote}
+      </Fragment>
+    );
+  });
 }
 
-/** In the model's order where the server gave one. */
-export function elementsOf({ value }: CompositeValue, attribute: Attribute | undefined) {
-  const names = attribute?.elements?.map(({ name }) => name) ?? Object.keys(value);
-  return names.map((name, at) => ({ name, value: entryNamed(value, name), attribute: attribute?.elements?.[at] }));
-}
-
-function CompositeText({ value, attribute }: { value: CompositeValue; attribute: Attribute | undefined }) {
+function CompositeText({ value, attribute, source }: Props & { value: CompositeValue }) {
+  if (useContext(StoredFormContext)) {
+    const elements = elementsOf(value, attribute).map((each) => ({ ...each, key: each.name, label: each.name }));
+    return (
+      <span class="value opaque">
+        {'{'}
+        <Fields fields={elements} source={undefined} />
+        {'}'}
+      </span>
+    );
+  }
+  if (isUnset(value)) return <span class="value absent">nil</span>;
+  const { head, fields } = swiftFormOf(value, attribute);
   return (
     <span class="value opaque">
-      {'{'}
-      {elementsOf(value, attribute).map((element, at) => (
-        <Fragment key={element.name}>
-          {at > 0 && ', '}
-          {element.name}: <ValueText value={element.value} attribute={element.attribute} inline />
-        </Fragment>
-      ))}
-      {'}'}
+      {head && (
+        <span class="case" title={`Stored as ${plainText(value)}`}>
+          {head}
+        </span>
+      )}
+      {fields.length > 0 && (
+        <>
+          (<Fields fields={fields} source={source} />)
+        </>
+      )}
     </span>
   );
 }
 
-export function ValueText({ value, attribute, cut = false, inline = false }: Props) {
-  const zone = useContext(ZoneContext);
+const DateText = ({ date }: { date: string }) => <span class="value">{formatDate(date, useContext(ZoneContext))}</span>;
+
+export function ValueText({ value, attribute, source, cut = false, inline = false }: Props) {
   if (value === undefined)
     return (
       <span class="value absent" title={attribute?.problem}>
@@ -69,18 +97,12 @@ export function ValueText({ value, attribute, cut = false, inline = false }: Pro
     return <span class="value number">{plainText(value)}</span>;
   if (typeof value === 'string') {
     if (isNumeric(attribute?.type ?? '')) return <span class="value number">{value}</span>;
-    if (attribute?.type === 'Date') return <span class="value">{formatDate(value, zone)}</span>;
-    return (
-      <span class="value">
-        {inline ? withBreakMarks(value) : value}
-        {cut && <span class="mark">…</span>}
-      </span>
+    return attribute?.type === 'Date' ? (
+      <DateText date={value} />
+    ) : (
+      <MarkedText text={value} cut={cut} inline={inline} />
     );
   }
-  if (value.type === 'composite') return <CompositeText value={value} attribute={attribute} />;
-  if (value.type === 'binary') return <span class="value opaque">{formatQuantity(value.bytes, 'byte')}</span>;
-  const size = value.bytes === undefined ? '' : ` · ${formatQuantity(value.bytes, 'byte')}`;
-  return (
-    <span class="value opaque">{(inline ? value.description.replace(/\s+/g, ' ') : value.description) + size}</span>
-  );
+  if (value.type === 'composite') return <CompositeText value={value} attribute={attribute} source={source} />;
+  return <BlobText value={value} source={source} inline={inline} />;
 }

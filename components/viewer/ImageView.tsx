@@ -16,7 +16,9 @@ export function ImageView({ bytes, type }: { bytes: Uint8Array<ArrayBuffer>; typ
         onLoad={({ currentTarget }) =>
           describe(`${currentTarget.naturalWidth} × ${currentTarget.naturalHeight} pixels`)
         }
-        onError={() => describe('The image is damaged. Hex shows its bytes.')}
+        onError={() =>
+          describe('This browser cannot show the image, or it is damaged. Download it, or see its bytes in Hex.')
+        }
       />
       <p class="muted">{caption.value}</p>
     </>

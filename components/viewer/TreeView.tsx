@@ -37,7 +37,9 @@ export function TreeView({ node, depth = 0 }: { node: TreeNode; depth?: number }
   const line = (
     <>
       {node.label !== '' && <span class="label">{abridge(node.label, MAX_LEAF_LENGTH)}: </span>}
-      <span class={node.isLeaf ? undefined : 'muted'}>{abridge(node.text, MAX_LEAF_LENGTH)}</span>
+      <span class={node.isLeaf ? undefined : 'muted'} dir="auto">
+        {abridge(node.text, MAX_LEAF_LENGTH)}
+      </span>
     </>
   );
   if (node.childCount === 0) return <div class="leaf">{line}</div>;

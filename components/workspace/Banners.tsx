@@ -1,8 +1,10 @@
+import { useSignal } from '@preact/signals';
 import { NeedsCodeError } from '../../lib/client/errors/needs-code-error.ts';
 import { isAbsence } from '../../lib/state/retry.ts';
 import { CodePrompt } from '../connect/CodePrompt.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { UnsavedDrafts } from '../editing/UnsavedDrafts.tsx';
+import { GRID_ID, rescueFocus } from '../grid/focus.ts';
 import type { ScreenProps } from './Toolbar.tsx';
 
 function Failure({ inspector: { connection, refresh }, workspace, error }: ScreenProps & { error: Error }) {
@@ -23,6 +25,22 @@ function Failure({ inspector: { connection, refresh }, workspace, error }: Scree
   );
 }
 
+/** They say that rows may be missing or wrong, so a dismissed one is back when the store is next opened. */
+function Warnings({ warnings }: { warnings: string[] }) {
+  const dismissed = useSignal<string[]>([]);
+  function dismiss(warning: string) {
+    dismissed.value = [...dismissed.value, warning];
+    void rescueFocus(GRID_ID);
+  }
+  return warnings
+    .filter((warning) => !dismissed.value.includes(warning))
+    .map((warning) => (
+      <Notice key={warning} warning onDismiss={() => dismiss(warning)}>
+        {warning}
+      </Notice>
+    ));
+}
+
 /** What is wrong with the connection or the store as a whole. */
 export function Banners({ error, ...props }: ScreenProps & { error: Error | undefined }) {
   const { inspector, session } = props;
@@ -32,11 +50,7 @@ export function Banners({ error, ...props }: ScreenProps & { error: Error | unde
       {error && <Failure {...props} error={error} />}
       <UnsavedDrafts workspace={props.workspace} />
       {problem && <Notice>{problem.message}</Notice>}
-      {session.health.warnings?.map((warning) => (
-        <Notice key={warning} warning>
-          {warning}
-        </Notice>
-      ))}
+      <Warnings key={props.workspace} warnings={session.health.warnings ?? []} />
     </>
   );
 }

@@ -1,27 +1,30 @@
-import { Activity, type LucideIcon, Network, Search, X } from 'lucide-preact';
+import { Search, X } from 'lucide-preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { View } from '../../lib/state/place.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { IconButton } from '../controls/IconButton.tsx';
+import { showEntity } from '../grid/actions.ts';
+import { type View, viewsOf } from './views.ts';
 
-interface SwitchProps {
-  workspace: Workspace;
-  view: View;
-  icon: LucideIcon;
-  title: string;
-}
+const MAX_BADGE = 99;
 
-function ViewSwitch({ workspace, view, icon: Icon, title }: SwitchProps) {
-  const isShown = workspace.view.value === view;
+function ViewSwitch({ workspace, view }: { workspace: Workspace; view: View }) {
+  const { name, title, icon: Icon } = view;
+  const isShown = workspace.view.value === name;
+  const news = view.badge?.(workspace) ?? 0;
   return (
     <button
       type="button"
       class="text-button"
       aria-pressed={isShown}
-      onClick={() => workspace.openView(isShown ? undefined : view)}
+      onClick={() => workspace.openView(isShown ? undefined : name)}
     >
       <Icon class="muted" size={13} aria-hidden="true" />
       {title}
+      {news > 0 && (
+        <span class="badge" title="New since you last looked">
+          {news > MAX_BADGE ? `${MAX_BADGE}+` : news}
+        </span>
+      )}
     </button>
   );
 }
@@ -45,7 +48,7 @@ export function TabStrip({ workspace, onFind }: { workspace: Workspace; onFind: 
               type="button"
               class="tab one-line"
               aria-current={tab === active}
-              onClick={() => workspace.openEntity(tab.name)}
+              onClick={() => showEntity(workspace, tab.name)}
             >
               {tab.name}
             </button>
@@ -57,10 +60,9 @@ export function TabStrip({ workspace, onFind }: { workspace: Workspace; onFind: 
       </ul>
       <IconButton icon={Search} label="Find an entity or a record" onClick={onFind} />
       <span class="spacer" />
-      {workspace.changes.isOffered.value && (
-        <ViewSwitch workspace={workspace} view="changes" icon={Activity} title="Changes" />
-      )}
-      <ViewSwitch workspace={workspace} view="model" icon={Network} title="Model" />
+      {viewsOf(workspace).map((view) => (
+        <ViewSwitch key={view.name} workspace={workspace} view={view} />
+      ))}
     </nav>
   );
 }

@@ -7,6 +7,8 @@ import { IconButton } from '../controls/IconButton.tsx';
 import { reportFailure } from '../controls/Toast.tsx';
 import { UndoButtons } from '../editing/undoing.tsx';
 import { LiveSwitch } from './LiveSwitch.tsx';
+import { adviceOnDroppedFiles, refreshAll, timeOfReading } from './refresh.ts';
+import { usePageTitle } from './use-page-title.ts';
 
 export interface ScreenProps {
   inspector: Inspector;
@@ -60,23 +62,19 @@ function ZoneSwitch({ workspace: { layout } }: { workspace: Workspace }) {
   );
 }
 
-export function Toolbar({
-  inspector,
-  session,
-  workspace,
-  hasOneServer,
-  isNarrow,
-}: ScreenProps & { isNarrow: boolean }) {
+export function Toolbar(props: ScreenProps & { isNarrow: boolean }) {
+  const { inspector, session, workspace, hasOneServer, isNarrow } = props;
   const { connection, devices } = inspector;
   const { catalog, trail } = workspace;
   const saved = devices.all.value.find(({ id }) => id === session.device?.id);
   const isPinned = saved !== undefined && saved.id === devices.pinned.value?.id;
   const name = (saved ?? session.device ?? session.health.app)?.name;
+  usePageTitle(name);
   const navigation = (
     <>
       <IconButton icon={ArrowLeft} label="Back" disabled={!trail.canGoBack.value} onClick={() => trail.go(-1)} />
       <IconButton icon={ArrowRight} label="Forward" disabled={!trail.canGoForward.value} onClick={() => trail.go(1)} />
-      <IconButton icon={RefreshCw} label="Refresh" onClick={inspector.refresh} />
+      <IconButton icon={RefreshCw} label="Refresh" onClick={() => refreshAll(props)} />
       <h1 class="one-line" title={session.device ? `${name}\n${session.client.url}` : name}>
         {name}
       </h1>
@@ -100,6 +98,11 @@ export function Toolbar({
         </select>
       )}
       <StoreLocation workspace={workspace} />
+      {session.readAt && (
+        <span class="tag" title={adviceOnDroppedFiles(session.readAt)}>
+          read at {timeOfReading(session.readAt)}
+        </span>
+      )}
       <LiveSwitch live={workspace.live} />
       {workspace.editor.canWrite.value && <UndoButtons editor={workspace.editor} />}
       <ZoneSwitch workspace={workspace} />

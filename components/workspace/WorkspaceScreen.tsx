@@ -1,38 +1,38 @@
 import { useSignal } from '@preact/signals';
-import { useRef } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
+import { panesFor } from '../../lib/state/panes.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
-import { ChangesPane } from '../changes/ChangesPane.tsx';
 import { DialogHost } from '../controls/Dialog.tsx';
 import { MenuHost } from '../controls/Menu.tsx';
+import { onDemand } from '../controls/on-demand.tsx';
 import { Pane } from '../controls/Pane.tsx';
 import { reportFailure, ToastHost } from '../controls/Toast.tsx';
 import { useSize } from '../controls/use-size.ts';
 import { DetailPane } from '../detail/DetailPane.tsx';
-import { ModelPane } from '../diagram/ModelPane.tsx';
-import { DraftPane } from '../editing/DraftPane.tsx';
 import { EntityList } from '../entities/EntityList.tsx';
 import type { Entry } from '../finder/entries.ts';
 import { FinderDialog } from '../finder/FinderDialog.tsx';
-import { focusGrid } from '../grid/focus.ts';
+import { focusGrid, GRID_ID, rescueFocus } from '../grid/focus.ts';
 import { RecordsPane } from '../grid/RecordsPane.tsx';
-import { ZoneContext } from '../values/zone.ts';
+import { ValueSettings } from '../values/ValueSettings.tsx';
 import { Banners } from './Banners.tsx';
-import { commandsOf } from './commands.ts';
+import { commandsOf } from './commands.tsx';
+import { refreshAll } from './refresh.ts';
 import { TabStrip } from './TabStrip.tsx';
 import { type ScreenProps, Toolbar } from './Toolbar.tsx';
 import { useShortcuts } from './use-shortcuts.ts';
+import { VIEWS } from './views.ts';
 import './workspace.css';
 
-/** Below this the entity list gives way to the tab strip's button, and the detail pane goes under the grid. */
-const NARROW_WIDTH = 700;
+const DraftPane = onDemand(async () => (await import('../editing/DraftPane.tsx')).DraftPane);
 
 function Centre({ workspace }: { workspace: Workspace }) {
   const [entities, tab] = [workspace.catalog.entities.value, workspace.tab.value];
   if (!entities)
     return <p class="placeholder">{workspace.error.value ? 'The model could not be loaded.' : 'Loading…'}</p>;
   if (entities.length === 0) return <p class="placeholder">This model has no entities.</p>;
-  if (workspace.view.value === 'changes') return <ChangesPane workspace={workspace} />;
-  if (workspace.view.value === 'model') return <ModelPane workspace={workspace} entities={entities} />;
+  const view = VIEWS.find(({ name }) => name === workspace.view.value);
+  if (view) return <view.Pane workspace={workspace} />;
   return tab ? <RecordsPane key={tab} workspace={workspace} tab={tab} /> : <p class="placeholder">Choose an entity.</p>;
 }
 
@@ -48,13 +48,20 @@ function RecordPane({ workspace }: { workspace: Workspace }) {
 
 export function WorkspaceScreen(props: ScreenProps) {
   const { inspector, workspace } = props;
-  const root = useRef<HTMLDivElement>(null);
-  const isNarrow = (useSize(root).value.width || innerWidth) < NARROW_WIDTH;
+  const main = useRef<HTMLElement>(null);
+  const size = useSize(main).value;
+  const hasRecord = workspace.recordId.value !== undefined;
+  const room = size.width > 0 ? size : { width: innerWidth, height: innerHeight };
+  const { isNarrow, listWidth, isStacked, isCramped, recordSize } = panesFor(
+    room,
+    workspace.layout.current.value,
+    hasRecord,
+  );
+  const refresh = () => refreshAll(props);
   const isFinding = useSignal(false);
-  const { sidebarWidth, detailWidth, detailHeight, zone } = workspace.layout.current.value;
   const error = inspector.connection.error.value ?? workspace.live.error.value ?? workspace.error.value;
-  const resizing = (size: 'sidebarWidth' | 'detailWidth' | 'detailHeight') => (pixels: number) =>
-    workspace.layout.update(() => ({ [size]: pixels }));
+  const resizing = (name: 'sidebarWidth' | 'detailWidth' | 'detailHeight') => (pixels: number) =>
+    workspace.layout.update(() => ({ [name]: pixels }));
 
   function find() {
     isFinding.value = true;
@@ -69,16 +76,19 @@ export function WorkspaceScreen(props: ScreenProps) {
     await Promise.all([running, workspace.tab.value !== gridBefore && focusGrid()]);
   }
 
-  useShortcuts(workspace, { refresh: inspector.refresh, find });
+  useShortcuts(workspace, { refresh, find });
+  // Closing a record, or ending an edit, removes the control that had the focus.
+  const isEditing = workspace.editor.draftFor(workspace.recordId.value) !== undefined;
+  useEffect(() => void (isEditing || rescueFocus(GRID_ID)), [hasRecord, isEditing]);
 
   return (
-    <ZoneContext.Provider value={zone}>
-      <div ref={root} class={error ? 'workspace stale' : 'workspace'}>
+    <ValueSettings workspace={workspace}>
+      <div class={error ? 'workspace stale' : 'workspace'}>
         <Toolbar {...props} isNarrow={isNarrow} />
         <Banners {...props} error={error} />
-        <main class={isNarrow ? 'panes stacked' : 'panes'}>
-          {!isNarrow && (
-            <Pane label="the entity list" edge="right" size={sidebarWidth} onResize={resizing('sidebarWidth')}>
+        <main ref={main} class={['panes', isStacked && 'stacked', isCramped && 'cramped'].filter(Boolean).join(' ')}>
+          {listWidth !== undefined && (
+            <Pane label="the entity list" edge="right" size={listWidth} onResize={resizing('sidebarWidth')}>
               <EntityList workspace={workspace} />
             </Pane>
           )}
@@ -86,12 +96,12 @@ export function WorkspaceScreen(props: ScreenProps) {
             <TabStrip workspace={workspace} onFind={find} />
             <Centre workspace={workspace} />
           </div>
-          {workspace.recordId.value && (
+          {hasRecord && (
             <Pane
               label="the record"
-              edge={isNarrow ? 'top' : 'left'}
-              size={isNarrow ? detailHeight : detailWidth}
-              onResize={resizing(isNarrow ? 'detailHeight' : 'detailWidth')}
+              edge={isStacked ? 'top' : 'left'}
+              size={recordSize}
+              onResize={resizing(isStacked ? 'detailHeight' : 'detailWidth')}
             >
               <RecordPane workspace={workspace} />
             </Pane>
@@ -100,7 +110,7 @@ export function WorkspaceScreen(props: ScreenProps) {
         {isFinding.value && (
           <FinderDialog
             workspace={workspace}
-            commands={commandsOf(workspace, inspector.refresh)}
+            commands={commandsOf(workspace, refresh)}
             onClose={(entry) => reportFailure(endFinding(entry))}
           />
         )}
@@ -108,6 +118,6 @@ export function WorkspaceScreen(props: ScreenProps) {
         <MenuHost />
         <ToastHost />
       </div>
-    </ZoneContext.Provider>
+    </ValueSettings>
   );
 }

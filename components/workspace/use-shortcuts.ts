@@ -1,12 +1,14 @@
 import { useEffect } from 'preact/hooks';
 import type { Workspace } from '../../lib/state/workspace.ts';
+import { shortcutKeyOf } from '../controls/keys.ts';
 import { undoOrRedo } from '../editing/undoing.tsx';
 import { GRID_ID } from '../grid/focus.ts';
-import { commandsOf, focusing, IS_MAC } from './commands.ts';
+import { IS_MAC } from './chord.ts';
+import { commandsOf, focusing } from './commands.tsx';
 
-function isFinderChord({ key, code, metaKey, ctrlKey, altKey, shiftKey }: KeyboardEvent, isTyping: boolean): boolean {
-  // On a layout without Latin letters, the key's place stands for its letter.
-  const isK = /^[a-z]$/i.test(key) ? key.toLowerCase() === 'k' : code === 'KeyK';
+function isFinderChord(event: KeyboardEvent, isTyping: boolean): boolean {
+  const { metaKey, ctrlKey, altKey, shiftKey } = event;
+  const isK = shortcutKeyOf(event) === 'k';
   // In a Mac's text field, Ctrl+K deletes the rest of the line.
   return isK && !altKey && !shiftKey && (metaKey || (ctrlKey && !(IS_MAC && isTyping)));
 }
@@ -15,17 +17,19 @@ function isFinderChord({ key, code, metaKey, ctrlKey, altKey, shiftKey }: Keyboa
 export function useShortcuts(workspace: Workspace, actions: { refresh(): unknown; find(): void }): void {
   useEffect(() => {
     function actionFor(event: KeyboardEvent) {
-      const isTyping = event.target instanceof Element && event.target.matches('input, select, textarea');
+      const isTyping =
+        event.target instanceof Element && event.target.matches('input:not([type="checkbox"]), select, textarea');
+      const pressed = shortcutKeyOf(event);
       if (isFinderChord(event, isTyping)) return actions.find;
       if (event.key === 'Escape' && isTyping) return focusing(GRID_ID);
       if (event.key === 'Escape') return workspace.recordId.value ? () => workspace.openRecord(undefined) : undefined;
-      if (!isTyping && (event.metaKey || event.ctrlKey) && event.key.toLowerCase() === 'z') {
+      if (!isTyping && (event.metaKey || event.ctrlKey) && pressed === 'z') {
         return () => undoOrRedo(workspace.editor, event.shiftKey ? 'redo' : 'undo');
       }
       // Some keyboards need AltGr, which reports as Ctrl with Alt, for brackets.
       if (isTyping || event.metaKey || (event.ctrlKey && !event.altKey)) return undefined;
-      if (event.key === 'e') return actions.find;
-      return commandsOf(workspace, actions.refresh).find(({ key }) => key === event.key)?.run;
+      if (pressed === 'e') return actions.find;
+      return commandsOf(workspace, actions.refresh).find(({ key }) => key === pressed)?.run;
     }
 
     function handleKey(event: KeyboardEvent) {

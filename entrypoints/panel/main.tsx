@@ -1,7 +1,10 @@
 import { render } from 'preact';
 import { App } from '../../components/App.tsx';
+import { leaveKeysToInputMethod } from '../../components/controls/keys.ts';
 import { DropTarget } from '../../components/opening/DropTarget.tsx';
-import { OpenFiles } from '../../components/opening/OpenFiles.tsx';
+import { OpenFiles, openSample } from '../../components/opening/OpenFiles.tsx';
+import { OpenScreen } from '../../components/opening/OpenScreen.tsx';
+import { VIEWS } from '../../components/workspace/views.ts';
 import { loadInspector } from '../../lib/state/inspector.ts';
 import { createOpening } from '../../lib/state/opening.ts';
 import { startLocalServer } from '../../lib/store-file/worker/start.ts';
@@ -10,17 +13,28 @@ import { createBrowserTrail } from '../page/browser-trail.ts';
 import { followDevToolsTheme } from './theme.ts';
 
 followDevToolsTheme();
+leaveKeysToInputMethod();
+const asked = new URLSearchParams(location.search);
+const deviceId = asked.get('device');
+/** `file` or `sample`. */
+const toOpen = asked.get('open');
 // A tab opened from the popup stays with its own device, and has the browser's history to use.
-const deviceId = new URLSearchParams(location.search).get('device');
-const inspector = await loadInspector(extensionStorage, deviceId === null ? undefined : createBrowserTrail);
+const inspector = await loadInspector(extensionStorage, VIEWS, deviceId === null ? undefined : createBrowserTrail);
 const device = inspector.devices.all.value.find(({ id }) => id === deviceId);
 if (device) void inspector.connection.connectToDevice(device);
-else if (deviceId === null) inspector.connection.followPin();
+else if (deviceId === null && toOpen === null) inspector.connection.followPin();
 
 const opening = createOpening(inspector.connection, startLocalServer);
+if (toOpen === 'sample') void openSample(opening);
+
+function Panel() {
+  if (toOpen !== null && !inspector.connection.session.value) return <OpenScreen opening={opening} />;
+  return <App inspector={inspector} openFiles={<OpenFiles opening={opening} />} />;
+}
+
 render(
   <>
-    <App inspector={inspector} openFiles={<OpenFiles opening={opening} />} />
+    <Panel />
     <DropTarget opening={opening} />
   </>,
   document.body,

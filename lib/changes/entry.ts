@@ -1,4 +1,5 @@
 import { CHANGE_KINDS, type Change, type ChangeList, type ServerEvent, type Transaction } from '../protocol/changes.ts';
+import { mentions } from './mentions.ts';
 
 /** One item of the Changes view: a set of changes, or a notice that some could not be listed. */
 export interface Entry extends ChangeList {
@@ -11,6 +12,12 @@ export interface Entry extends ChangeList {
   total: number;
   /** How many times in a row a notice came. */
   repeats?: number;
+  /** For a save: the unsaved entries that led up to it, newest first. */
+  steps?: Entry[];
+  /** The name of the context that made the changes, if it has one. */
+  context?: string | undefined;
+  /** For a notice: what was unsaved before it may be gone. */
+  endsUnsaved?: boolean;
 }
 
 export interface EntryFilter {
@@ -18,6 +25,10 @@ export interface EntryFilter {
   entities?: Set<string> | undefined;
   /** Default: every record. */
   isWantedId?: ((id: string) => boolean) | undefined;
+  /** Default: every kind. */
+  kind?: Change['kind'] | undefined;
+  /** Looked for in labels, keys, property names and values. Default: none. */
+  text?: string | undefined;
 }
 
 const credit = (...names: (string | null | undefined)[]) => [...new Set(names.filter(Boolean))].join(' · ');
@@ -25,7 +36,16 @@ const credit = (...names: (string | null | undefined)[]) => [...new Set(names.fi
 export function entryOfEvent(event: ServerEvent & { type: 'changes' }, key: string): Entry {
   const { saved, cause, timestamp, author, context, changes, total = changes.length, counts } = event;
   const kind = saved ? 'saved' : cause === 'rollback' ? 'rollback' : 'unsaved';
-  return { key, kind, timestamp, label: credit(author, context), total, changes, counts };
+  return {
+    key,
+    kind,
+    timestamp,
+    label: credit(author, context),
+    context: context ?? undefined,
+    total,
+    changes,
+    counts,
+  };
 }
 
 export function entryOfTransaction(transaction: Transaction): Entry {
@@ -40,16 +60,27 @@ export function entryOfPending({ changes, total = changes.length, counts }: Chan
   return { key: 'pending', kind: 'pending', timestamp: undefined, label: '', total, changes, counts };
 }
 
-/** Only the changes that match. A cut list still matches an entity that its counts name. */
-export function narrowed(list: Entry, { entities, isWantedId }: EntryFilter): Entry | undefined {
-  if (!entities && !isWantedId) return list;
-  const matches = ({ entity, id }: Change) => (entities?.has(entity) ?? true) && (isWantedId?.(id) ?? true);
-  const changes = list.changes.filter(matches);
-  const counts =
-    list.counts && !isWantedId ? Object.entries(list.counts).filter(([name]) => entities?.has(name)) : undefined;
-  const tallies = counts?.flatMap(([, tally]) => CHANGE_KINDS.map((kind) => tally[kind] ?? 0));
-  const total = tallies?.reduce((sum, count) => sum + count, 0) ?? changes.length;
-  return total > 0 ? { ...list, changes, total, counts: counts && Object.fromEntries(counts) } : undefined;
+function countsWithin({ counts = {} }: ChangeList, { entities, kind }: EntryFilter): NonNullable<Entry['counts']> {
+  const wanted = Object.entries(counts).filter(([name]) => entities?.has(name) ?? true);
+  return Object.fromEntries(wanted.map(([name, tally]) => [name, kind ? { [kind]: tally[kind] } : tally]));
+}
+
+/** Only the changes that match. A cut list still matches an entity or a kind that its counts name. */
+export function narrowed(entry: Entry, filter: EntryFilter): Entry | undefined {
+  const { entities, isWantedId, kind, text } = filter;
+  if (!entities && !isWantedId && !kind && !text) return entry;
+  const changes = entry.changes.filter(
+    (change) =>
+      (entities?.has(change.entity) ?? true) &&
+      (isWantedId?.(change.id) ?? true) &&
+      (kind ?? change.kind) === change.kind &&
+      (!text || mentions(change, text)),
+  );
+  const counts = entry.counts && !isWantedId && !text ? countsWithin(entry, filter) : undefined;
+  const total = counts ? tallyOf({ changes, counts }).reduce((sum, { count }) => sum + count, 0) : changes.length;
+  const steps = entry.steps?.flatMap((step) => narrowed(step, filter) ?? []);
+  if (total === 0 && !steps?.length) return undefined;
+  return { ...entry, changes, total, counts, ...(steps && { steps }) };
 }
 
 /** Such as `2 Book inserted, 1 Tag deleted`, in parts. */

@@ -4,17 +4,19 @@ import { descendantsIn, type Entity } from '../protocol/model.ts';
 import type { Capability } from '../protocol/routes.ts';
 import { type Context, offers } from '../protocol/server.ts';
 import type { Session } from './connection.ts';
+import { createLabels, type LabelChoices, withLabels } from './labels.ts';
 import { createResource } from './resource.ts';
 
 export type Catalog = ReturnType<typeof createCatalog>;
 
 /** A server's contexts, and the model of the chosen one. `session` gives the latest, as it changes on reconnecting. */
-export function createCatalog(session: () => Session) {
+export function createCatalog(session: () => Session, labelChoices: LabelChoices) {
   const contexts = signal<Context[]>([]);
   const ctx = signal<string | undefined>(undefined);
   const model = createResource<Entity[]>();
   const revision = signal(0);
   const byName = computed(() => new Map(model.data.value?.map((entity) => [entity.name, entity])));
+  const labels = createLabels(labelChoices, byName, () => offers(session().health, 'labels'));
 
   /** What has not changed stays the same object, so that nothing is drawn again for it. */
   async function readEntities(signal: AbortSignal): Promise<Entity[]> {
@@ -51,7 +53,8 @@ export function createCatalog(session: () => Session) {
     revision: computed(() => revision.value),
     entityNamed: (name: string | undefined) => byName.value.get(name ?? ''),
     descendantsOf: (name: string) => descendantsIn(model.data.value ?? [], name),
-    client: () => session().client,
+    labels,
+    client: () => withLabels(session().client, ctx.peek(), labels.parameter.peek()),
     offers: (capability: Capability) => offers(session().health, capability),
     load,
 

@@ -14,17 +14,36 @@ const ColumnsSchema = v.object({
   ),
 });
 
-export type Columns = ReturnType<typeof createColumns>;
+export interface ColumnsInput {
+  /** In the model's order. */
+  available: ReadonlySignal<Column[]>;
+  /** The same, in the order that holds until the user moves one. */
+  suggested: ReadonlySignal<Column[]>;
+  preferences: Preferences;
+  appKey: string;
+  entity: string;
+}
 
 /** One entity's column order, widths and hiding. Settings for a property that the model has lost are kept. */
-export function createColumns(
-  available: ReadonlySignal<Column[]>,
-  preferences: Preferences,
-  appKey: string,
-  entity: string,
-) {
+export interface Columns {
+  all: ReadonlySignal<Column[]>;
+  /** At least one. */
+  visible: ReadonlySignal<Column[]>;
+  /** The visible ones in an order that the data does not decide, so that two exports can be compared. */
+  exported: ReadonlySignal<Column[]>;
+  widths: ReadonlySignal<Map<string, number>>;
+  setHidden(ids: string[], isHidden: boolean): void;
+  resize(id: string, width: number): void;
+  /** Puts a column where `targetId` is now. */
+  move(id: string, targetId: string): void;
+  reset(): void;
+}
+
+export function createColumns({ available, suggested, preferences, appKey, entity }: ColumnsInput): Columns {
   const { current, update } = preferences.open('columns', [appKey, entity], ColumnsSchema);
+  const hasOwnOrder = computed(() => current.value.order.length > 0);
   const all = computed(() => {
+    if (!hasOwnOrder.value) return suggested.value;
     const { order } = current.value;
     const place = ({ id }: Column) => (order.includes(id) ? order.indexOf(id) : order.length);
     return available.value.toSorted((a, b) => place(a) - place(b));
@@ -37,18 +56,20 @@ export function createColumns(
   return {
     all,
     visible,
+    exported: computed(() =>
+      hasOwnOrder.value ? visible.value : available.value.filter((column) => visible.value.includes(column)),
+    ),
     widths: computed(() => new Map(current.value.widths)),
 
-    setHidden(id: string, isHidden: boolean): void {
-      update(({ hidden }) => ({ hidden: [...hidden.filter((other) => other !== id), ...(isHidden ? [id] : [])] }));
+    setHidden(ids, isHidden) {
+      update(({ hidden }) => ({ hidden: [...hidden.filter((id) => !ids.includes(id)), ...(isHidden ? ids : [])] }));
     },
 
-    resize(id: string, width: number): void {
+    resize(id, width) {
       update(({ widths }) => ({ widths: [...new Map(widths).set(id, width)] }));
     },
 
-    /** Puts a column where `targetId` is now. */
-    move(id: string, targetId: string): void {
+    move(id, targetId) {
       const ids = all.value.map((column) => column.id);
       const moved = ids.filter((other) => other !== id).toSpliced(ids.indexOf(targetId), 0, id);
       update(({ order }) => ({ order: [...moved, ...order.filter((other) => !moved.includes(other))] }));

@@ -12,6 +12,8 @@ export interface Session {
   device: Device | undefined;
   health: Health;
   client: Client;
+  /** When files that are open in the browser were read. */
+  readAt?: Date;
 }
 
 /** What to connect to: an address, and the saved device that it came from, if any. */
@@ -28,10 +30,10 @@ export function createConnection(devices: Devices) {
   const target = signal<Target | undefined>(undefined);
   const typingError = signal<Error | undefined>(undefined);
 
-  let adopted: { client: Client; release(): void } | undefined;
+  let adopted: { client: Client; readAt: Date; release(): void } | undefined;
 
-  const openAdopted = (client: Client) =>
-    attempt.load(async (signal) => ({ device: undefined, health: await client.health({ signal }), client }));
+  const openAdopted = ({ client, readAt }: { client: Client; readAt: Date }) =>
+    attempt.load(async (signal) => ({ device: undefined, health: await client.health({ signal }), client, readAt }));
 
   async function reach({ address, device }: Target, signal: AbortSignal): Promise<[Located, string | undefined]> {
     try {
@@ -106,8 +108,8 @@ export function createConnection(devices: Devices) {
     /** Takes a server that needs no finding. `release` is called when the connection moves on. */
     async adopt(client: Client, release: () => void): Promise<void> {
       switchTo(undefined);
-      adopted = { client, release };
-      await openAdopted(client);
+      adopted = { client, readAt: new Date(), release };
+      await openAdopted(adopted);
     },
 
     /** Answers the app that last asked for its pairing code. */
@@ -125,7 +127,7 @@ export function createConnection(devices: Devices) {
 
     /** Looks for the same app again, wherever its port has moved. The session stays if it cannot be found. */
     async reconnect(): Promise<Session | undefined> {
-      if (adopted) return openAdopted(adopted.client);
+      if (adopted) return openAdopted(adopted);
       const known = attempt.data.value?.device;
       const device = devices.all.value.find(({ id }) => id === known?.id) ?? known;
       const again = device ? { address: addressOf(device), device } : target.value;

@@ -13,6 +13,8 @@ const propertiesOf = ({ attrs, relationships }: RecordDetail) => ({
   ...Object.fromEntries(relationships.map((relationship) => [relationship.name, relationship])),
 });
 
+export type Detail = ReturnType<typeof createDetail>;
+
 /** The record in the detail pane, and what can be fetched about any record. */
 export function createDetail({ client, ctx }: Catalog, { current }: Identities) {
   const resource = createResource<RecordDetail>();

@@ -32,7 +32,7 @@ export function createExporting(catalog: Catalog) {
   async function run(tab: Tab, extent: Extent, format: Format, deliver: (parts: Blob[]) => unknown): Promise<void> {
     const isAll = extent === 'all';
     const columns = [
-      ...tab.columns.visible.value,
+      ...tab.columns.exported.value,
       ...subentityColumns(tab.entity.value, catalog.descendantsOf(tab.name)),
     ];
     progress.value = { done: 0, total: isAll ? (tab.rows.total.value ?? 0) : tab.selection.count.value };

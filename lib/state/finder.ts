@@ -3,7 +3,6 @@ import { findNamedObjects } from '../client/find-objects.ts';
 import { entitiesWithText, type FoundText, findText } from '../client/find-text.ts';
 import { objectIdsIn } from '../protocol/object-mentions.ts';
 import type { RecordLink } from '../protocol/records.ts';
-import { summaryOf } from '../protocol/summary.ts';
 import type { Catalog } from './catalog.ts';
 import { createResource } from './resource.ts';
 
@@ -27,7 +26,7 @@ export async function recordsNamedBy(catalog: Catalog, text: string, signal?: Ab
     });
     if (records.length === 0) continue;
     return records.map((record) => {
-      const summary = summaryOf(record, catalog.entityNamed(record.entity)?.attributes ?? []);
+      const summary = catalog.labels.summaryOf(record);
       return { id: record.id, entity: record.entity, summary, ctx };
     });
   }

@@ -4,6 +4,7 @@ import { createDevices } from './devices.ts';
 import type { Draft } from './editing/draft.ts';
 import type { KeyValueStorage } from './key-value-storage.ts';
 import { appKeyOf } from './layout.ts';
+import type { ViewRules } from './place.ts';
 import { createPreferences } from './preferences.ts';
 import { retryWhileAbsent } from './retry.ts';
 import { createMemoryTrail, type TrailFactory } from './trail.ts';
@@ -12,7 +13,11 @@ import { createWorkspace, type Workspace } from './workspace.ts';
 export type Inspector = Awaited<ReturnType<typeof loadInspector>>;
 
 /** Joins the stored settings, a connection, and the workspace of whichever app that reaches. */
-export async function loadInspector(storage: KeyValueStorage, createTrail: TrailFactory = createMemoryTrail) {
+export async function loadInspector(
+  storage: KeyValueStorage,
+  views: ViewRules[],
+  createTrail: TrailFactory = createMemoryTrail,
+) {
   const devices = createDevices(storage);
   const preferences = createPreferences(storage);
   await Promise.all([devices.load(), preferences.load()]);
@@ -38,6 +43,7 @@ export async function loadInspector(storage: KeyValueStorage, createTrail: Trail
       session,
       reconnect: connection.reconnect,
       preferences,
+      views,
       createTrail,
       drafts: draftsOf(appKey),
     });

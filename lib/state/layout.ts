@@ -26,10 +26,19 @@ const LayoutSchema = v.object({
   detailWidth: pixels(380),
   detailHeight: pixels(300),
   zone: v.fallback(v.picklist(['utc', 'local']), 'utc'),
+  /** Composites and blobs as Core Data holds them, and not as Swift would write them. */
+  showsStoredForm: maybe(v.boolean()),
+  hidesEmptyEntities: maybe(v.boolean()),
+  /** In the detail pane. */
+  hidesNil: maybe(v.boolean()),
+  foldsAttributes: maybe(v.boolean()),
+  foldsRelationships: maybe(v.boolean()),
 });
 
 export type TabQuery = v.InferOutput<typeof TabQuerySchema>;
 export type Layout = v.InferOutput<typeof LayoutSchema>;
+/** The settings that are on or off. */
+export type Switch = { [Name in keyof Layout]-?: boolean extends Layout[Name] ? Name : never }[keyof Layout];
 
 /** Set over a query, this selects every record again and keeps the sort. */
 export const UNNARROWED = { filter: '', search: '', members: undefined, duplicates: undefined };
@@ -46,4 +55,9 @@ export function appKeyOf({ health, client }: Session): string {
 
 export function openLayout(preferences: Preferences, appKey: string): Preference<Layout> {
   return preferences.open('layout', [appKey], LayoutSchema);
+}
+
+export function toggle(layout: Preference<Layout>, name: Switch): void {
+  const isOn = !layout.current.peek()[name];
+  layout.update(() => ({ [name]: isOn }));
 }

@@ -3,6 +3,7 @@ import { createClient } from '../client/client.ts';
 import type { GivenFile, Progress } from '../store-file/worker/messages.ts';
 import type { StartLocalServer } from '../store-file/worker/start.ts';
 import type { Connection } from './connection.ts';
+import { withEarlierFiles } from './late-files.ts';
 import { createResource } from './resource.ts';
 
 /** No request leaves the page: the worker's `fetch` answers for any address. */
@@ -17,6 +18,7 @@ export type ListFiles = (signal: AbortSignal) => Promise<GivenFile[]>;
 export function createOpening(connection: Connection, startServer: StartLocalServer) {
   const attempt = createResource<void>();
   const progress = signal<Progress | undefined>(undefined);
+  let lastFiles: GivenFile[] = [];
 
   return {
     progress: computed(() => (attempt.loading.value ? progress.value : undefined)),
@@ -30,7 +32,8 @@ export function createOpening(connection: Connection, startServer: StartLocalSer
         const onProgress = (now: Progress) => {
           progress.value = now;
         };
-        const server = await startServer(await listFiles(signal), { signal, onProgress });
+        lastFiles = withEarlierFiles(await listFiles(signal), lastFiles);
+        const server = await startServer(lastFiles, { signal, onProgress });
         await connection.adopt(
           createClient({ url: WORKER_URL, fetch: server.fetch, timeoutMs: TIMEOUT_MS }),
           server.stop,

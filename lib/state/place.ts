@@ -1,8 +1,12 @@
 import type { TabQuery } from './layout.ts';
 
-/** What takes the place of an entity's records. */
-export type View = 'model' | 'changes';
-const VIEWS: View[] = ['model', 'changes'];
+/** What navigation needs to know of a view, which takes the place of an entity's records. */
+export interface ViewRules {
+  /** As it stands in a link. */
+  name: string;
+  /** Default: the open record stays beside it. */
+  hidesRecord?: boolean;
+}
 
 /** What the workspace shows: one step of its history, and all that a link carries. */
 export interface Place {
@@ -10,7 +14,7 @@ export interface Place {
   entity?: string | undefined;
   id?: string | undefined;
   query?: TabQuery | undefined;
-  view?: View | undefined;
+  view?: string | undefined;
 }
 
 /** As a URL's query. `ctx`, `entity` and `id` are also what tawk/CoreDataBrowser's links use. */
@@ -50,6 +54,6 @@ export function decodePlace(search: string): Place {
     entity: get('entity'),
     id: get('id'),
     query: get('entity') ? query : undefined,
-    view: VIEWS.find((view) => view === get('view')),
+    view: get('view'),
   };
 }

@@ -1,5 +1,6 @@
 import { computed, type ReadonlySignal, signal } from '@preact/signals';
 import * as v from 'valibot';
+import { isSame } from '../changes/compare.ts';
 import type { KeyValueStorage } from './key-value-storage.ts';
 import { keysToWrite, keyToRead } from './settings-keys.ts';
 
@@ -27,22 +28,40 @@ const isLater = (stored: unknown) => Number(fieldsOf(stored).version) > VERSION;
 export function createPreferences(storage: KeyValueStorage) {
   let entries: Record<string, unknown> = {};
   let writing = Promise.resolve();
+  let unwrittenCount = 0;
+  /** By key: takes over what is stored now. */
+  const followers = new Map<string, () => void>();
   const saveError = signal<Error | undefined>(undefined);
 
   async function load(): Promise<void> {
     entries = await storage.getAll();
   }
 
-  /** Every field of `schema` needs a fallback, so that a damaged one costs only itself. */
+  /** Not while a change made here is unwritten, which would vanish from the screen. */
+  function tellFollowers(): void {
+    if (unwrittenCount > 0 || saveError.peek()) return;
+    for (const follow of followers.values()) follow();
+  }
+
+  /**
+   * Every field of `schema` needs a fallback, so that a damaged one costs only itself.
+   * `isShared`: other windows' changes show here at once. Default: only when it is next opened.
+   */
   function open<Value extends object>(
     kind: string,
     owner: string[],
     schema: v.GenericSchema<unknown, Value>,
+    { isShared = false } = {},
   ): Preference<Value> {
     const key = `${kind}:${JSON.stringify(owner)}`;
     const stored = () => fieldsOf(entries[keyToRead(key, entries)]);
     const read = () => v.parse(schema, isLater(stored()) ? {} : stored());
     const current = signal(read());
+
+    function follow(): void {
+      if (!isLater(stored()) && !isSame(read(), current.peek())) current.value = read();
+    }
+    if (isShared) followers.set(key, follow);
 
     /** The change is applied again to what is stored now, so that another window's changes survive. */
     async function save(change: (before: Value) => Partial<Value>): Promise<void> {
@@ -60,15 +79,23 @@ export function createPreferences(storage: KeyValueStorage) {
       current: computed(() => current.value),
       update(change) {
         current.value = { ...current.peek(), ...change(current.peek()) };
+        unwrittenCount++;
         writing = writing
           .then(() => save(change))
           .catch((cause: unknown) => {
             saveError.value = new Error(`Your layout and filters could not be saved: ${cause}`);
+          })
+          .then(() => {
+            unwrittenCount--;
+            tellFollowers();
           });
       },
     };
   }
 
-  storage.onChange(() => void load());
+  // In turn with the writes, so that what was read before one never replaces what it wrote.
+  storage.onChange(() => {
+    writing = writing.then(load).then(tellFollowers, () => {});
+  });
   return { load, open, saveError: computed(() => saveError.value) };
 }

@@ -103,6 +103,9 @@ export function createRows({ query, freshness, fetchPage }: RowsInput) {
     /** Undefined until its page has loaded. */
     at: (index: number): Row | undefined => shown.value?.pages.get(pageOf(index))?.[index % PAGE_SIZE],
 
+    /** Those that have loaded. */
+    all: (): Row[] => [...(shown.value?.pages.values() ?? [])].flat(),
+
     /** Searches only the rows that have loaded. */
     indexOf: (id: string): number | undefined => positions.value.get(id),
 

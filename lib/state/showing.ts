@@ -67,7 +67,7 @@ export async function showColumn(
   const tab = workspace.tab.value;
   if (!tab) return;
   const { columns, selection, cursor } = tab;
-  if (!columns.visible.value.some(({ id }) => id === columnId)) columns.setHidden(columnId, false);
+  if (!columns.visible.value.some(({ id }) => id === columnId)) columns.setHidden([columnId], false);
   selection.columnId.value = undefined;
   // Where the column lies is known only once the grid has been drawn with its rows.
   await rowsArrive(tab);

@@ -1,4 +1,4 @@
-import { batch, computed, type ReadonlySignal, signal } from '@preact/signals';
+import { batch, computed, effect, type ReadonlySignal, signal } from '@preact/signals';
 import type { RecordsOptions } from '../client/client.ts';
 import { RefusedError } from '../client/errors/refused-error.ts';
 import { parsePredicate } from '../predicate/parse.ts';
@@ -8,8 +8,9 @@ import type { Scope } from '../protocol/filter/key-path.ts';
 import type { Filter } from '../protocol/filter/tree.ts';
 import { stringifyJson } from '../protocol/json.ts';
 import type { Entity } from '../protocol/model.ts';
-import type { Page } from '../protocol/records.ts';
+import type { Page, Row } from '../protocol/records.ts';
 import { sortObstacle } from '../protocol/sorting.ts';
+import { arranged } from '../table/arrangement.ts';
 import { columnsOf } from '../table/column.ts';
 import type { Catalog } from './catalog.ts';
 import { createColumns } from './columns.ts';
@@ -89,7 +90,11 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
     const hasSubentities = catalog.descendantsOf(name).length > 0;
     return columnsOf(entity.value, { hasSubentities, canLink: catalog.offers('links') });
   });
-  const columns = createColumns(available, preferences, appKey, name);
+  const label = computed(() => catalog.labels.attributeOf(name));
+  /** The first rows that the tab showed. Later ones must not move its columns. */
+  const sample = signal<Row[]>([]);
+  const suggested = computed(() => arranged(available.value, label.value, sample.value));
+  const columns = createColumns({ available, suggested, preferences, appKey, entity: name });
   const links = computed(() =>
     columns.visible.value
       .filter(({ kind }) => kind === 'relationship')
@@ -120,6 +125,10 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
     freshness: computed(() => `${catalog.revision.value} ${links.value}`),
     fetchPage: (offset, signal) => reader()({ offset, signal, preview: CELL_PREVIEW_LENGTH }),
   });
+  effect(() => {
+    const loaded = sample.value.length === 0 ? rows.all() : [];
+    if (loaded.length > 0) sample.value = loaded;
+  });
   const selection = createSelection();
   const filterDraft = signal(initialQuery.filter);
   const scroll = signal({ top: 0, left: 0 });
@@ -137,6 +146,8 @@ export function createTab({ name, query: initialQuery, catalog, preferences, app
     /** What is in the filter bar, applied or not. */
     filterDraft,
     savedFilters: createSavedFilters(preferences, appKey, name),
+    /** The attribute that names its records, or null if the key does. */
+    label,
     columns,
     rows,
     selection,

@@ -1,10 +1,23 @@
-import { batch, computed, signal } from '@preact/signals';
+import { batch, computed, type ReadonlySignal, signal } from '@preact/signals';
 import { EMPTY_QUERY, type Layout } from './layout.ts';
 import type { Preference } from './preferences.ts';
 import { createTab, type Tab, type TabInput } from './tab.ts';
 
 /** The open entity tabs. One whose entity this model lacks is hidden, not lost. */
-export function createTabs(layout: Preference<Layout>, shared: Omit<TabInput, 'name' | 'query'>) {
+export interface Tabs {
+  open: ReadonlySignal<Tab[]>;
+  active: ReadonlySignal<Tab | undefined>;
+  /** Opens the entity's tab if it has none. */
+  activate(name: string): Tab;
+  close(tab: Tab): void;
+  /** For another context: the same queries, with no rows, selection, record or owner of members. */
+  renew(): void;
+  /** Puts permanent ids in place of the temporary ones that they replace. */
+  followIds(): void;
+  save(): void;
+}
+
+export function createTabs(layout: Preference<Layout>, shared: Omit<TabInput, 'name' | 'query'>): Tabs {
   const { catalog } = shared;
   const newTab = (name: string, query = EMPTY_QUERY) => createTab({ name, query, ...shared });
   const restored = new Map(layout.current.value.tabs.map(({ entity, query }) => [entity, query]));
@@ -34,7 +47,15 @@ export function createTabs(layout: Preference<Layout>, shared: Omit<TabInput, 'n
       });
     },
 
-    /** For another context: the same queries, with no rows, selection, record or owner of members. */
+    followIds(): void {
+      const { current } = shared.identities;
+      for (const tab of open.value) {
+        tab.recordId.value &&= current(tab.recordId.value);
+        const { members } = tab.typedQuery.value;
+        if (members) tab.setQuery({ members: { ...members, owner: current(members.owner) } });
+      }
+    },
+
     renew(): void {
       all.value = all.value.map(({ name, typedQuery }) => newTab(name, { ...typedQuery.value, members: undefined }));
     },

@@ -19,7 +19,9 @@ function cell(value: Field['value'], type: string, forExcel: boolean): string {
   const text = plainText(value);
   if (value === undefined || value === null || typeof value === 'boolean') return text;
   if ((typeof value !== 'string' || isNumeric(type)) && NUMBER.test(text)) {
-    return forExcel && digitsOf(text).length > EXCEL_DIGITS ? pinned(text) : text;
+    // Excel holds a Double itself, so the digits that it drops from one are within its precision.
+    const isFloatingPoint = type === 'Double' || type === 'Float';
+    return forExcel && !isFloatingPoint && digitsOf(text).length > EXCEL_DIGITS ? pinned(text) : text;
   }
   if (FORMULA_START.test(text)) return quoted(`'${text}`);
   return forExcel && CONVERTIBLE.test(text) ? pinned(text) : quoted(text);

@@ -35,7 +35,8 @@ describeInChromium('axe-core', (launch) => {
       },
       'filter fault': () => panel.fill(labelled('Filter'), 'nope > 1\n').then(() => panel.waitFor('.filter-fault')),
       completion: () => panel.fill(labelled('Filter'), 't').then(() => panel.press('ArrowDown')),
-      menu: () => panel.click(labelled('Columns')).then(() => panel.waitFor('.menu')),
+      menu: () => panel.click(labelled('Export')).then(() => panel.waitFor('.menu')),
+      columns: () => panel.click(labelled('Columns')).then(() => panel.waitFor('.columns-menu')),
       ...(swiftPrefix && {
         'delete dialog': () => panel.click(labelled('Delete record')).then(() => panel.waitFor('dialog .cascade')),
         'edit form': async () => {
@@ -54,7 +55,11 @@ describeInChromium('axe-core', (launch) => {
         changes: () =>
           panel.click('.tab-strip button', 'Changes').then(() => panel.waitFor('[data-kind="pending"] del')),
       }),
-      diagram: () => panel.click('.tab-strip button', 'Model').then(() => panel.waitFor('.diagram')),
+      async 'diagram and definition'() {
+        await panel.click('.tab-strip button', 'Model');
+        await panel.waitFor('.diagram');
+        await panel.waitFor('.definition[aria-busy="false"]');
+      },
       async finder() {
         await panel.click(labelled('Find an entity or a record'));
         await panel.fill(labelled('Find anything'), 'sol');
@@ -67,6 +72,18 @@ describeInChromium('axe-core', (launch) => {
         await panel.waitFor('.chip', 'Le Guin');
         await chooseFromContextMenu(panel, header('title'), 'Show values');
         await panel.waitFor('.value-counts');
+      },
+      async comparison() {
+        await panel.press('Escape');
+        await panel.click(cellAt(1, '$key'), '', { hold: ['Control'] });
+        await panel.click(cellAt(2, '$key'), '', { hold: ['Control'] });
+        await panel.click('.status-bar button', 'Compare');
+        await panel.waitFor('.comparison mark');
+      },
+      async keys() {
+        await panel.press('Escape');
+        await panel.press('?');
+        await panel.waitFor('.keys');
       },
     };
     for (const [name, show] of Object.entries(views)) {

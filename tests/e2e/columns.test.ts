@@ -1,17 +1,9 @@
 import { expect } from 'vitest';
 import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { panelOnStore } from './on-store.ts';
-import {
-  cellAt,
-  chooseFromContextMenu,
-  chooseFromMenu,
-  connectedPanel,
-  detailValue,
-  HEADERS,
-  header,
-} from './steps.ts';
+import { cellAt, chooseFromContextMenu, connectedPanel, detailValue, HEADERS, header, labelled } from './steps.ts';
 
-const BOOK_COLUMNS = ['Key', 'Entity', 'title', 'author', 'cover', 'translator', 'copies'];
+const BOOK_COLUMNS = ['Key', 'title', 'Entity', 'author', 'cover', 'translator', 'copies'];
 
 describeInChromium('columns', (launch) => {
   test('show the key, the concrete entity, to-one links and to-many counts', async () => {
@@ -42,9 +34,10 @@ describeInChromium('columns', (launch) => {
     const width = await panel.read(header('title'), 'offsetWidth');
     await panel.drag(`${header('title')} .resizer`, -100, 0);
     await expect.poll(() => panel.read(header('title'), 'offsetWidth')).toBe(width - 100);
-    await panel.drag(header('author'), -140, 0);
+    await panel.drag(header('author'), -220, 0);
     await chooseFromContextMenu(panel, header('cover'), 'Hide');
-    await chooseFromMenu(panel, 'Columns', 'Entity');
+    await panel.click(labelled('Columns'));
+    await panel.click('.columns-menu .checkbox', 'Entity');
     await panel.press('Escape');
     const arranged = ['Key', 'author', 'title', 'translator'];
     await expect.poll(async () => (await panel.texts(HEADERS)).slice(0, 4)).toEqual(arranged);
@@ -54,7 +47,8 @@ describeInChromium('columns', (launch) => {
     const reopened = await connectedPanel(browser, server.url);
     expect((await reopened.texts(HEADERS)).slice(0, 4)).toEqual(arranged);
     expect(await reopened.read(header('title'), 'offsetWidth')).toBe(width - 100);
-    await chooseFromMenu(reopened, 'Columns', 'Reset columns');
+    await reopened.click(labelled('Columns'));
+    await reopened.click('.columns-menu button', 'Reset columns');
     await expect.poll(async () => (await reopened.texts(HEADERS)).slice(0, 7)).toEqual(BOOK_COLUMNS);
     await reopened.waitFor(cellAt(1, 'cover'), 'Cover p1');
   });

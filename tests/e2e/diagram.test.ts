@@ -13,7 +13,7 @@ const boxRect = (name) =>
     .toJSON();
 
 describeInBrowsers('the model diagram', (launch) => {
-  test('shows cardinality, delete rules and inheritance, saves as SVG, and opens an entity', async () => {
+  test('shows cardinality, delete rules and inheritance, saves as SVG, and defines and opens an entity', async () => {
     const { browser, panel } = await panelOnStore(launch);
     await panel.click('.tab-strip button', 'Model');
     await panel.waitFor(BOXES, 'chapters → Chapter[*] ordered, cascade');
@@ -31,6 +31,9 @@ describeInBrowsers('the model diagram', (launch) => {
 
     await panel.click(labelled('Fit to view'));
     await panel.click(BOXES, 'ReviewcreatedAt');
+    await panel.waitFor('.definition [data-property="stars"]', 'Maximum 5');
+    await panel.waitFor('.definition [data-property="book"]', 'Inverse reviews');
+    await panel.click('.definition button', 'Show 125 records');
     await panel.waitFor(SETTLED_GRID + labelled('Review records'));
   });
 });

@@ -1,5 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { crc32, deflateSync } from 'node:zlib';
+import { writeStore } from '../../scripts/sample/write-store.ts';
 import { scratchFolder, scratchStore } from './servers.ts';
 import { alterStore, entity } from './store-client.ts';
 
@@ -90,3 +92,45 @@ export const CARDS = {
     card('blank', {}),
   ],
 };
+
+const bigEndian = (number) => Buffer.from(number.toString(16).padStart(8, '0'), 'hex');
+
+/** A gradient, which no two sizes or seeds share. */
+export function pngOf(width, height, seed = 0) {
+  const chunk = (type, data) => {
+    const body = Buffer.concat([Buffer.from(type), data]);
+    return Buffer.concat([bigEndian(data.length), body, bigEndian(crc32(body))]);
+  };
+  const lineLength = 1 + width * 3;
+  // Each line starts with a zero, for "no filter".
+  const lines = Buffer.alloc(height * lineLength).map((_, at) => {
+    const x = at % lineLength;
+    return x && (x % 3) * seed * 37 + x / 6 + at / lineLength;
+  });
+  return Buffer.concat([
+    Buffer.from('\x89PNG\r\n\x1a\n', 'latin1'),
+    chunk('IHDR', Buffer.concat([bigEndian(width), bigEndian(height), Buffer.from([8, 2, 0, 0, 0])])),
+    chunk('IDAT', deflateSync(lines)),
+    chunk('IEND', Buffer.alloc(0)),
+  ]);
+}
+
+/** One entity with a title, a picture, and 150 attributes of which every third is always nil. */
+export function writeWideStore(path, rowCount, picture?) {
+  const fields = Array.from({ length: 150 }, (_, at) => ({
+    name: `field${String(at).padStart(3, '0')}`,
+    kind: at % 3,
+  }));
+  const types = Object.fromEntries(fields.map(({ name, kind }) => [name, kind === 1 ? 'Int64' : 'String']));
+  writeStore(path, { entities: [entity('Asset', { ...types, cover: 'Binary', title: 'String' })], objects: [] });
+  const filled = fields.filter(({ kind }) => kind > 0);
+  const values = filled.map(({ kind }, at) => (kind === 1 ? `n * ${at + 1}` : `'text ' || (n + ${at})`));
+  return alterStore(
+    path,
+    `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${rowCount})
+     INSERT INTO ZASSET (Z_PK, Z_ENT, ZTITLE, ZCOVER, ${filled.map(({ name }) => `Z${name.toUpperCase()}`)})
+     SELECT n, 1, 'Asset ' || n, x'${picture?.toString('hex') ?? '00'}', ${values} FROM numbers`,
+  );
+}
+
+export const wideStore = (rowCount) => writeWideStore(join(scratchFolder(), 'Wide.sqlite'), rowCount);

@@ -7,8 +7,8 @@ import { createStoreRoutes } from '../../lib/store-file/http/routes.ts';
 
 const scratch = createScratch();
 
-export function sourceForStore(path) {
-  const store = new StoreOnDisk({ name: 'Test', path, location: path }, scratch);
+export function sourceForStore(path, name = 'Test') {
+  const store = new StoreOnDisk({ name, path, location: path }, scratch);
   onTestFinished(() => store.close());
   return store;
 }

@@ -37,12 +37,9 @@ test('settings in format 1 open whole', async () => {
     }),
   );
   expect(openLayout(preferences, 'shop').current.value).toEqual(layout);
-  const columns = createColumns(
-    signal(['$key', 'title', 'price', 'added'].map((id) => ({ id }))),
-    preferences,
-    'shop',
-    'Book',
-  );
+  const available = signal(['$key', 'title', 'price', 'added'].map((id) => ({ id })));
+  const suggested = signal(available.value.toReversed());
+  const columns = createColumns({ available, suggested, preferences, appKey: 'shop', entity: 'Book' });
   expect([columns.visible.value.map(({ id }) => id), [...columns.widths.value]]).toEqual([
     ['price', '$key', 'added'],
     [['price', 80]],
@@ -137,5 +134,38 @@ describe('a server that names only its store', () => {
     (await layoutOf(storage, storeIn(SECOND))).update(() => ({ sidebarWidth: 300 }));
     await expect.poll(() => Object.keys(storage.entries)).toHaveLength(2);
     expect((await layoutOf(storage, storeIn(FIRST))).current.value.sidebarWidth).toBe(210);
+  });
+});
+
+describe('two windows on one storage', () => {
+  async function twoWindows() {
+    const storage = memoryStorage();
+    const windows = await Promise.all([loaded(storage), loaded(storage)]);
+    return { windows, filters: windows.map((preferences) => createSavedFilters(preferences, 'shop', 'Book')) };
+  }
+
+  test('see each other’s saved filters, but keep their own pane sizes', async () => {
+    const { windows, filters } = await twoWindows();
+    const layouts = windows.map((preferences) => openLayout(preferences, 'shop'));
+    layouts[0].update(() => ({ detailWidth: 500 }));
+    filters[0].save('same', 'price > 1');
+    await expect.poll(() => filters[1].saved.value).toEqual([{ name: 'same', text: 'price > 1' }]);
+    expect(layouts[1].current.value.detailWidth).toBe(380);
+    filters[1].forget('same');
+    await expect.poll(() => filters[0].saved.value).toEqual([]);
+  });
+
+  test('lose no filter when one takes a name before it has heard of the other’s', async () => {
+    const storage = memoryStorage();
+    const deaf = createSavedFilters(await loaded({ ...storage, onChange() {} }), 'shop', 'Book');
+    const other = createSavedFilters(await loaded(storage), 'shop', 'Book');
+    other.save('same', 'price > 1');
+    await expect.poll(() => storage.entries[FILTERS]).toBeDefined();
+    deaf.save('same', 'price > 2');
+    const both = [
+      { name: 'same', text: 'price > 1' },
+      { name: 'same (2)', text: 'price > 2' },
+    ];
+    await expect.poll(() => [deaf.saved.value, other.saved.value]).toEqual([both, both]);
   });
 });

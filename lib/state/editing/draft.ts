@@ -1,4 +1,4 @@
-import { computed, signal } from '@preact/signals';
+import { batch, computed, signal } from '@preact/signals';
 import { type Input, inputFor, isSameInput, readInput } from '../../edit/input.ts';
 import { InputError } from '../../edit/input-error.ts';
 import type { Zone } from '../../protocol/date-text.ts';
@@ -12,8 +12,10 @@ export interface DraftSubject {
   id: string;
   ctx: string | undefined;
   entity: Entity;
-  /** The whole values that editing starts from. */
+  /** The values that editing starts from. */
   values: Values;
+  /** The strings among them that are only the start of a longer one. Default: none. */
+  truncated?: string[] | undefined;
   copyOf?: string;
   /** Fixed for the draft, so that a date already typed keeps its meaning. */
   zone: Zone;
@@ -37,6 +39,7 @@ export function createDraft(subject: DraftSubject) {
   const { entity, zone } = subject;
   const id = signal(subject.id);
   const base = signal(subject.values);
+  const partial = signal(subject.truncated ?? []);
   const typed = signal<ReadonlyMap<string, Input>>(new Map());
   const links = signal<ReadonlyMap<string, RecordLink[]>>(new Map());
   const faults = signal<ReadonlyMap<string, InputError>>(new Map());
@@ -60,6 +63,8 @@ export function createDraft(subject: DraftSubject) {
     },
     isNew: isNewId(subject.id),
     base: computed(() => base.value),
+    /** The strings that cannot be edited until `complete` has their whole text. */
+    partial: computed(() => partial.value),
     touched,
     hasChanges: computed(() => touched.value.length > 0 || links.value.size > 0),
     /** For a new record: the members chosen for each relationship. */
@@ -74,6 +79,13 @@ export function createDraft(subject: DraftSubject) {
     type(attribute: Attribute, change: Partial<Input>): void {
       typed.value = withEntry(typed.value, attribute.name, { ...inputOf(attribute), ...change });
       faults.value = withEntry(faults.value, attribute.name, undefined);
+    },
+
+    complete(name: string, whole: Value): void {
+      batch(() => {
+        base.value = { ...base.value, [name]: whole };
+        partial.value = partial.value.filter((other) => other !== name);
+      });
     },
 
     link(name: string, members: RecordLink[]): void {

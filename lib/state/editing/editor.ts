@@ -3,6 +3,7 @@ import { RefusedError } from '../../client/errors/refused-error.ts';
 import { UnreachableError } from '../../client/errors/unreachable-error.ts';
 import { InputError } from '../../edit/input-error.ts';
 import type { Zone } from '../../protocol/date-text.ts';
+import { entryNamed } from '../../protocol/dictionary.ts';
 import { shortId } from '../../protocol/object-id.ts';
 import type { RecordDetail } from '../../protocol/records.ts';
 import type { Values } from '../../protocol/values.ts';
@@ -13,6 +14,9 @@ import { isConflict } from './checked-update.ts';
 import { createDraft, type Draft, type DraftSubject, newId } from './draft.ts';
 import { saveEdit } from './save-edit.ts';
 import { createUndoStack } from './undo.ts';
+
+/** A field with a longer string would slow the whole form, so it loads when the user asks. */
+const MAX_UNASKED_LENGTH = 20_000;
 
 export interface EditorInput {
   catalog: Catalog;
@@ -52,7 +56,7 @@ export function createEditor({ catalog, drafts, zone, onWritten }: EditorInput) 
 
   function begin(
     entityName: string,
-    subject: Pick<DraftSubject, 'id' | 'values' | 'copyOf'>,
+    subject: Pick<DraftSubject, 'id' | 'values' | 'truncated' | 'copyOf'>,
     ctx = catalog.ctx.value,
   ): Draft {
     const entity = catalog.entityNamed(entityName);
@@ -62,11 +66,11 @@ export function createEditor({ catalog, drafts, zone, onWritten }: EditorInput) 
     return draft;
   }
 
-  /** From the whole record as it is now: the detail pane has only the start of long strings. */
+  /** From the record as it is now: the detail pane has only the start of its strings. */
   async function beginFrom(id: string, subject: Pick<DraftSubject, 'id' | 'copyOf'>): Promise<Draft> {
     const ctx = catalog.ctx.value;
-    const { entity, attrs } = await catalog.client().object(id, { ctx });
-    return draftFor(subject.id) ?? begin(entity, { ...subject, values: attrs }, ctx);
+    const { entity, attrs, truncated } = await catalog.client().object(id, { ctx, preview: MAX_UNASKED_LENGTH });
+    return draftFor(subject.id) ?? begin(entity, { ...subject, values: attrs, truncated }, ctx);
   }
 
   async function write(draft: Draft, attrs: Values): Promise<string> {
@@ -94,6 +98,11 @@ export function createEditor({ catalog, drafts, zone, onWritten }: EditorInput) 
     discard,
     edit: async (id: string) => draftFor(id) ?? beginFrom(id, { id }),
     duplicate: (id: string) => beginFrom(id, { id: newId(), copyOf: id }),
+
+    async loadWhole(draft: Draft, name: string): Promise<void> {
+      const { attrs } = await catalog.client().object(draft.copyOf ?? draft.id, { ctx: draft.ctx });
+      draft.complete(name, entryNamed(attrs, name) ?? null);
+    },
 
     create(entityName: string): Draft {
       const defaults = catalog

@@ -1,6 +1,6 @@
 import { batch, computed, signal } from '@preact/signals';
 import { type Entry, type EntryFilter, entryOfPending, narrowed } from '../../changes/entry.ts';
-import type { ChangeList } from '../../protocol/changes.ts';
+import type { Change, ChangeList } from '../../protocol/changes.ts';
 import { stringifyJson } from '../../protocol/json.ts';
 import { MAX_PAGE_SIZE } from '../../protocol/records.ts';
 import type { Catalog } from '../catalog.ts';
@@ -9,8 +9,13 @@ import { createHistory } from './history.ts';
 import type { Identities } from './identities.ts';
 import { NOTICES_IN_HISTORY } from './notices.ts';
 import { createTimeline } from './timeline.ts';
+import { createUnseen } from './unseen.ts';
 
 export type Changes = ReturnType<typeof createChanges>;
+
+function asExported({ key: _, endsUnsaved: __, steps, ...entry }: Entry): object {
+  return { ...entry, steps: steps?.map(asExported) };
+}
 
 /** What the Changes view shows: unsaved work, the timeline and the store's history, through one filter. */
 export function createChanges(catalog: Catalog, identities: Identities) {
@@ -19,19 +24,23 @@ export function createChanges(catalog: Catalog, identities: Identities) {
   const pending = createResource<ChangeList>();
   const entity = signal<string | undefined>(undefined);
   const recordId = signal<string | undefined>(undefined);
+  const kind = signal<Change['kind'] | undefined>(undefined);
+  const text = signal('');
+  const familyOf = (name: string) => [name, ...catalog.descendantsOf(name).map((each) => each.name)];
 
   const filter = computed((): EntryFilter => {
-    const [name, id] = [entity.value, recordId.value];
+    const id = recordId.value;
     if (id !== undefined) void identities.version.value;
     return {
-      entities:
-        name === undefined ? undefined : new Set([name, ...catalog.descendantsOf(name).map((each) => each.name)]),
+      entities: entity.value === undefined ? undefined : new Set(familyOf(entity.value)),
+      kind: kind.value,
+      text: text.value.trim(),
       isWantedId: id === undefined ? undefined : (other) => identities.current(other) === identities.current(id),
     };
   });
   const entries = computed(() => {
-    const isCovered = ({ kind, label }: Entry) =>
-      history.exists.value && kind === 'notice' && NOTICES_IN_HISTORY.includes(label);
+    const isCovered = (entry: Entry) =>
+      history.exists.value && entry.kind === 'notice' && NOTICES_IN_HISTORY.includes(entry.label);
     const all = [...timeline.entries.value.filter((entry) => !isCovered(entry)), ...history.entries.value];
     // A notice stays under any filter, since what it stands for may have matched.
     return all.flatMap((entry) => (entry.kind === 'notice' ? entry : (narrowed(entry, filter.value) ?? [])));
@@ -58,6 +67,10 @@ export function createChanges(catalog: Catalog, identities: Identities) {
       return recordId.value && identities.current(recordId.value);
     }),
     narrowTo,
+    kind,
+    text,
+    isNarrowed: computed(() => Object.values(filter.value).some(Boolean)),
+    unseen: createUnseen(timeline.entries, familyOf),
     entries,
     unsaved,
     error: computed(() => pending.error.value ?? history.error.value),
@@ -87,7 +100,7 @@ export function createChanges(catalog: Catalog, identities: Identities) {
       stringifyJson({
         context: catalog.ctx.value,
         unsaved: unsaved.value,
-        entries: entries.value.map(({ key: _, ...entry }) => entry),
+        entries: entries.value.map(asExported),
       }),
   };
 }

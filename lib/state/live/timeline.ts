@@ -1,6 +1,8 @@
 import { computed, signal } from '@preact/signals';
 import { type Entry, entryOfEvent } from '../../changes/entry.ts';
+import { withEntry } from '../../changes/folding.ts';
 import type { ServerEvent } from '../../protocol/changes.ts';
+import { NOTICES_ENDING_UNSAVED } from './notices.ts';
 
 export const MAX_ENTRIES = 500;
 export const MAX_CHANGES = 5000;
@@ -15,9 +17,9 @@ export function createTimeline() {
 
   function add(entry: Entry, older: Entry[]): void {
     let changeCount = 0;
-    const all = [entry, ...older];
-    const entries = all.filter(({ changes }, at) => {
-      changeCount += changes.length;
+    const all = withEntry(entry, older);
+    const entries = all.filter((each, at) => {
+      for (const { changes } of [each, ...(each.steps ?? [])]) changeCount += changes.length;
       return at === 0 || (at < MAX_ENTRIES && changeCount <= MAX_CHANGES);
     });
     recorded = { entries, hasDropped: recorded.hasDropped || entries.length < all.length };
@@ -33,7 +35,8 @@ export function createTimeline() {
     note(label: string): void {
       const [latest, ...older] = recorded.entries;
       const repeated = latest?.kind === 'notice' && latest.label === label ? latest : undefined;
-      const notice = { kind: 'notice', label, timestamp: new Date().toISOString(), total: 0 } as const;
+      const endsUnsaved = NOTICES_ENDING_UNSAVED.includes(label);
+      const notice = { kind: 'notice', label, timestamp: new Date().toISOString(), total: 0, endsUnsaved } as const;
       add(
         { ...notice, key: repeated?.key ?? `live-${++lastKey}`, changes: [], repeats: (repeated?.repeats ?? 0) + 1 },
         repeated ? older : recorded.entries,

@@ -1,13 +1,20 @@
-import type { Row } from '../../lib/protocol/records.ts';
+import type { RecordDetail, Row } from '../../lib/protocol/records.ts';
 import { isEditable } from '../../lib/protocol/writing.ts';
 import { selectedRecords } from '../../lib/state/editing/deletion.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import type { Column } from '../../lib/table/column.ts';
 import { formatQuantity } from '../../lib/table/count-text.ts';
+import { openDialog } from '../controls/Dialog.tsx';
 import { type MenuItem, openMenu } from '../controls/Menu.tsx';
-import { announce, reportFailure } from '../controls/Toast.tsx';
+import { onDemand } from '../controls/on-demand.tsx';
+import { announce, explain, reportFailure } from '../controls/Toast.tsx';
 import type { TabProps } from '../grid/actions.ts';
-import { confirmDelete } from './DeleteDialog.tsx';
+
+const DeleteDialog = onDemand(async () => (await import('./DeleteDialog.tsx')).DeleteDialog);
+const DeleteWhichDialog = onDemand(async () => (await import('./DeleteWhichDialog.tsx')).DeleteWhichDialog);
+
+const HOW_TO_EDIT =
+  'This is read-only. To edit, set the agent’s option readOnly = false in your app. A store file is never edited.';
 
 export function editRecord(workspace: Workspace, id: string): void {
   reportFailure(workspace.editor.edit(id).then(() => workspace.openRecord(id)));
@@ -19,7 +26,8 @@ export function duplicateRecord(workspace: Workspace, id: string): void {
 
 export function editCell(workspace: Workspace, row: Row, column: Column): void {
   const { editor } = workspace;
-  if (!editor.canWrite.value || column.kind !== 'attribute') return;
+  if (column.kind !== 'attribute') return;
+  if (!editor.canWrite.value) return void explain(HOW_TO_EDIT);
   if (!isEditable(column.attribute)) return void announce(`${column.title} is not editable`);
   // Saving from the cell would also save whatever else is typed in the record's draft.
   if (editor.draftFor(row.id)) return void workspace.openRecord(row.id);
@@ -30,9 +38,32 @@ export function editCell(workspace: Workspace, row: Row, column: Column): void {
   );
 }
 
-export function deleteSelection({ workspace, tab }: TabProps): void {
-  if (workspace.editor.canWrite.value && tab.selection.count.value > 0)
-    confirmDelete(workspace, (signal) => selectedRecords(tab, signal));
+export function deleteRecord(workspace: Workspace, record: RecordDetail): void {
+  const target = { id: record.id, summary: workspace.catalog.labels.summaryOf(record) };
+  openDialog(<DeleteDialog workspace={workspace} findTargets={async () => [target]} />);
+}
+
+function deleteSelection({ workspace, tab }: TabProps): void {
+  openDialog(<DeleteDialog workspace={workspace} findTargets={(signal) => selectedRecords(tab, signal)} />);
+}
+
+/** For the Delete key and the grid's bin. With one record in the pane and others selected, either could be meant. */
+export function deleteAimedAt(props: TabProps): void {
+  const { workspace, tab } = props;
+  if (!workspace.editor.canWrite.value) return void explain(HOW_TO_EDIT);
+  if (tab.selection.count.value === 0) return;
+  const record = workspace.recordId.value === undefined ? undefined : workspace.detail.record.value;
+  const row = tab.rows.indexOf(workspace.recordId.value ?? '');
+  const isPaneSelected = row !== undefined && tab.selection.has(row);
+  if (!record || isPaneSelected) return void deleteSelection(props);
+  openDialog(
+    <DeleteWhichDialog
+      {...props}
+      record={record}
+      onRecord={() => deleteRecord(workspace, record)}
+      onSelection={() => deleteSelection(props)}
+    />,
+  );
 }
 
 /** Asks which entity, where the tab's own has sub-entities. */

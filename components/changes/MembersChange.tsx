@@ -1,0 +1,50 @@
+import type { PropertyValue } from '../../lib/protocol/changes.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
+import { RecordLink } from './RecordLink.tsx';
+
+type Members = Extract<PropertyValue, { type: 'toMany' }>;
+
+/** As many as the agent names on one side. */
+const MAX_NAMED = 20;
+
+interface Props {
+  workspace: Workspace;
+  before: PropertyValue | undefined;
+  after: PropertyValue | undefined;
+}
+
+export const isToMany = (value: PropertyValue | undefined): value is Members =>
+  typeof value === 'object' && value?.type === 'toMany';
+
+function describeCounts(before: Members | undefined, after: Members | undefined): string {
+  const count = (after ?? before)?.count;
+  if (count === undefined) return before && after ? 'members changed' : 'members';
+  const last = formatQuantity(count, 'member');
+  if (!after || before?.count === undefined) return last;
+  const hasSameMembers = before.count === count && before.only?.length === 0 && after.only?.length === 0;
+  return hasSameMembers ? `${last}, reordered` : `${formatCount(before.count)} → ${last}`;
+}
+
+/** Who left a to-many, and who joined it. */
+export function MembersChange({ workspace, ...sides }: Props) {
+  const before = isToMany(sides.before) ? sides.before : undefined;
+  const after = isToMany(sides.after) ? sides.after : undefined;
+  const named = (side: Members | undefined, Tag: 'del' | 'ins', sign: string) => (
+    <>
+      {side?.only?.map((id, at) => (
+        <Tag key={id}>
+          {sign} <RecordLink workspace={workspace} id={id} summary={side.summaries?.[at]} />
+        </Tag>
+      ))}
+      {side?.only?.length === MAX_NAMED && side.count !== MAX_NAMED && <Tag title="There may be more">{sign} …</Tag>}
+    </>
+  );
+  return (
+    <span class="members">
+      {named(before, 'del', '−')}
+      {named(after, 'ins', '+')}
+      <span class="muted">{describeCounts(before, after)}</span>
+    </span>
+  );
+}

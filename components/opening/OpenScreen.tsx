@@ -1,0 +1,18 @@
+import { Database } from 'lucide-preact';
+import type { Opening } from '../../lib/state/opening.ts';
+import { OpenFiles } from './OpenFiles.tsx';
+
+/** All that a tab shows which was opened for a file. A page may not open the file picker without a click. */
+export function OpenScreen({ opening }: { opening: Opening }) {
+  return (
+    <main class="connect">
+      <div>
+        <h1>
+          <Database size={18} aria-hidden="true" />
+          Open a store file
+        </h1>
+        <OpenFiles opening={opening} lead="Drop" />
+      </div>
+    </main>
+  );
+}

@@ -1,0 +1,37 @@
+import { Activity, type LucideIcon, Network } from 'lucide-preact';
+import type { FunctionComponent } from 'preact';
+import type { ViewRules } from '../../lib/state/place.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { onDemand } from '../controls/on-demand.tsx';
+
+export interface View extends ViewRules {
+  title: string;
+  icon: LucideIcon;
+  /** Its data follows the app if it hands that to `workspace.keepFresh`. */
+  Pane: FunctionComponent<{ workspace: Workspace }>;
+  /** Default: always. */
+  isOffered?(workspace: Workspace): boolean;
+  /** How much in it is new. Default: nothing. */
+  badge?(workspace: Workspace): number;
+}
+
+/** Each gets a button in the tab strip, a command in the finder, and a name in links. */
+export const VIEWS: View[] = [
+  {
+    name: 'changes',
+    title: 'Changes',
+    icon: Activity,
+    Pane: onDemand(async () => (await import('../changes/ChangesPane.tsx')).ChangesPane),
+    isOffered: ({ changes }) => changes.isOffered.value,
+    badge: ({ changes }) => changes.unseen.count.value,
+  },
+  {
+    name: 'model',
+    title: 'Model',
+    icon: Network,
+    hidesRecord: true,
+    Pane: onDemand(async () => (await import('../diagram/ModelPane.tsx')).ModelPane),
+  },
+];
+
+export const viewsOf = (workspace: Workspace) => VIEWS.filter(({ isOffered }) => isOffered?.(workspace) ?? true);

@@ -1,0 +1,50 @@
+import { signal } from '@preact/signals';
+import { onTestFinished } from 'vitest';
+import { createClient } from '../../lib/client/client.ts';
+import { createPreferences } from '../../lib/state/preferences.ts';
+import { createMemoryTrail } from '../../lib/state/trail.ts';
+import { createWorkspace } from '../../lib/state/workspace.ts';
+import { createStoreRoutes } from '../../lib/store-file/http/routes.ts';
+import { memoryStorage } from './memory-storage.ts';
+import { scratchStore } from './servers.ts';
+import { sourceForStore } from './store-client.ts';
+
+const VIEWS = [{ name: 'changes' }, { name: 'model', hidesRecord: true }];
+
+/**
+ * A workspace on store files, by context, with no browser. It has not loaded yet.
+ * `server.intercept` may delay a request, or answer in the store's place.
+ */
+export async function workspaceOn(paths = { Main: scratchStore() }, { storage = memoryStorage(), start = {} } = {}) {
+  const sources = Object.entries(paths).map(([name, path]) => sourceForStore(path, name));
+  const routes = createStoreRoutes(sources, { app: { id: 'test', name: 'Test', device: 'Store file' } });
+  const server = { requests: [], intercept: (_url) => undefined };
+  async function fetch(request) {
+    const url = new URL(request.url);
+    server.requests.push(url);
+    return (await server.intercept(url)) ?? routes.fetch(request);
+  }
+  const client = createClient({ url: 'http://127.0.0.1', fetch });
+  const session = { device: undefined, health: await client.health(), client };
+  const preferences = createPreferences(storage);
+  await preferences.load();
+  const workspace = createWorkspace({
+    session: () => session,
+    reconnect() {},
+    preferences,
+    views: VIEWS,
+    createTrail: (onArrive) => ({ ...createMemoryTrail(onArrive), start }),
+    drafts: signal([]),
+  });
+  onTestFinished(workspace.close);
+  return { workspace, server, storage };
+}
+
+/** As the grid does when it is drawn. */
+export async function tabWithRows(workspace, entity) {
+  await workspace.refresh();
+  workspace.openEntity(entity);
+  const tab = workspace.tab.value;
+  await tab.rows.want(0, 20);
+  return tab;
+}
