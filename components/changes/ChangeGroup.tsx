@@ -1,14 +1,16 @@
 import { useSignal } from '@preact/signals';
 import { useContext } from 'preact/hooks';
 import { type Entry, tallyOf } from '../../lib/changes/entry.ts';
+import type { Change } from '../../lib/protocol/changes.ts';
 import { formatDate } from '../../lib/protocol/date-text.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
 import { Disclosure } from '../controls/Disclosure.tsx';
 import { ZoneContext } from '../values/zone.ts';
 import { ChangeItem, PAST_TENSE } from './ChangeItem.tsx';
+import { isToMany } from './MembersChange.tsx';
 
-const FIRST_SHOWN = 3;
+const FIRST_SHOWN = 5;
 const MORE_SHOWN = 100;
 const TITLES = {
   saved: 'Saved',
@@ -23,6 +25,9 @@ interface Props {
   workspace: Workspace;
   entry: Entry;
 }
+
+/** Most changes to a to-many alone are Core Data keeping an inverse in step. */
+const isSideEffect = ({ kind, after = {} }: Change) => kind === 'update' && Object.values(after).every(isToMany);
 
 /** The unsaved entries that a save took in. */
 function Steps({ workspace, entry: { steps = [], total } }: Props) {
@@ -56,7 +61,9 @@ export function ChangeGroup({ workspace, entry }: Props) {
   const zone = useContext(ZoneContext);
   const shown = useSignal(FIRST_SHOWN);
   const deletes = changes.filter((change) => change.kind === 'delete');
-  const others = changes.filter((change) => change.kind !== 'delete');
+  const others = changes
+    .filter((change) => change.kind !== 'delete')
+    .sort((a, b) => Number(isSideEffect(a)) - Number(isSideEffect(b)));
   const hidden = others.length - shown.value;
   const unlisted = total - changes.length;
   const tally = tallyOf(entry).map(({ entity, kind, count }) => `${formatCount(count)} ${entity} ${PAST_TENSE[kind]}`);

@@ -105,7 +105,7 @@ export function AttributeRow(props: Props) {
         <PropertyName name={ownName} /> {attribute && <span class="type">{describeType(attribute)}</span>}
       </dt>
       {!(isOpen && (isStruct || showsStoredForm)) && (
-        <dd>
+        <dd class="present">
           <ValueText
             value={value}
             attribute={attribute}

@@ -33,7 +33,8 @@ function Section({ workspace: { layout }, filter, title, setting, listed, total,
     <>
       <h3>
         <Disclosure isOpen={isOpen} onToggle={() => toggle(layout, setting)}>
-          {title} <span class="count">{listed < total ? `${listed} of ${total}` : total}</span>
+          {title}
+          {total > 0 && <span class="count"> {listed < total ? `${listed} of ${total}` : total}</span>}
         </Disclosure>
       </h3>
       {isOpen && children}

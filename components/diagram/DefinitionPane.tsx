@@ -134,9 +134,6 @@ export function DefinitionPane({ workspace, entity, shape, onChoose }: Props) {
         <IconButton icon={X} label="Close the definition" onClick={() => onChoose(undefined)} />
       </div>
       {reading.error.value && <Notice>{reading.error.value.message}</Notice>}
-      {!isOffered && (
-        <Notice warning>This server gives no validation, constraints or indexes. Update its agent.</Notice>
-      )}
       {entity.inferred && <Notice warning>The store holds no model, so its defaults and rules are unknown.</Notice>}
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
       <section key={entity.name} class="detail-body" aria-label="Settings and properties" tabIndex={0}>
@@ -179,6 +176,7 @@ export function DefinitionPane({ workspace, entity, shape, onChoose }: Props) {
           ))}
         </dl>
         {definition && <Indexes indexes={definition.indexes} />}
+        {!isOffered && <p class="placeholder">This server does not give validation, constraints or indexes.</p>}
       </section>
     </aside>
   );

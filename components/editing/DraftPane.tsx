@@ -27,8 +27,6 @@ export function DraftPane({ workspace, draft }: { workspace: Workspace; draft: D
     if (wasChanged) announce(draft.isNew ? `Created ${draft.entity.name} ${shortId(id)}` : 'Saved');
     const tab = workspace.tab.value;
     if (!draft.isNew || tab?.recordId.value !== draft.id) return;
-    // The row that it was copied from must not stay selected, even where the new one cannot be found.
-    tab.selection.clear();
     workspace.openRecord(id, 'replace');
     const isInTab = [tab.entity.value, ...catalog.descendantsOf(tab.name)].some(
       ({ name }) => name === draft.entity.name,

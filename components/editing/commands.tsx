@@ -1,6 +1,7 @@
 import type { RecordDetail, Row } from '../../lib/protocol/records.ts';
 import { isEditable } from '../../lib/protocol/writing.ts';
 import { selectedRecords } from '../../lib/state/editing/deletion.ts';
+import type { Draft } from '../../lib/state/editing/draft.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import type { Column } from '../../lib/table/column.ts';
 import { formatQuantity } from '../../lib/table/count-text.ts';
@@ -20,8 +21,14 @@ export function editRecord(workspace: Workspace, id: string): void {
   reportFailure(workspace.editor.edit(id).then(() => workspace.openRecord(id)));
 }
 
+/** No row is the new record’s yet, so none stays selected for Delete to take. */
+function openNew(workspace: Workspace, draft: Draft): void {
+  workspace.tab.value?.selection.clear();
+  workspace.openRecord(draft.id);
+}
+
 export function duplicateRecord(workspace: Workspace, id: string): void {
-  reportFailure(workspace.editor.duplicate(id).then((draft) => workspace.openRecord(draft.id)));
+  reportFailure(workspace.editor.duplicate(id).then((draft) => openNew(workspace, draft)));
 }
 
 export function editCell(workspace: Workspace, row: Row, column: Column): void {
@@ -70,7 +77,7 @@ export function deleteAimedAt(props: TabProps): void {
 export function createRecord({ workspace, tab }: TabProps, button: HTMLElement): void {
   const items = [tab.entity.value, ...workspace.catalog.descendantsOf(tab.name)]
     .filter(({ abstract }) => !abstract)
-    .map(({ name }) => ({ label: `New ${name}`, run: () => workspace.openRecord(workspace.editor.create(name).id) }));
+    .map(({ name }) => ({ label: `New ${name}`, run: () => openNew(workspace, workspace.editor.create(name)) }));
   if (items.length > 1) openMenu(button, () => items);
   else if (items[0]) items[0].run();
   else announce(`${tab.name} is abstract, and has no sub-entity that can have records`);

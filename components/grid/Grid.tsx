@@ -2,7 +2,7 @@ import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { ROW_HEIGHT, viewportOf } from '../../lib/table/viewport.ts';
 import { useSize } from '../controls/use-size.ts';
 import type { TabProps } from './actions.ts';
-import { columnsInView, placeColumns, scrollLeftShowing } from './column-geometry.ts';
+import { columnsInView, frozenWidthOf, placeColumns, scrollLeftShowing } from './column-geometry.ts';
 import { titleIfCut } from './cut-tooltip.ts';
 import { GRID_ID, rescueFocus } from './focus.ts';
 import { GridRow } from './GridRow.tsx';
@@ -109,6 +109,7 @@ export function Grid(props: TabProps) {
       ref={element}
       id={GRID_ID}
       class={scroll.value.left > 0 ? 'grid scrolled' : 'grid'}
+      style={{ scrollPaddingLeft: `${frozenWidthOf(placed)}px` }}
       role="grid"
       tabIndex={0}
       aria-label={`${tab.name} records`}

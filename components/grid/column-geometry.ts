@@ -60,6 +60,10 @@ export function columnsInView(placed: PlacedColumn[], scrollLeft: number, viewWi
     });
 }
 
+export function frozenWidthOf(placed: PlacedColumn[]): number {
+  return placed.reduce((sum, { frozenAt, width }) => (frozenAt === undefined ? sum : sum + width), 0);
+}
+
 /** The nearest scroll position at which the column is in view, and not under a frozen one. */
 export function scrollLeftShowing(
   target: PlacedColumn,
@@ -67,8 +71,7 @@ export function scrollLeftShowing(
   scrollLeft: number,
   viewWidth: number,
 ): number {
-  const frozen = placed.slice(0, target.index).findLast(({ frozenAt }) => frozenAt !== undefined);
-  const covered = frozen ? (frozen.frozenAt ?? 0) + frozen.width : 0;
+  const covered = frozenWidthOf(placed.slice(0, target.index));
   const fromRight = Math.max(scrollLeft, target.left + target.width - viewWidth);
   return target.frozenAt === undefined ? Math.min(target.left - covered, fromRight) : fromRight;
 }

@@ -23,9 +23,15 @@ function usePeek(source: BlobSource | undefined, size: number | undefined): Peek
   const peeks = useContext(PeeksContext);
   const arrivals = useSignal(0);
   const wanted = source && size ? { ...source, size } : undefined;
-  useEffect(() => wanted && peeks?.want(wanted, () => arrivals.value++), [peeks, source?.id, source?.key, size]);
+  const peek = wanted && peeks?.known(wanted);
+  useEffect(() => {
+    if (!wanted || !peeks) return undefined;
+    // It may have become known between the drawing and now.
+    if (peeks.known(wanted) !== peek) arrivals.value++;
+    return peeks.want(wanted, () => arrivals.value++);
+  }, [peeks, source?.id, source?.key, size]);
   void arrivals.value;
-  return wanted && peeks?.known(wanted);
+  return peek;
 }
 
 /** A blob: what it holds as far as that is known, and its size. An array shows its items. */
@@ -39,7 +45,7 @@ export function BlobText({ value, source, inline }: Props) {
 
   if (items?.startsWith('[') && !showsStoredForm) {
     return (
-      <span class="value items" title={[peek?.format, size].filter(Boolean).join(' · ')}>
+      <span class="value items" title={[inline && oneLine(items), peek?.format, size].filter(Boolean).join(' · ')}>
         {oneLine(items)}
       </span>
     );

@@ -22,60 +22,57 @@ export interface Command {
   run(): unknown;
 }
 
+/** With no `run` while it is not available. */
+type ListedCommand = Omit<Command, 'run'> & { run: Command['run'] | false | undefined };
+
 export const focusing = (id: string) => () => document.getElementById(id)?.focus();
 
-function showKeys(commands: Command[]): void {
+function showKeys(commands: ListedCommand[]): void {
   const anywhere = commands.flatMap(({ label, key, keysText = key }): KeyLine[] =>
     keysText ? [[[keysText], label]] : [],
   );
   openDialog(<KeysDialog anywhere={anywhere} />);
 }
 
-/** What the panel can do now, for the keyboard and for the finder. */
-export function commandsOf(workspace: Workspace, refresh: () => unknown): Command[] {
-  const { tab, live, trail, editor, catalog, layout, recordId } = workspace;
-  const shownTab = tab.value;
-  const hasGrid = shownTab !== undefined;
-  const otherZone = layout.current.value.zone === 'utc' ? 'local' : 'utc';
-  const commands: (Command | false)[] = [
-    hasGrid && { label: 'Search this entity', key: '/', run: focusing(SEARCH_ID) },
-    hasGrid && catalog.offers('filter') && { label: 'Filter this entity', key: 'f', run: focusing(FILTER_ID) },
-    hasGrid && { label: 'Go to row', key: 'g', run: focusing(GO_TO_ROW_ID) },
-    shownTab?.selection.count.value === 2 && {
+function allCommands(workspace: Workspace, refresh: () => unknown): ListedCommand[] {
+  const { live, trail, editor, catalog, layout, recordId } = workspace;
+  const tab = workspace.tab.value;
+  const { zone, showsStoredForm } = layout.current.value;
+  const otherZone = zone === 'utc' ? 'local' : 'utc';
+  const canWrite = editor.canWrite.value;
+  return [
+    { label: 'Search this entity', key: '/', run: tab && focusing(SEARCH_ID) },
+    { label: 'Filter this entity', key: 'f', run: tab && catalog.offers('filter') && focusing(FILTER_ID) },
+    { label: 'Go to row', key: 'g', run: tab && focusing(GO_TO_ROW_ID) },
+    {
       label: 'Compare the two selected records',
-      run: () => compareSelection({ workspace, tab: shownTab }),
+      run: tab?.selection.count.value === 2 && (() => compareSelection({ workspace, tab })),
     },
     { label: 'Refresh', key: 'r', run: refresh },
-    live.state.value !== 'none' && { label: 'Pause or resume live updating', key: 'p', run: live.togglePause },
+    { label: 'Pause or resume live updating', key: 'p', run: live.state.value !== 'none' && live.togglePause },
     { label: 'Go back', key: '[', run: () => trail.canGoBack.value && trail.go(-1) },
     { label: 'Go forward', key: ']', run: () => trail.canGoForward.value && trail.go(1) },
-    recordId.value !== undefined && {
+    {
       label: 'Close the record',
       keysText: 'Esc',
-      run: () => workspace.openRecord(undefined),
+      run: recordId.value !== undefined && (() => workspace.openRecord(undefined)),
     },
-    editor.canWrite.value && {
-      label: 'Undo',
-      keysText: chord('Z'),
-      run: () => undoOrRedo(editor, 'undo'),
-    },
-    editor.canWrite.value && {
-      label: 'Redo',
-      keysText: chord('Z', true),
-      run: () => undoOrRedo(editor, 'redo'),
-    },
+    { label: 'Undo', keysText: chord('Z'), run: canWrite && (() => undoOrRedo(editor, 'undo')) },
+    { label: 'Redo', keysText: chord('Z', true), run: canWrite && (() => undoOrRedo(editor, 'redo')) },
     ...viewsOf(workspace).map(({ name, title }) => ({ label: `Show ${title}`, run: () => workspace.openView(name) })),
     {
       label: `Show dates in ${otherZone === 'utc' ? 'UTC' : 'local time'}`,
       run: () => layout.update(() => ({ zone: otherZone })),
     },
     {
-      label: layout.current.value.showsStoredForm
-        ? 'Show values as Swift writes them'
-        : 'Show values as they are stored',
+      label: showsStoredForm ? 'Show values as Swift writes them' : 'Show values as they are stored',
       run: () => toggle(layout, 'showsStoredForm'),
     },
-    { label: 'List the keys', key: '?', run: () => showKeys(commandsOf(workspace, refresh)) },
+    { label: 'List the keys', key: '?', run: () => showKeys(allCommands(workspace, refresh)) },
   ];
-  return commands.filter((command) => command !== false);
+}
+
+/** What the panel can do now, for the keyboard and for the finder. */
+export function commandsOf(workspace: Workspace, refresh: () => unknown): Command[] {
+  return allCommands(workspace, refresh).flatMap(({ run, ...command }) => (run ? [{ ...command, run }] : []));
 }

@@ -11,10 +11,17 @@ export function isUnset(value: Value | undefined): boolean {
   return typeof value === 'object' && value.type === 'composite' && Object.values(value.value).every(isUnset);
 }
 
+/** A relationship is not read while its column is hidden. */
+function wasRead(row: Row, column: Column): boolean {
+  return (
+    column.kind !== 'relationship' || Boolean(column.relationship.problem) || fieldOf(row, column).value !== undefined
+  );
+}
+
 /** Whether no row has a value, or a member, in the column. */
 export function isEmptyIn(rows: Row[], column: Column): boolean {
   const isEmpty = (value: Value | undefined) => isUnset(value) || (typeOf(column) === 'Count' && value === 0);
-  return rows.every((row) => isEmpty(fieldOf(row, column).value));
+  return rows.every((row) => wasRead(row, column) && isEmpty(fieldOf(row, column).value));
 }
 
 const isBlank = (value: Value | undefined) => isUnset(value) || value === 0 || value === false || value === '';
@@ -28,7 +35,7 @@ export function arranged(columns: Column[], label: string | null, sample: Row[])
     if (column.id === label) return 1;
     if (sample.length === 0 || column.kind === 'entity') return 2;
     if (isEmptyIn(sample, column)) return 5;
-    if (sample.every((row) => isBlank(fieldOf(row, column).value))) return 4;
+    if (sample.every((row) => wasRead(row, column) && isBlank(fieldOf(row, column).value))) return 4;
     return hasManyToOnes && column.kind === 'relationship' ? 3 : 2;
   }
 

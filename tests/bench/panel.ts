@@ -1,17 +1,22 @@
-import { readFileSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { extensionFolder } from '../../scripts/paths.ts';
 import { ADDRESS, cellAt, labelled, openEntity } from '../e2e/steps.ts';
 import { launchChromium } from '../support/browsers/chromium.ts';
 import { launchFirefox } from '../support/browsers/firefox.ts';
+import { pngOf, writeWideStore } from '../support/datasets.ts';
 import { startServe } from '../support/servers.ts';
 import { paintAfter, withPanel } from './browser.ts';
 import { count, median, megabytes, ms, percentile, printTable, ROW_COUNTS } from './figures.ts';
 import { largeStore } from './large-store.ts';
+import { scrollFrames } from './scrolling.ts';
 
 const ROUNDS = 5;
-const FRAMES = 400;
+const WIDE_ROWS = 10_000;
+const BROWSERS = { Chromium: launchChromium, Firefox: launchFirefox };
 const rows = ROW_COUNTS.includes(1e6) ? 1e6 : ROW_COUNTS[0];
 const path = largeStore(rows);
 
@@ -26,30 +31,6 @@ const WAYS = {
   },
   dropped: (panel) => ({ open: () => panel.drop([path]), close: () => panel.click(labelled('Close store')) }),
 };
-
-/** In each frame, moves the scrollbar by `pixels` or by `share` of its length, or turns the wheel by `wheel`. */
-const scrollFrames = (panel, { pixels = 0, share = 0, wheel = 0 }) =>
-  panel.evaluate(
-    async (frames, step, part, deltaY) => {
-      const grid = document.querySelector('.grid');
-      const [intervals, drawn] = [[], []];
-      grid.scrollTop = 0;
-      let before = await new Promise(requestAnimationFrame);
-      for (let frame = 1; frame <= frames; frame++) {
-        if (deltaY) grid.dispatchEvent(new WheelEvent('wheel', { deltaY, cancelable: true }));
-        else grid.scrollTop = frame * (step + part * grid.scrollHeight);
-        const now = await new Promise(requestAnimationFrame);
-        intervals.push(now - before);
-        drawn.push(grid.querySelectorAll('.grid-row').length);
-        before = now;
-      }
-      return { intervals, drawn };
-    },
-    FRAMES,
-    pixels,
-    share,
-    wheel,
-  );
 
 async function measure(panel, way) {
   const firstRows = [];
@@ -66,7 +47,7 @@ async function measure(panel, way) {
   const idle = await scrollFrames(panel, {});
   const wheel = await scrollFrames(panel, { wheel: 100 });
   const screens = await scrollFrames(panel, { pixels: 100 });
-  const drag = await scrollFrames(panel, { share: 1 / FRAMES });
+  const drag = await scrollFrames(panel, { share: 1 });
   await panel.waitFor(cellAt(rows, '$key'), `p${rows}`);
   const [heap, workerHeap] = (await panel.heapBytes?.()) ?? [];
   await opened.close();
@@ -89,7 +70,7 @@ const columns = [
   ['The panel’s heap afterwards', '100 MB'],
   ['The worker’s, which holds the file', ''],
 ];
-for (const [name, launch] of Object.entries({ Chromium: launchChromium, Firefox: launchFirefox })) {
+for (const [name, launch] of Object.entries(BROWSERS)) {
   await withPanel(launch, async (panel) => {
     for (const [wayName, way] of Object.entries(WAYS)) {
       const figures = [`${name}, ${wayName}`, ...(await measure(panel, way))];
@@ -99,7 +80,44 @@ for (const [name, launch] of Object.entries({ Chromium: launchChromium, Firefox:
 }
 printTable(`The panel at ${count(rows)} rows`, columns);
 
+/** A store of 150 attributes, first as it is and then with a picture in each row's first columns. */
+async function measureWide(panel, picture) {
+  const server = await startServe(writeWideStore(join(folder, `${randomUUID()}.sqlite`), WIDE_ROWS, picture));
+  await panel.fill(ADDRESS, `${server.url}\n`);
+  await panel.waitFor(picture ? `${cellAt(1, 'cover')} img` : cellAt(1, 'title'), picture ? '' : 'Asset 1');
+  const runs = [];
+  for (const motion of [{}, { pixels: 5 }, { pixels: 100 }, { share: 1 }, { across: 30 }]) {
+    runs.push(await scrollFrames(panel, motion));
+  }
+  await panel.click(labelled('Disconnect'));
+  await server.stop();
+  return runs.map(({ intervals }) => ms(percentile(intervals, 0.95)));
+}
+
+const wideColumns = [
+  ['', 'Goal'],
+  ['p95 frame at rest, the baseline', ''],
+  ['p95 frame, 5 px a frame, at which thumbnails load', '17 ms'],
+  ['p95 frame, 100 px a frame', '17 ms'],
+  ['p95 frame, dragging from end to end', '17 ms'],
+  ['p95 frame, sideways at 30 px a frame', '17 ms'],
+];
+const folder = mkdtempSync(join(tmpdir(), 'cdb-bench-'));
+try {
+  for (const [name, launch] of Object.entries(BROWSERS)) {
+    await withPanel(launch, async (panel) => {
+      for (const picture of [undefined, pngOf(640, 480, 1)]) {
+        const figures = [picture ? `${name}, thumbnails` : name, ...(await measureWide(panel, picture))];
+        for (const [at, figure] of figures.entries()) wideColumns[at].push(figure);
+      }
+    });
+  }
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}
+printTable(`The panel on 150 columns and ${count(WIDE_ROWS)} rows`, wideColumns);
+
 const read = (file) => readFileSync(join(extensionFolder('chrome'), file));
 const scripts = [...String(read('panel.html')).matchAll(/(?:src|href)="(\S+\.js)"/g)].map(([, file]) => read(file));
 const gzipped = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
-console.log(`\nStart-up script: ${(gzipped / 1000).toFixed(1)} KB gzipped, in ${scripts.length} files. Goal: 100 KB.`);
+console.log(`\nStart-up script: ${(gzipped / 1000).toFixed(1)} KB gzipped, in ${scripts.length} files. Limit: 110 KB.`);

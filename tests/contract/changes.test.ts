@@ -30,6 +30,16 @@ describe.skipIf(!swiftPrefix)('the agent’s changes', () => {
     expect(changeOf(await next(({ saved }) => saved), 'Stanisław Lem').before.books).toMatchObject(lost);
   });
 
+  test('list the deletes of a save that is too long to list whole', async () => {
+    const { client, act } = await forThisTest(startDrivenDemo());
+    const { next } = await listenTo(client);
+    await act('insert', { entity: 'Tag', attrs: { name: 'many' }, count: 300 });
+    await act('delete', { entity: 'Tag', where: { name: 'unused' } });
+    await act('save');
+    const save = await next(({ saved }) => saved);
+    expect([save.total, save.changes.length, changeOf(save, 'unused').kind]).toEqual([301, 200, 'delete']);
+  });
+
   test('give the text of small JSON inside a composite, which rows never do', async () => {
     const { client, act } = await forThisTest(startDrivenDemo(demoFlagsFor(CARDS)));
     const jsonIn = ({ policy }) => policy.value.extras.value.json;

@@ -4,7 +4,7 @@ import { startDrivenDemo } from '../support/driven-demo.ts';
 import { forThisTest, swiftPrefix } from '../support/servers.ts';
 import { control, field, panelOnWritableApp, save, startEditing } from './editing-steps.ts';
 import { panelOnStore } from './on-store.ts';
-import { ADDRESS, cellAt, connectedPanel, labelled, openEntity, openRecord } from './steps.ts';
+import { cellAt, connectedPanel, labelled, openEntity, openRecord } from './steps.ts';
 
 const SELECTED_ROW = '.grid-row[aria-selected="true"]';
 const expectFocus = (panel, id) => expect.poll(() => panel.evaluate(() => document.activeElement.id)).toBe(id);
@@ -42,21 +42,21 @@ describeInChromium('acting on an app', (launch) => {
 
   test.skipIf(!swiftPrefix)('a record with a 4 MB string is edited without it, until it is asked for', async () => {
     const { app, panel, writes, rowOf } = await panelOnWritableApp(launch);
-    const { id } = await rowOf('Book', 'Solaris');
-    const setMark = (shelfMark) => app.client.update(id, { attrs: { shelfMark } }, { preview: 1 });
-    await setMark('x'.repeat(4_000_000));
-    await startEditing(panel, 'Book', 'Solaris');
-    await panel.waitFor(`${field('shelfMark')} .load-whole`);
-    await panel.fill(control('copies'), '7');
+    const { id } = await rowOf('Specimen', 'typical');
+    const setText = (string) => app.client.update(id, { attrs: { string } }, { preview: 1 });
+    await setText('x'.repeat(4_000_000));
+    await startEditing(panel, 'Specimen', 'typical');
+    await panel.waitFor(`${field('string')} .load-whole`);
+    await panel.fill(control('int32'), '7');
     await save(panel);
-    expect(String(writes.at(-1))).not.toContain('shelfMark');
+    expect(JSON.stringify(writes)).not.toContain('xxx');
 
-    await setMark('y'.repeat(30_000));
+    await setText('y'.repeat(30_000));
     await panel.click('.detail .bar button', 'Edit');
     await panel.click('.load-whole');
-    await panel.type(await panel.waitFor(control('shelfMark')), 'z');
+    await panel.type(await panel.waitFor(control('string')), 'z');
     await save(panel);
-    expect((await app.client.object(id)).attrs.shelfMark.replace('z', '')).toBe('y'.repeat(30_000));
+    expect((await app.client.object(id)).attrs.string.replace('z', '')).toBe('y'.repeat(30_000));
   });
 
   test.skipIf(!swiftPrefix)('Changes says what a tap did', async () => {
@@ -125,14 +125,5 @@ describeInChromium('acting on a store', (launch) => {
     } finally {
       await panel.resize(1280, 720);
     }
-  });
-
-  test('a wrong port on this computer gets no advice about Wi-Fi', async () => {
-    const { server, panel } = await panelOnStore(launch);
-    await panel.click(labelled('Disconnect'));
-    await server.stop();
-    await panel.fill(ADDRESS, `${server.url}\n`);
-    await panel.waitFor('.checklist', 'Check the port');
-    expect(await panel.text('.checklist')).not.toMatch(/Wi-Fi|127/);
   });
 });

@@ -9,12 +9,13 @@ describeInBrowsers('connecting', (launch) => {
     const panel = await (await launch()).openPanel();
     await panel.fill(ADDRESS, `${await closedUrl()}\n`);
     await panel.waitFor('.notice', 'Nothing answered');
+    expect(await panel.text('.notice')).toContain('Check the port');
+    expect(await panel.text('.checklist')).not.toMatch(/Local Network|Wi-Fi|VPN|127/);
+    await panel.fill(ADDRESS, `${(await closedUrl()).replace('127.0.0.1', 'phone.local')}\n`);
+    await panel.waitFor('.notice', 'Local Network');
     for (const advice of ['foreground', 'same network', 'Guest Wi-Fi', 'VPN', 'simulator']) {
       expect(await panel.text('.notice')).toContain(advice);
     }
-    expect(await panel.text('.notice')).not.toContain('Local Network');
-    await panel.fill(ADDRESS, `${(await closedUrl()).replace('127.0.0.1', 'phone.local')}\n`);
-    await panel.waitFor('.notice', 'Local Network');
     await panel.fill(ADDRESS, `${(await mockServer((_, response) => response.end('<h1>Blog</h1>'))).url}\n`);
     await panel.waitFor('.notice', 'is not Core Data Browser');
     await panel.fill(ADDRESS, 'phone.local:99999\n');

@@ -36,11 +36,11 @@ test.skipIf(hasSystemApplications || !findBrowser('chrome'))(
     const shown = () => panel.evaluate(() => document.body.textContent).catch(() => '');
     await expect.poll(shown).toContain('Solaris');
 
-    const file = join(checkout, 'components/workspace/TabStrip.tsx');
+    const file = join(checkout, 'components/workspace/views.ts');
     const source = readFileSync(file, 'utf8');
     writeFileSync(file, `${source} broken (`);
     await expect.poll(dev.output).toContain('The build failed');
-    writeFileSync(file, source.replace('title="Model"', 'title="Just edited"'));
+    writeFileSync(file, source.replace("title: 'Model'", "title: 'Just edited'"));
     await expect.poll(shown).toMatch(/Just edited.*Solaris/s);
   },
 );

@@ -43,10 +43,12 @@ describeInBrowsers('editing', (launch) => {
     await panel.waitFor('[data-relationship="tags"] .member', 'gothic');
     expect((await app.client.related((await rowOf('Tag', 'gothic')).id, 'books')).rows.at(-1).summary).toBe('Montauk');
 
-    await openRecord(panel, 'Book', 'The Left Hand of Darkness');
+    // Revealing the new record has scrolled the first row away.
+    await panel.fill(labelled('Go to row'), '1\n');
+    await panel.waitFor('.detail dd', 'The Left Hand of Darkness');
     await panel.click(labelled('Delete record'));
     await panel.waitFor('dialog .cascade', '32 Review');
-    expect(await panel.text('dialog')).toMatch(/“The Left Hand of Darkness” \(p1\).*This cannot be undone\./);
+    expect(await panel.text('dialog')).toMatch(/“The Left Hand of Darkness” \(Book p1\).*This cannot be undone\./);
     await panel.click('dialog button', 'Delete');
     await panel.waitFor('[data-entity="Review"] .count', '93');
     expect(await rowOf('Book', 'The Left Hand of Darkness')).toBeUndefined();

@@ -102,7 +102,7 @@ describeInChromium('finding', (launch) => {
     const [server, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
     const panel = await connectedPanel(browser, server.url);
     await openRecord(panel, 'Author', 'Ursula K. Le Guin');
-    await panel.click('[data-relationship="books"] h4 button');
+    await panel.click('[data-relationship="books"] h4 .link');
     await panel.waitFor('.chip', 'books of Ursula K. Le Guin');
     await expectCells(panel, 'copies').toEqual(['2', '9', '6', '9']);
     await panel.click(header('$key'));

@@ -84,14 +84,13 @@ describeInBrowsers('live changes', (launch) => {
         .poll(story)
         .toEqual([
           'Saved deleted edited',
-          'Unsaved deleted edited',
           'Rolled back updated regretted → edited',
           'Unsaved updated edited → regretted',
           'Saved updated draft → edited',
-          'Unsaved updated draft → edited',
           'Saved inserted draft',
-          'Unsaved inserted draft',
         ]);
+      await panel.click('.steps button', '1 step before the save');
+      await panel.waitFor('.steps .entry[data-kind="unsaved"]', 'deletededited');
 
       await openEntity(panel, 'Tag');
       app.child.kill('SIGKILL');
@@ -125,7 +124,7 @@ describeInChromium('live changes', (launch) => {
       await panel.waitFor(LIVE);
       const onShow = (surface) =>
         surface.evaluate(() =>
-          [...document.querySelectorAll('.entities li, .total, .grid-body .grid-row')]
+          [...document.querySelectorAll('.entities .count, .total, .grid-body .grid-row')]
             .slice(0, 45)
             .map((each) => `${each.textContent} ${each.dataset.unsaved}`),
         );

@@ -87,7 +87,7 @@ describeInBrowsers('a store file', (launch) => {
   });
 
   test.skipIf(REAL_STORES.length === 0)(
-    'bookmarks shows its ten rows when dropped, and warns without its -wal',
+    'bookmarks shows its ten rows when dropped, warns without its -wal, and takes it later',
     async () => {
       const entry = REAL_STORES.find(({ name }) => name === 'bookmarks');
       const [copy, panel] = [copyOf(entry), await (await launch()).openPanel()];
@@ -97,6 +97,12 @@ describeInBrowsers('a store file', (launch) => {
       await panel.drop([copy.path]);
       await panel.waitFor('.notice.warning', 'rows may be missing');
       await panel.waitFor('.total', '0 records');
+      await panel.click(`.notice ${labelled('Dismiss')}`);
+      await expect.poll(() => panel.texts('.notice')).toEqual([]);
+      await panel.drop([`${copy.path}-wal`]);
+      await panel.waitFor('.total', '10 records');
+      await panel.click(labelled('Refresh'));
+      await panel.waitFor('.toast', 'These files were read at');
     },
   );
 

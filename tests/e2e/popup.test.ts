@@ -46,4 +46,10 @@ describeInBrowsers('the popup', (launch) => {
     await tab.waitFor('.grid', 'Solaris');
     expect(await tab.text('.workspace h1')).toBe('Library · Store file');
   });
+
+  test('opens the sample in a tab', async () => {
+    const browser = await launch();
+    await (await browser.openPopup()).click('footer button', 'Try the sample store');
+    await (await browser.tabOpenedByPopup()).waitFor('.grid', 'Solaris');
+  });
 });

@@ -109,7 +109,7 @@ describeInChromium('a wide entity', (launch) => {
     await chooseFromContextMenu(panel, header('shelfMark'), 'Use as label');
     await expect.poll(async () => (await panel.texts(HEADERS))[1]).toBe('shelfMark');
     const shelfMark = await panel.text(cellAt(1, 'shelfMark'));
-    await panel.drag(`${header('title')} .resizer`, -150, 0);
+    await panel.drag(`${header('title')} .resizer`, -200, 0);
     await panel.click(cellAt(1, 'title'));
     await expect.poll(() => panel.read(cellAt(1, 'title'), 'title')).toBe('The Left Hand of Darkness');
     await panel.click(`${header('title')} .resizer`, '', { count: 2 });

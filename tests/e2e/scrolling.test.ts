@@ -65,8 +65,9 @@ describeInChromium('scrolling', (launch) => {
       'Wide',
       Object.fromEntries(Array.from({ length: 200 }, (_, at) => [`field${100 + at}`, 'String'])),
     );
+    const filled = Object.fromEntries(wide.attributes.map(({ name }) => [name, 'x']));
     const objects = [
-      { key: 'a', entity: 'Wide', attrs: { field299: 'far right' } },
+      { key: 'a', entity: 'Wide', attrs: { ...filled, field299: 'far right' } },
       { key: 'b', entity: 'Bare', attrs: {} },
     ];
     const { panel } = await panelOnStore(
