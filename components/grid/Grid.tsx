@@ -9,6 +9,7 @@ import { GridRow } from './GridRow.tsx';
 import { HeaderRow } from './HeaderRow.tsx';
 import { actionForKey, CURSOR_CELL_ID } from './keyboard.ts';
 import { useColumnWidths } from './use-column-widths.ts';
+import { useVerticalMotion } from './use-vertical-motion.ts';
 
 /**
  * One scroll over all of a query's rows, of which only those in view exist. A <table> cannot place its rows
@@ -27,11 +28,14 @@ export function Grid(props: TabProps) {
   const { dragged, widthOf } = useColumnWidths(tab, size.width);
   const placed = placeColumns(tab.columns.visible.value, widthOf, tab.label.value, size.width);
   const width = placed.reduce((sum, column) => sum + column.width, 0);
-  const inView = columnsInView(placed, scroll.value.left, size.width);
+  const inView = columnsInView(placed, scroll.value.left, size.width, useVerticalMotion(scroll.value));
   // While it stays the same list, scrolling draws only the rows that come into view.
   const drawn = useMemo(
     () => inView,
-    [tab.columns.visible.value, inView.map(({ left, width, frozenAt }) => `${left} ${width} ${frozenAt}`).join()],
+    [
+      tab.columns.visible.value,
+      inView.map(({ left, width, frozenAt, shift }) => `${left} ${width} ${frozenAt} ${shift}`).join(),
+    ],
   );
   const cursorRow = selection.row.value;
   const cursorColumn = placed.find(({ column }) => column.id === selection.columnId.value) ?? placed[0];

@@ -5,6 +5,7 @@ import { type Column, fieldOf } from '../../lib/table/column.ts';
 import { plainText } from '../../lib/table/plain-text.ts';
 import { openMenu } from '../controls/Menu.tsx';
 import { editCell } from '../editing/commands.tsx';
+import { directionOf } from '../values/direction.ts';
 import { ValueText } from '../values/ValueText.tsx';
 import { goToRow, linkIn, type TabProps, targetOf } from './actions.ts';
 import { cellPlacement, type DrawnColumn } from './column-geometry.ts';
@@ -36,7 +37,7 @@ function CellContent({ row, column, isLink }: { row: Row; column: Column; isLink
   const target = targetOf(row, column);
   if (target)
     return (
-      <span class="link" dir="auto">
+      <span class="link" dir={directionOf(target.summary)}>
         {target.summary.replace(/\s+/g, ' ')}
       </span>
     );

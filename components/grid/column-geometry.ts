@@ -20,6 +20,8 @@ export interface PlacedColumn {
 export interface DrawnColumn extends PlacedColumn {
   /** The width of the columns before it that are not drawn. */
   gap: number;
+  /** For a frozen column that is held by hand: how far it stands from its own place. */
+  shift: number | undefined;
 }
 
 export function isRightAligned(column: Column): boolean {
@@ -47,7 +49,16 @@ export function placeColumns(
   });
 }
 
-export function columnsInView(placed: PlacedColumn[], scrollLeft: number, viewWidth: number): DrawnColumn[] {
+/**
+ * Each sticky cell is a layer, and making those for rows that scroll in costs frames. So while the view moves only
+ * vertically, frozen cells are held by a plain offset. At any other time they are sticky, which never lags.
+ */
+export function columnsInView(
+  placed: PlacedColumn[],
+  scrollLeft: number,
+  viewWidth: number,
+  isMovingVertically = false,
+): DrawnColumn[] {
   const isNear = ({ left, width }: PlacedColumn) =>
     left + width > scrollLeft - SPARE_WIDTH && left < scrollLeft + viewWidth + SPARE_WIDTH;
   let right = 0;
@@ -56,7 +67,9 @@ export function columnsInView(placed: PlacedColumn[], scrollLeft: number, viewWi
     .map((each) => {
       const gap = each.left - right;
       right = each.left + each.width;
-      return { ...each, gap };
+      const { frozenAt, left } = each;
+      const isHeld = frozenAt !== undefined && isMovingVertically;
+      return { ...each, gap, shift: isHeld ? Math.max(0, scrollLeft + frozenAt - left) : undefined };
     });
 }
 
@@ -77,11 +90,19 @@ export function scrollLeftShowing(
 }
 
 /** What a header's or a row's cell needs to stand in its place. */
-export function cellPlacement({ column, index, width, gap, frozenAt }: DrawnColumn, isMarked = false) {
-  const frozen = frozenAt === undefined ? '' : `left:${frozenAt}px;`;
+export function cellPlacement({ column, index, width, gap, frozenAt, shift }: DrawnColumn, isDropTarget = false) {
+  const isSticky = frozenAt !== undefined && shift === undefined;
+  const classes = [
+    'cell',
+    isRightAligned(column) && 'numeric',
+    isSticky && 'sticky',
+    (isSticky || shift) && 'frozen',
+    isDropTarget && 'drop-target',
+  ];
+  const offset = isSticky ? frozenAt : shift;
   return {
-    class: `cell${isRightAligned(column) ? ' numeric' : ''}${frozen && ' frozen'}${isMarked ? ' drop-target' : ''}`,
-    style: `width:${width}px;${gap > 0 ? `margin-left:${gap}px;` : ''}${frozen}`,
+    class: classes.filter(Boolean).join(' '),
+    style: `width:${width}px;${gap ? `margin-left:${gap}px;` : ''}${offset === undefined ? '' : `left:${offset}px;`}`,
     'data-column': column.id,
     'aria-colindex': index + 1,
   };

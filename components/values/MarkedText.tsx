@@ -1,5 +1,6 @@
 import { Fragment } from 'preact';
 import { piecesOf } from '../../lib/table/invisible-marks.ts';
+import { directionOf } from './direction.ts';
 
 interface Props {
   text: string;
@@ -23,7 +24,7 @@ function withBreakMarks(text: string) {
 /** A string in its own direction. The marks for what cannot be seen are drawn by CSS, so that copying leaves them out. */
 export function MarkedText({ text, cut, inline }: Props) {
   return (
-    <span class="value" dir="auto">
+    <span class="value" dir={directionOf(text)}>
       {piecesOf(text, cut).map((piece, at) => {
         if (piece.mark === undefined) return inline ? withBreakMarks(piece.text) : piece.text;
         return (
