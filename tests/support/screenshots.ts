@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { ROOT } from '../../scripts/paths.ts';
 import { control, pressSave, startEditing } from '../e2e/editing-steps.ts';
-import { ADDRESS, connectedPanel, labelled, openEntity, openRecord } from '../e2e/steps.ts';
+import { ADDRESS, cellAt, connectedPanel, labelled, openEntity, openRecord } from '../e2e/steps.ts';
 import { launchChromium } from './browsers/chromium.ts';
 import { startDrivenDemo } from './driven-demo.ts';
 import { startServe } from './servers.ts';
@@ -22,6 +22,13 @@ try {
   await openEntity(panel, 'Author');
   await openRecord(panel, 'Book', 'Solaris');
   await shoot(panel, 'panel');
+
+  await panel.click(cellAt(1, '$key'));
+  await panel.click(cellAt(2, '$key'), '', { hold: ['Control'] });
+  await panel.click('.status-bar button', 'Compare');
+  await panel.waitFor('.comparison mark');
+  await shoot(panel, 'compare');
+  await panel.press('Escape');
 
   await panel.resize(1280, 400);
   await panel.press('e');
@@ -40,6 +47,7 @@ try {
   await panel.resize(1280, 640);
   await panel.click('.tab-strip button', 'Model');
   await panel.waitFor('.diagram');
+  await panel.waitFor('.definition', 'Unique');
   await shoot(panel, 'model');
 
   await panel.resize(1280, 540);
