@@ -9,7 +9,7 @@ import { closeDialog, Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { useResource } from '../controls/use-resource.ts';
 import { narrowBy, type TabProps } from '../grid/actions.ts';
-import { keyLabel } from '../values/key-label.ts';
+import { KeyBeside } from '../values/KeyBeside.tsx';
 import { ValueText } from '../values/ValueText.tsx';
 import { Histogram } from './Histogram.tsx';
 import './column-values.css';
@@ -44,7 +44,7 @@ function ValueRow({ entry, counts, attribute, ...props }: CountsProps & { entry:
         <span class="one-line">
           {summary ?? <ValueText value={value} attribute={attribute} cut={truncated} inline />}
         </span>
-        {summary !== undefined && <code class="muted">{keyLabel(String(value))}</code>}
+        {summary !== undefined && <KeyBeside id={String(value)} summary={summary} />}
         <span class="count">{formatCount(count)}</span>
       </button>
     </li>

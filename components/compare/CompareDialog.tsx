@@ -11,7 +11,7 @@ import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { useResource } from '../controls/use-resource.ts';
 import type { TabProps } from '../grid/actions.ts';
-import { keyLabel } from '../values/key-label.ts';
+import { KeyBeside } from '../values/KeyBeside.tsx';
 import { MarkedText } from '../values/MarkedText.tsx';
 import { ValueText } from '../values/ValueText.tsx';
 import './compare.css';
@@ -29,7 +29,7 @@ function Members({ own, other }: { own: RelationshipValue; other: RelationshipVa
       {items.map(({ id, summary }) => (
         <li key={id}>
           {isOnlyHere(id) ? <mark dir="auto">{summary}</mark> : <bdi>{summary}</bdi>}{' '}
-          <code class="muted">{keyLabel(id)}</code>
+          <KeyBeside id={id} summary={summary} />
         </li>
       ))}
       {count > items.length && <li class="muted">and {formatCount(count - items.length)} more</li>}
@@ -106,9 +106,7 @@ export function CompareDialog({ workspace: { catalog }, tab }: TabProps) {
                 {comparison.records.map((record) => (
                   <th key={record.id} scope="col" class="one-line">
                     <bdi>{catalog.labels.summaryOf(record)}</bdi>{' '}
-                    <code class="muted">
-                      {record.entity} {keyLabel(record.id)}
-                    </code>
+                    <KeyBeside id={record.id} summary={catalog.labels.summaryOf(record)} entity={record.entity} />
                   </th>
                 ))}
               </tr>

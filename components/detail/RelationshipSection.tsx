@@ -20,7 +20,7 @@ import { Pager } from '../controls/Pager.tsx';
 import { useResource } from '../controls/use-resource.ts';
 import { pickRecord } from '../editing/RecordPicker.tsx';
 import { listMembers } from '../grid/actions.ts';
-import { keyLabel } from '../values/key-label.ts';
+import { KeyBeside } from '../values/KeyBeside.tsx';
 
 interface Props {
   workspace: Workspace;
@@ -144,10 +144,7 @@ export function RelationshipSection(props: Props) {
               <span class="link one-line" dir="auto">
                 {summary}
               </span>
-              <code class="muted">
-                {entity !== destination && `${entity} `}
-                {keyLabel(id)}
-              </code>
+              <KeyBeside id={id} summary={summary} entity={entity === destination ? undefined : entity} />
             </button>
             {editor.canEdit.value && controlsFor(id, summary, offset + at)}
           </li>

@@ -1,6 +1,5 @@
 import { useSignal } from '@preact/signals';
 import { useEffect } from 'preact/hooks';
-import { shortId } from '../../lib/protocol/object-id.ts';
 import { type Page, RELATIONSHIP_PREVIEW_SIZE, type RecordLink } from '../../lib/protocol/records.ts';
 import type { Catalog } from '../../lib/state/catalog.ts';
 import { closeDialog, Dialog, openDialog } from '../controls/Dialog.tsx';
@@ -8,6 +7,7 @@ import { Notice } from '../controls/Notice.tsx';
 import { Pager } from '../controls/Pager.tsx';
 import { useResource } from '../controls/use-resource.ts';
 import { TYPING_PAUSE_MS } from '../query/SearchField.tsx';
+import { KeyBeside } from '../values/KeyBeside.tsx';
 
 interface Props {
   catalog: Catalog;
@@ -51,9 +51,7 @@ function RecordPicker({ catalog, entity, onPick }: Props) {
             <span class="one-line" dir="auto">
               {summary}
             </span>
-            <code class="muted">
-              {concrete} {shortId(id)}
-            </code>
+            <KeyBeside id={id} summary={summary} entity={concrete} />
           </button>
         ))}
         {!page?.total && !results.error.value && <p class="placeholder">{page ? 'No record matches.' : 'Loading…'}</p>}

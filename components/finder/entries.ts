@@ -10,7 +10,7 @@ import { matchingText } from '../../lib/table/matching-text.ts';
 import type { Option } from '../controls/OptionList.tsx';
 import { namedLike } from '../entities/matching.ts';
 import { nextFrame } from '../grid/focus.ts';
-import { keyLabel } from '../values/key-label.ts';
+import { isNamedByKey, keyLabel } from '../values/key-label.ts';
 import type { Command } from '../workspace/commands.tsx';
 
 const MAX_PROPERTIES = 8;
@@ -26,8 +26,9 @@ const onOneLine = (text: string) => text.replace(/\s+/g, ' ');
 
 function namedEntry(workspace: Workspace, record: NamedRecord): Entry {
   const { id, entity, summary, ctx } = record;
-  const elsewhere = ctx === workspace.catalog.ctx.value ? '' : `, in ${ctx}`;
-  const detail = `${entity} ${keyLabel(id)}${elsewhere}`;
+  const key = isNamedByKey(id, summary) ? '' : `${entity} ${keyLabel(id)}`;
+  const elsewhere = ctx === workspace.catalog.ctx.value ? '' : `in ${ctx}`;
+  const detail = [key, elsewhere].filter(Boolean).join(', ');
   return { group: 'Records', label: onOneLine(summary), detail, run: () => revealRecord(workspace, record) };
 }
 
@@ -80,7 +81,8 @@ function matchEntries(workspace: Workspace, { entity, total, rows, search }: Fou
     const { id, summary } = row;
     const reason = matchingText(row, attributes, search);
     const why = reason && (reason.excerpt === summary ? reason.key : `${reason.key}: ${reason.excerpt}`);
-    const detail = onOneLine([keyLabel(id), why].filter(Boolean).join(' · '));
+    const key = isNamedByKey(id, summary) ? '' : keyLabel(id);
+    const detail = onOneLine([key, why].filter(Boolean).join(' · '));
     return { group, label: onOneLine(summary), detail, run: () => revealRecord(workspace, { id, entity }) };
   });
   const showAll = () => workspace.goTo({ entity, query: { ...EMPTY_QUERY, search } });

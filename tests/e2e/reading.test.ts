@@ -119,6 +119,8 @@ describeInChromium('a wide entity', (launch) => {
     await panel.click('.status-bar button', 'Compare');
     await panel.waitFor('.comparison [data-property="title"][data-verdict="different"] mark');
     await panel.waitFor('.comparison [data-property="author"][data-verdict="same"]');
+    const [review] = await panel.texts('.comparison [data-property="reviews"] li');
+    expect(review.trim()).toBe('Review p1');
     await panel.press('Escape');
     await openEntity(panel, 'Review');
     expect(await panel.text(cellAt(1, 'book'))).toBe(shelfMark);
