@@ -9,7 +9,7 @@ import { GridRow } from './GridRow.tsx';
 import { HeaderRow } from './HeaderRow.tsx';
 import { actionForKey, CURSOR_CELL_ID } from './keyboard.ts';
 import { useColumnWidths } from './use-column-widths.ts';
-import { useVerticalMotion } from './use-vertical-motion.ts';
+import { useVerticalStep } from './use-vertical-step.ts';
 
 /**
  * One scroll over all of a query's rows, of which only those in view exist. A <table> cannot place its rows
@@ -22,19 +22,20 @@ export function Grid(props: TabProps) {
   const size = useSize(element).value;
   const total = rows.total.value;
   const viewHeight = Math.max(0, size.height - ROW_HEIGHT);
-  const viewport = viewportOf(total ?? 0, viewHeight, scroll.value.top);
+  const step = useVerticalStep(scroll.value);
+  const viewport = viewportOf(total ?? 0, viewHeight, scroll.value.top, step);
   const { first, last } = viewport;
 
   const { dragged, widthOf } = useColumnWidths(tab, size.width);
   const placed = placeColumns(tab.columns.visible.value, widthOf, tab.label.value, size.width);
   const width = placed.reduce((sum, column) => sum + column.width, 0);
-  const inView = columnsInView(placed, scroll.value.left, size.width, useVerticalMotion(scroll.value));
+  const inView = columnsInView(placed, scroll.value.left, size.width, step !== 0);
   // While it stays the same list, scrolling draws only the rows that come into view.
   const drawn = useMemo(
     () => inView,
     [
       tab.columns.visible.value,
-      inView.map(({ left, width, frozenAt, shift }) => `${left} ${width} ${frozenAt} ${shift}`).join(),
+      inView.map(({ index, placement }) => `${index} ${placement.class} ${placement.style}`).join(),
     ],
   );
   const cursorRow = selection.row.value;
@@ -46,7 +47,9 @@ export function Grid(props: TabProps) {
     inView.some(({ index }) => index === cursorColumn?.index);
 
   useLayoutEffect(() => void rescueFocus(GRID_ID), []);
-  useLayoutEffect(() => void rows.want(first, last), [first, last, rows.stamp.value]);
+  // Spare rows are fetched even while they are not drawn.
+  const wanted = viewportOf(total ?? 0, viewHeight, scroll.value.top);
+  useLayoutEffect(() => void rows.want(wanted.first, wanted.last), [wanted.first, wanted.last, rows.stamp.value]);
 
   const roundedTop = useRef<number | undefined>(undefined);
   // The tab holds the scroll position, so that it survives switching tabs and can be set from elsewhere.
@@ -129,8 +132,8 @@ export function Grid(props: TabProps) {
     >
       <HeaderRow {...props} drawn={drawn} width={width} dragged={dragged} />
       <div class="grid-body" style={{ width: `${width}px`, height: `${viewport.contentHeight}px` }}>
-        <div class="grid-rows" style={{ top: `${viewport.topOf(first)}px` }}>
-          {Array.from({ length: last - first + 1 }, (_, step) => first + step).map((index) => (
+        <div class={step === 0 ? 'grid-rows' : 'grid-rows moving'} style={{ top: `${viewport.topOf(first)}px` }}>
+          {Array.from({ length: last - first + 1 }, (_, at) => first + at).map((index) => (
             <GridRow
               key={index}
               {...props}

@@ -1,15 +1,12 @@
-import { entryNamed } from '../../lib/protocol/dictionary.ts';
-import type { Row } from '../../lib/protocol/records.ts';
+import { computed } from '@preact/signals';
+import { useMemo } from 'preact/hooks';
 import { WHOLE_ROW } from '../../lib/state/row-highlights.ts';
-import { type Column, fieldOf } from '../../lib/table/column.ts';
-import { plainText } from '../../lib/table/plain-text.ts';
+import type { Column } from '../../lib/table/column.ts';
 import { openMenu } from '../controls/Menu.tsx';
 import { editCell } from '../editing/commands.tsx';
-import { directionOf } from '../values/direction.ts';
-import { ValueText } from '../values/ValueText.tsx';
-import { goToRow, linkIn, type TabProps, targetOf } from './actions.ts';
-import { cellPlacement, type DrawnColumn } from './column-geometry.ts';
-import { CURSOR_CELL_ID } from './keyboard.ts';
+import { goToRow, linkIn, type TabProps } from './actions.ts';
+import type { DrawnColumn } from './column-geometry.ts';
+import { GridCell } from './GridCell.tsx';
 import { cellMenu } from './menus.ts';
 
 interface Props extends TabProps {
@@ -17,53 +14,6 @@ interface Props extends TabProps {
   drawn: DrawnColumn[];
   /** The column that the keyboard is in, if it is in this row. */
   cursorColumnId: string | undefined;
-}
-
-function CellContent({ row, column, isLink }: { row: Row; column: Column; isLink: boolean }) {
-  const { value } = fieldOf(row, column);
-  if (column.kind === 'attribute') {
-    return (
-      <ValueText
-        value={value}
-        attribute={column.attribute}
-        source={{ id: row.id, key: column.id }}
-        cut={row.truncated?.includes(column.id) ?? false}
-        inline
-      />
-    );
-  }
-  if (column.kind === 'key' && row.unsaved === 'inserted') return <span class="value unsaved">new</span>;
-  if (column.kind !== 'relationship') return <span class="value opaque">{String(value ?? '')}</span>;
-  const target = targetOf(row, column);
-  if (target)
-    return (
-      <span class="link" dir={directionOf(target.summary)}>
-        {target.summary.replace(/\s+/g, ' ')}
-      </span>
-    );
-  if (isLink) {
-    return (
-      <span class="value link members" title={`Show these ${column.title}`}>
-        {plainText(value)}
-      </span>
-    );
-  }
-  return value === undefined ? (
-    <span class="value absent" title={column.relationship.problem}>
-      unknown
-    </span>
-  ) : (
-    <ValueText value={value} attribute={undefined} />
-  );
-}
-
-function unsavedMark(row: Row | undefined, column: Column) {
-  if (row?.unsaved && column.kind === 'key')
-    return { title: `${row.unsaved === 'inserted' ? 'Inserted' : 'Updated'}, and not saved yet` };
-  const saved = entryNamed(row?.savedAttrs, column.id);
-  return saved === undefined
-    ? {}
-    : { 'data-unsaved': 'updated', title: `Not saved yet. Saved value: ${saved === null ? 'nil' : plainText(saved)}` };
 }
 
 /** The first click can open the detail pane over the cell, and the second must not land on its controls. */
@@ -78,7 +28,8 @@ function onSecondClick(action: () => unknown): void {
 
 export function GridRow({ index, drawn, cursorColumnId, ...props }: Props) {
   const { workspace, tab } = props;
-  const row = tab.rows.at(index);
+  // A page that arrives redraws only its own rows.
+  const row = useMemo(() => computed(() => tab.rows.at(index)), [tab, index]).value;
 
   function select(event: MouseEvent, column: Column) {
     if (column.kind === 'attribute') onSecondClick(() => row && editCell(workspace, row, column));
@@ -96,6 +47,13 @@ export function GridRow({ index, drawn, cursorColumnId, ...props }: Props) {
     if (row) openMenu(event, () => cellMenu(props, row, column));
   }
 
+  /** The row listens for its cells, which are many and short-lived. */
+  const inCell = (handle: typeof select) => (event: MouseEvent) => {
+    const id = (event.target as Element).closest<HTMLElement>('.cell')?.dataset.column;
+    const column = drawn.find((each) => each.column.id === id)?.column;
+    if (column) handle(event, column);
+  };
+
   return (
     <div
       role="row"
@@ -104,28 +62,20 @@ export function GridRow({ index, drawn, cursorColumnId, ...props }: Props) {
       aria-selected={tab.selection.has(index)}
       data-unsaved={row?.unsaved}
       data-changed={row && tab.highlights.beatOf(row.id, WHOLE_ROW)}
+      onClick={inCell(select)}
+      onContextMenu={inCell(showMenu)}
     >
-      {drawn.map((placed) => {
-        const { column } = placed;
-        return (
-          <div
-            key={column.id}
-            id={column.id === cursorColumnId ? CURSOR_CELL_ID : undefined}
-            role="gridcell"
-            {...cellPlacement(placed)}
-            data-changed={row && tab.highlights.beatOf(row.id, column.id)}
-            {...unsavedMark(row, column)}
-            onClick={(event) => select(event, column)}
-            onContextMenu={(event) => showMenu(event, column)}
-          >
-            {row ? (
-              <CellContent row={row} column={column} isLink={linkIn(workspace, row, column) !== undefined} />
-            ) : (
-              placed.index === 0 && <span class="muted">…</span>
-            )}
-          </div>
-        );
-      })}
+      {drawn.map(({ column, placement }) => (
+        <GridCell
+          key={column.id}
+          workspace={workspace}
+          tab={tab}
+          row={row}
+          column={column}
+          isCursor={column.id === cursorColumnId}
+          {...placement}
+        />
+      ))}
     </div>
   );
 }

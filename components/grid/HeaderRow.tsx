@@ -5,7 +5,7 @@ import type { Column } from '../../lib/table/column.ts';
 import { openMenu } from '../controls/Menu.tsx';
 import { type Drag, trackDrag } from '../controls/track-drag.ts';
 import type { TabProps } from './actions.ts';
-import { cellPlacement, type DrawnColumn, type PlacedColumn } from './column-geometry.ts';
+import type { DrawnColumn, PlacedColumn } from './column-geometry.ts';
 import { columnMenu } from './menus.ts';
 import { cycleSort, ORDER_NAMES, obstacleToSorting, sortOrderOf } from './sorting.ts';
 import { widthFitting } from './use-column-widths.ts';
@@ -60,7 +60,7 @@ export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
   return (
     <div class="grid-row heading" role="row" aria-rowindex={1} style={{ width: `${width}px` }}>
       {drawn.map((placed) => {
-        const { column } = placed;
+        const { column, placement } = placed;
         const order = sortOrderOf(props.tab, column);
         const obstacle = obstacleToSorting(props.tab, column);
         const Arrow = order === 'asc' ? ArrowUp : ArrowDown;
@@ -68,7 +68,8 @@ export function HeaderRow({ drawn, width, dragged, ...props }: Props) {
           <div
             key={column.id}
             role="columnheader"
-            {...cellPlacement(placed, dropTarget.value === column.id)}
+            {...placement}
+            class={dropTarget.value === column.id ? `${placement.class} drop-target` : placement.class}
             title={describe(column) + (obstacle ? `\nCannot be sorted. ${obstacle}.` : '')}
             aria-sort={order && ORDER_NAMES[order]}
             onClick={(event) => !isOnEdge(event) && cycleSort(props, column)}

@@ -17,11 +17,18 @@ export interface PlacedColumn {
   frozenAt: number | undefined;
 }
 
+/** What a header's or a row's cell needs to stand in its place. */
+export interface CellPlacement {
+  class: string;
+  style: string;
+  'data-column': string;
+  'aria-colindex': number;
+}
+
 export interface DrawnColumn extends PlacedColumn {
   /** The width of the columns before it that are not drawn. */
   gap: number;
-  /** For a frozen column that is held by hand: how far it stands from its own place. */
-  shift: number | undefined;
+  placement: CellPlacement;
 }
 
 export function isRightAligned(column: Column): boolean {
@@ -49,9 +56,23 @@ export function placeColumns(
   });
 }
 
+/** `shift` is for a frozen column that is held by hand: how far it stands from its own place. */
+function placementOf({ column, index, width, frozenAt }: PlacedColumn, gap: number, shift?: number): CellPlacement {
+  const isSticky = frozenAt !== undefined && shift === undefined;
+  const classes = ['cell', isRightAligned(column) && 'numeric', isSticky && 'sticky', (isSticky || shift) && 'frozen'];
+  const offset = isSticky ? frozenAt : shift;
+  return {
+    class: classes.filter(Boolean).join(' '),
+    style: `width:${width}px;${gap ? `margin-left:${gap}px;` : ''}${offset === undefined ? '' : `left:${offset}px;`}`,
+    'data-column': column.id,
+    'aria-colindex': index + 1,
+  };
+}
+
 /**
  * Each sticky cell is a layer, and making those for rows that scroll in costs frames. So while the view moves only
  * vertically, frozen cells are held by a plain offset. At any other time they are sticky, which never lags.
+ * Spare columns are left out then too.
  */
 export function columnsInView(
   placed: PlacedColumn[],
@@ -59,8 +80,9 @@ export function columnsInView(
   viewWidth: number,
   isMovingVertically = false,
 ): DrawnColumn[] {
+  const spare = isMovingVertically ? 0 : SPARE_WIDTH;
   const isNear = ({ left, width }: PlacedColumn) =>
-    left + width > scrollLeft - SPARE_WIDTH && left < scrollLeft + viewWidth + SPARE_WIDTH;
+    left + width > scrollLeft - spare && left < scrollLeft + viewWidth + spare;
   let right = 0;
   return placed
     .filter((each) => placed.length <= MAX_FULLY_DRAWN || each.frozenAt !== undefined || isNear(each))
@@ -69,7 +91,8 @@ export function columnsInView(
       right = each.left + each.width;
       const { frozenAt, left } = each;
       const isHeld = frozenAt !== undefined && isMovingVertically;
-      return { ...each, gap, shift: isHeld ? Math.max(0, scrollLeft + frozenAt - left) : undefined };
+      const shift = isHeld ? Math.max(0, scrollLeft + frozenAt - left) : undefined;
+      return { ...each, gap, placement: placementOf(each, gap, shift) };
     });
 }
 
@@ -87,23 +110,4 @@ export function scrollLeftShowing(
   const covered = frozenWidthOf(placed.slice(0, target.index));
   const fromRight = Math.max(scrollLeft, target.left + target.width - viewWidth);
   return target.frozenAt === undefined ? Math.min(target.left - covered, fromRight) : fromRight;
-}
-
-/** What a header's or a row's cell needs to stand in its place. */
-export function cellPlacement({ column, index, width, gap, frozenAt, shift }: DrawnColumn, isDropTarget = false) {
-  const isSticky = frozenAt !== undefined && shift === undefined;
-  const classes = [
-    'cell',
-    isRightAligned(column) && 'numeric',
-    isSticky && 'sticky',
-    (isSticky || shift) && 'frozen',
-    isDropTarget && 'drop-target',
-  ];
-  const offset = isSticky ? frozenAt : shift;
-  return {
-    class: classes.filter(Boolean).join(' '),
-    style: `width:${width}px;${gap ? `margin-left:${gap}px;` : ''}${offset === undefined ? '' : `left:${offset}px;`}`,
-    'data-column': column.id,
-    'aria-colindex': index + 1,
-  };
 }

@@ -5,14 +5,20 @@ export interface DictionarySchema<Entry> extends v.GenericSchema<Record<string, 
   entrySchema(): v.GenericSchema<Entry>;
 }
 
-/** Like `v.record`, which drops keys such as `constructor` and `prototype` that are legal property names. */
-export function dictionaryOf<Entry>(entrySchema: () => v.GenericSchema<Entry>): DictionarySchema<Entry> {
+/**
+ * Like `v.record`, which drops keys such as `constructor` and `prototype` that are legal property names.
+ * An entry that `isPlainlyValid` is spared the schema, whose unions are slow.
+ */
+export function dictionaryOf<Entry>(
+  entrySchema: () => v.GenericSchema<Entry>,
+  isPlainlyValid: (entry: unknown) => boolean = () => false,
+): DictionarySchema<Entry> {
   const schema = v.custom<Record<string, Entry>>(
     (input) =>
       typeof input === 'object' &&
       input !== null &&
       !Array.isArray(input) &&
-      Object.values(input).every((entry) => v.is(entrySchema(), entry)),
+      Object.values(input).every((entry) => isPlainlyValid(entry) || v.is(entrySchema(), entry)),
   );
   return Object.assign(schema, { entrySchema });
 }

@@ -26,7 +26,10 @@ export type Values = Record<string, Value>;
 
 export const CountSchema = v.pipe(v.number(), v.integer(), v.minValue(0));
 
-export const ValuesSchema: v.GenericSchema<Values> = dictionaryOf(() => ValueSchema);
+const isScalar = (value: unknown) =>
+  value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+
+export const ValuesSchema: v.GenericSchema<Values> = dictionaryOf(() => ValueSchema, isScalar);
 
 export const ValueSchema: v.GenericSchema<Value> = v.union([
   v.null(),

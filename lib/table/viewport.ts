@@ -3,21 +3,26 @@ export const ROW_HEIGHT = 21;
 const MAX_CONTENT_HEIGHT = 4_000_000;
 const SPARE_ROWS = 8;
 
-/** Which of `total` rows lie in a view, and where. Beyond the cap, a pixel of scrolling stands for several. */
-export function viewportOf(total: number, viewHeight: number, scrollTop: number) {
+/**
+ * Which of `total` rows lie in a view, and where. Beyond the cap, a pixel of scrolling stands for several.
+ * `step` is how far the view has just scrolled.
+ */
+export function viewportOf(total: number, viewHeight: number, scrollTop: number, step = 0) {
   const fullHeight = total * ROW_HEIGHT;
   const contentHeight = Math.min(fullHeight, MAX_CONTENT_HEIGHT);
   const scale = fullHeight > contentHeight ? (fullHeight - viewHeight) / (contentHeight - viewHeight) : 1;
   const scrolled = Math.max(0, Math.min(scrollTop, contentHeight - viewHeight));
   const top = Math.round(scrolled * scale);
+  // The next step would leap over spare rows, so drawing them would be wasted.
+  const spare = Math.abs(step) * scale > 2 * SPARE_ROWS * ROW_HEIGHT ? 0 : SPARE_ROWS;
   return {
     contentHeight,
     /** The pixels of rows that one pixel of scrolling stands for. */
     scale,
     /** `scrollTop` after moving the rows by `pixels`. */
     scrollTopAfter: (pixels: number) => Math.max(0, Math.min(scrolled + pixels / scale, contentHeight - viewHeight)),
-    first: Math.max(0, Math.floor(top / ROW_HEIGHT) - SPARE_ROWS),
-    last: Math.min(total - 1, Math.ceil((top + viewHeight) / ROW_HEIGHT) + SPARE_ROWS),
+    first: Math.max(0, Math.floor(top / ROW_HEIGHT) - spare),
+    last: Math.min(total - 1, Math.ceil((top + viewHeight) / ROW_HEIGHT) + spare),
     rowsPerScreen: Math.max(1, Math.floor(viewHeight / ROW_HEIGHT)),
     topOf: (index: number) => index * ROW_HEIGHT - top + scrolled,
 

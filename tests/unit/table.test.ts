@@ -85,3 +85,13 @@ test('a failed refresh keeps the rows, but a failed query does not show the last
   await rows.want(0, 2);
   expect([rows.total.value, rows.at(0)]).toEqual([undefined, undefined]);
 });
+
+test('a view that leaps draws every row in sight and no spare one', () => {
+  const rowsAfter = (step) => {
+    const { first, last } = viewportOf(10_000, 20 * ROW_HEIGHT, 100 * ROW_HEIGHT, step);
+    return [first, last];
+  };
+  expect(rowsAfter(100)).toEqual([92, 128]);
+  expect(rowsAfter(500)).toEqual([100, 120]);
+  expect(rowsAfter(-500)).toEqual([100, 120]);
+});

@@ -73,6 +73,15 @@ describe('frozen columns', () => {
     expect(drawn.length).toBeLessThan(20);
   });
 
+  test('stand where they would stick while the view moves vertically, beside only the columns in sight', () => {
+    const [key, label, ...others] = columnsInView(place('c3', 800), 3050, 800, true);
+    expect([key.placement.style, label.placement.style]).toEqual([
+      'width:100px;left:3050px;',
+      'width:100px;margin-left:300px;left:2750px;',
+    ]);
+    expect([others[0].left, others.at(-1).left]).toEqual([3000, 3800]);
+  });
+
   test('never cover the cursor, nor most of a narrow view', () => {
     const placed = place('c0', 800);
     expect(scrollLeftShowing(placed[20], placed, 3000, 800)).toBe(1800);
