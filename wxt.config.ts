@@ -1,4 +1,5 @@
 import { defineConfig } from 'wxt';
+import { startUpChunkOf } from './scripts/build/start-up.ts';
 import { SAMPLE_STORE } from './scripts/paths.ts';
 import { writeStore } from './scripts/sample/write-store.ts';
 
@@ -10,6 +11,9 @@ export default defineConfig({
       target: ['chrome123', 'firefox140'],
       modulePreload: { polyfill: false },
       license: { fileName: 'licenses.md' },
+      rolldownOptions: {
+        output: { codeSplitting: { groups: [{ name: startUpChunkOf, includeDependenciesRecursively: false }] } },
+      },
     },
     worker: { format: 'es' },
   }),

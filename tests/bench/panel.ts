@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
-import { extensionFolder } from '../../scripts/paths.ts';
+import { MAX_START_UP_BYTES, startUpSizes } from '../../scripts/build/start-up.ts';
 import { ADDRESS, cellAt, labelled, openEntity } from '../e2e/steps.ts';
 import { launchChromium } from '../support/browsers/chromium.ts';
 import { launchFirefox } from '../support/browsers/firefox.ts';
@@ -117,7 +116,9 @@ try {
 }
 printTable(`The panel on 150 columns and ${count(WIDE_ROWS)} rows`, wideColumns);
 
-const read = (file) => readFileSync(join(extensionFolder('chrome'), file));
-const scripts = [...String(read('panel.html')).matchAll(/(?:src|href)="(\S+\.js)"/g)].map(([, file]) => read(file));
-const gzipped = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
-console.log(`\nStart-up script: ${(gzipped / 1000).toFixed(1)} KB gzipped, in ${scripts.length} files. Limit: 110 KB.`);
+const sizes = startUpSizes();
+const kilobytes = (bytes) => `${(bytes / 1000).toFixed(1)} KB`;
+const gzipped = kilobytes(sizes.reduce((sum, bytes) => sum + bytes, 0));
+console.log(
+  `\nStart-up script: ${gzipped} gzipped, in ${sizes.length} files. Limit: ${kilobytes(MAX_START_UP_BYTES)}.`,
+);
