@@ -15,7 +15,10 @@ export function DraftPane({ workspace, draft }: { workspace: Workspace; draft: D
   const { editor, catalog } = workspace;
   const pane = useRef<HTMLElement>(null);
   const isSaving = draft.isSaving.value;
-  useEffect(() => pane.current?.querySelector<HTMLElement>('.control')?.focus(), []);
+  useEffect(() => {
+    // This runs after the pane is drawn, when the user may already be typing in another field.
+    if (!pane.current?.contains(document.activeElement)) pane.current?.querySelector<HTMLElement>('.control')?.focus();
+  }, []);
 
   async function save() {
     const wasChanged = draft.hasChanges.value || draft.isNew;
