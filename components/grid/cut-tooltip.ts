@@ -1,4 +1,5 @@
-const isCut = (element: Element) => element.scrollWidth > element.clientWidth;
+// An inline element has no width of its own, though Firefox gives it a scroll width.
+const isCut = ({ scrollWidth, clientWidth }: Element) => clientWidth > 0 && scrollWidth > clientWidth;
 
 /** Gives the cell under the pointer its text as a tooltip, if that is cut. Measuring every cell would slow scrolling. */
 export function titleIfCut({ target }: PointerEvent): void {

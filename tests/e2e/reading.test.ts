@@ -20,6 +20,19 @@ function storeOfNotes(...rows) {
 }
 
 describeInBrowsers('values', (launch) => {
+  test('have a tooltip only where they are cut', async () => {
+    const long = 'A code too long for any column. '.repeat(4).trim();
+    const { panel } = await panelOnStore(launch, storeOfNotes({ code: 'A1' }, { code: long }));
+    await panel.waitFor(cellAt(2, 'code'), long);
+    const tooltipOf = (css) => {
+      const cell = document.querySelector(css);
+      cell.dispatchEvent(new PointerEvent('pointerover', { bubbles: true }));
+      return cell.title;
+    };
+    expect(await panel.evaluate(tooltipOf, cellAt(1, 'code'))).toBe('');
+    expect(await panel.evaluate(tooltipOf, cellAt(2, 'code'))).toBe(long);
+  });
+
   test('read as Swift, with the stored form a click away', async () => {
     const { panel } = await panelOnStore(launch, scratchStore(CARDS));
     expect(await panel.texts(cells('rating'))).toEqual(['.hard', '.easy', '.hard', 'nil']);
