@@ -34,9 +34,18 @@ async function clientForWorker(panel) {
   await panel.evaluate(() => {
     const script = document.defaultView;
     const { postMessage } = script.Worker.prototype;
+    // The panel goes on asking, for its blobs, and replies do not say whose they are. So the two take turns.
     script.Worker.prototype.postMessage = function (message) {
       script.testWorker = this;
-      postMessage.call(this, message);
+      this.turns ??= [];
+      this.turns.push({ message, listener: this.onmessage });
+      this.onmessage = (event) => {
+        const isLast = !('progress' in event.data);
+        const { listener } = isLast ? this.turns.shift() : this.turns[0];
+        if (isLast && this.turns.length > 0) postMessage.call(this, this.turns[0].message);
+        listener(event);
+      };
+      if (this.turns.length === 1) postMessage.call(this, message);
     };
   });
   const ask = (url) =>

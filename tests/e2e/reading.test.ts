@@ -21,7 +21,7 @@ function storeOfNotes(...rows) {
 
 describeInBrowsers('values', (launch) => {
   test('have a tooltip only where they are cut', async () => {
-    const long = 'A code too long for any column. '.repeat(4).trim();
+    const long = 'A code too long for any column. '.repeat(6).trim();
     const { panel } = await panelOnStore(launch, storeOfNotes({ code: 'A1' }, { code: long }));
     await panel.waitFor(cellAt(2, 'code'), long);
     const tooltipOf = (css) => {

@@ -83,8 +83,10 @@ describeInChromium('scrolling', (launch) => {
     ]);
     await openEntity(panel, 'Wide');
     await panel.click(cellAt(1, '$key'));
+    await panel.waitFor(detailValue('field299'), 'far right');
+    // The grid learns a frame later that the pane has narrowed it.
+    await panel.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
     await panel.press('End');
     await panel.waitFor('#cursor-cell', 'far right');
-    await panel.waitFor(detailValue('field299'), 'far right');
   });
 });
