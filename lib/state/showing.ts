@@ -11,7 +11,7 @@ export interface RecordPlace {
   ctx?: string | undefined;
 }
 
-const rowsArrive = (tab: Tab) => until(() => !tab.rows.isAwaited.value);
+const rowsArrive = (tab: Tab) => until(() => !tab.rows.loading.value);
 
 export function canShowMembers(
   { catalog }: Workspace,
@@ -47,7 +47,13 @@ export async function revealRecord(workspace: Workspace, place: RecordPlace): Pr
     const hasUserMovedOn =
       workspace.tab.value !== shown || shown.recordId.value !== id || shown.typedQuery.value !== query;
     if (hasUserMovedOn) return;
-    if (typeof index === 'number') return shown.cursor.moveTo(index);
+    if (typeof index === 'number') {
+      // The rows can be older than the index, and the nearest row would be another record.
+      const row = shown.rows.indexOf(id) ?? index;
+      if (row < (shown.rows.total.value ?? 0)) shown.cursor.moveTo(row);
+      else shown.selection.clear();
+      return;
+    }
     if (!isNarrowed(shown.query.value)) return;
     // A step of its own, so that Back brings the query back.
     workspace.setQuery(UNNARROWED);
