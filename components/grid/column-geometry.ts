@@ -71,8 +71,8 @@ function placementOf({ column, index, width, frozenAt }: PlacedColumn, gap: numb
 
 /**
  * Each sticky cell is a layer, and making those for rows that scroll in costs frames. So while the view moves only
- * vertically, frozen cells are held by a plain offset. At any other time they are sticky, which never lags.
- * Spare columns are left out then too.
+ * vertically, frozen cells are held by a plain offset, and spare columns are left out. At any other time frozen
+ * cells are sticky, which never lags.
  */
 export function columnsInView(
   placed: PlacedColumn[],
