@@ -6,8 +6,14 @@ let checked: [SwiftSetting] = [.enableExperimentalFeature("StrictConcurrency")]
 
 // Linux gets stand-ins for Apple's SDKs. Apple platforms get what only Objective-C can do.
 var platformSupport: [Target] = []
+// Only for the stand-in's own use. The agent never links SQLite.
+var standInSupport: [Target] = []
 #if os(Linux)
-  platformSupport.append(.target(name: "CoreData", path: "native-agent/LinuxSupport/CoreData", swiftSettings: checked))
+  standInSupport.append(.systemLibrary(name: "SystemSQLite", path: "native-agent/LinuxSupport/SystemSQLite"))
+  platformSupport.append(
+    .target(
+      name: "CoreData", dependencies: ["SystemSQLite"], path: "native-agent/LinuxSupport/CoreData",
+      swiftSettings: checked))
   if FileManager.default.fileExists(atPath: "/usr/include/dns_sd.h") {
     platformSupport.append(.systemLibrary(name: "dnssd", path: "native-agent/LinuxSupport/dnssd"))
   }
@@ -25,12 +31,12 @@ let package = Package(
     // For Snippets/Demo.swift. An executable product called Demo could be linked in place of a host's own.
     .library(name: "CoreDataBrowserDemo", targets: ["CoreDataBrowserDemo"]),
   ],
-  targets: platformSupport + [
+  targets: standInSupport + platformSupport + [
     .target(
       name: "CoreDataBrowser",
       dependencies: platformSupport.map { .target(name: $0.name) },
       path: "native-agent/Sources/CoreDataBrowser",
-      resources: [.process("Resources")],
+      resources: [.process("Resources"), .copy("PrivacyInfo.xcprivacy")],
       swiftSettings: checked
     ),
     .target(

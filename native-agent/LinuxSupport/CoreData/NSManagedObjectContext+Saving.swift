@@ -33,11 +33,7 @@ extension NSManagedObjectContext {
       object.objectID = permanent
       register(object)
     }
-    func renamed(_ row: Row?) -> Row? {
-      guard var row else { return nil }
-      row.members = row.members.mapValues { $0.map { replacements[$0] ?? $0 } }
-      return row
-    }
+    func renamed(_ row: Row?) -> Row? { row?.replacingIDs { replacements[$0] ?? $0 } }
     for object in replacements.isEmpty ? [] : inserted.union(updated) {
       (object.row, object.rowBeforeEvent) = (renamed(object.firedRow()), renamed(object.rowBeforeEvent))
     }
@@ -76,9 +72,13 @@ extension NSManagedObjectContext {
   private func commit(_ written: Set<NSManagedObject>) throws {
     let stores = persistentStoreCoordinator?.persistentStores ?? []
     guard !stores.isEmpty else { trap("there are no persistent stores") }
+    let transaction = History.Transaction(author: ownAuthor, contextName: ownName)
     for store in stores {
       let rows = written.filter { $0.objectID.persistentStore === store }.map { ($0.objectID, $0.firedRow()) }
-      try store.commit(Dictionary(uniqueKeysWithValues: rows), deleting: deleted.map(\.objectID))
+      guard rows.isEmpty || !store.options.enables(NSReadOnlyPersistentStoreOption) else {
+        throw cocoaError(513, "The store is read-only.")
+      }
+      try store.commit(Dictionary(uniqueKeysWithValues: rows), deleting: deleted.map(\.objectID), as: transaction)
     }
   }
 

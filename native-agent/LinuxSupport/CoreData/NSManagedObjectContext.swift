@@ -28,8 +28,8 @@ open class NSManagedObjectContext: NSObject, @unchecked Sendable {
   var isProcessing = false
   var isMerging = false
   var isRollingBack = false
-  private var ownName: String?
-  private var ownAuthor: String?
+  private(set) var ownName: String?
+  private(set) var ownAuthor: String?
   private let checksQueue = UserDefaults.standard.string(forKey: "com.apple.CoreData.ConcurrencyDebug") != "0"
   private var registrations: [NSManagedObjectID: Registration] = [:]
   private var ownCoordinator: NSPersistentStoreCoordinator?

@@ -1,8 +1,3 @@
-// swift-format-ignore: AlwaysUseLowerCamelCase
-public let NSSQLiteStoreType = "SQLite"
-// swift-format-ignore: AlwaysUseLowerCamelCase
-public let NSInMemoryStoreType = "InMemory"
-
 /// One object's values, as a store or a context holds them.
 struct Row {
   var attributes: [String: Any] = [:]
@@ -16,26 +11,59 @@ struct Row {
     let value = names.dropFirst().reduce(attributes[names[0]]) { ($0 as? [String: Any])?[$1] }
     return value is NSNull ? nil : value
   }
+
+  func replacingIDs(with replacement: (NSManagedObjectID) -> NSManagedObjectID) -> Row {
+    Row(attributes: attributes, members: members.mapValues { $0.map(replacement) }, version: version)
+  }
 }
 
 typealias StoredRow = (key: NSManagedObjectID, value: Row)
 
-/// Keeps its rows in memory whatever its type, and never touches the file at its URL.
+/// All that a store holds.
+struct StoreContents {
+  var tables: [NSEntityDescription: [NSManagedObjectID: Row]] = [:]
+  /// By the name of a hierarchy's root.
+  var lastKeys: [String: Int64] = [:]
+  /// Nil unless it is tracked.
+  var history: History?
+  /// Nil unless the store has a file.
+  var externalFiles: ExternalFiles?
+}
+
+/// Keeps its rows in memory whatever its type. They reach a file only in a copy.
 open class NSPersistentStore: NSObject {
+  typealias Options = [AnyHashable: Any]?
+
   public let type: String
   public let configurationName: String
+  public let options: [AnyHashable: Any]?
   open var url: URL?
   // swift-format-ignore: NeverUseImplicitlyUnwrappedOptionals
   open var identifier: String! = UUID().uuidString
 
+  let model: NSManagedObjectModel
   private let lock = NSLock()
-  private var tables: [NSEntityDescription: [NSManagedObjectID: Row]] = [:]
-  private var lastKeys: [String: Int64] = [:]
+  private var contents = StoreContents()
 
-  init(type: String, configurationName: String?, url: URL?) {
+  init(type: String, model: NSManagedObjectModel, configuration: String?, url: URL?, options: Options) {
     self.type = type
-    self.configurationName = configurationName ?? "PF_DEFAULT_CONFIGURATION_NAME"
+    self.model = model
+    self.options = options
     self.url = url
+    configurationName = configuration ?? "PF_DEFAULT_CONFIGURATION_NAME"
+    super.init()
+    contents.externalFiles = file.map(ExternalFiles.init)
+    if options.enables(NSPersistentHistoryTrackingKey) { contents.history = History() }
+  }
+
+  /// A SQLite store at the null device is in memory.
+  var file: URL? { type == NSSQLiteStoreType && url?.path.hasPrefix("/dev/null") == false ? url : nil }
+
+  /// One committed state.
+  var snapshot: StoreContents { lock.withLock { contents } }
+
+  func destroy() {
+    lock.withLock { contents = StoreContents() }
   }
 
   /// With the default configuration it takes any entity, as a mirrored store takes CloudKit's.
@@ -44,17 +72,17 @@ open class NSPersistentStore: NSObject {
   }
 
   func row(_ id: NSManagedObjectID) -> Row? {
-    lock.withLock { tables[id.entity]?[id] }
+    lock.withLock { contents.tables[id.entity]?[id] }
   }
 
   func rows(of isWanted: (NSEntityDescription) -> Bool) -> [StoredRow] {
-    lock.withLock { tables.filter { isWanted($0.key) }.flatMap(\.value) }
+    lock.withLock { contents.tables.filter { isWanted($0.key) }.flatMap(\.value) }
   }
 
   /// By the primary key, without a scan.
   func rows(of isWanted: (NSEntityDescription) -> Bool, keys: Set<Int64>) -> [StoredRow] {
     lock.withLock {
-      tables.filter { isWanted($0.key) }.flatMap { entity, table in
+      contents.tables.filter { isWanted($0.key) }.flatMap { entity, table in
         keys.compactMap {
           table.index(forKey: NSManagedObjectID(entity: entity, store: self, key: $0)).map { table[$0] }
         }
@@ -65,24 +93,35 @@ open class NSPersistentStore: NSObject {
   /// An inheritance hierarchy shares one table, and so one sequence of keys.
   func nextID(for entity: NSEntityDescription) -> NSManagedObjectID {
     lock.withLock {
-      let key = lastKeys[entity.root.requiredName, default: 0] + 1
-      lastKeys[entity.root.requiredName] = key
+      let key = contents.lastKeys[entity.root.requiredName, default: 0] + 1
+      contents.lastKeys[entity.root.requiredName] = key
       return NSManagedObjectID(entity: entity, store: self, key: key)
     }
   }
 
   /// Writes all or nothing. A row that another context saved meanwhile is a conflict, as under the default policy.
-  func commit(_ written: [NSManagedObjectID: Row], deleting deleted: [NSManagedObjectID]) throws {
+  func commit(
+    _ written: [NSManagedObjectID: Row], deleting deleted: [NSManagedObjectID], as transaction: History.Transaction
+  ) throws {
     try lock.withLock {
-      guard written.allSatisfy({ (tables[$0.key.entity]?[$0.key]?.version ?? 0) == $0.value.version }) else {
+      guard written.allSatisfy({ (contents.tables[$0.key.entity]?[$0.key]?.version ?? 0) == $0.value.version }) else {
         throw cocoaError(133_020, "Could not merge changes.")
       }
       guard !breaksConstraint(written, deleting: deleted) else {
         throw cocoaError(133_021, "Could not merge changes.")
       }
-      for (id, row) in written { tables[id.entity, default: [:]][id] = Self.stored(row, of: id.entity) }
-      for id in deleted { tables[id.entity]?[id] = nil }
+      try noteFilesAndHistory(of: written, deleting: deleted, as: transaction)
+      for (id, row) in written { contents.tables[id.entity, default: [:]][id] = Self.stored(row, of: id.entity) }
+      for id in deleted { contents.tables[id.entity]?[id] = nil }
     }
+  }
+
+  private func noteFilesAndHistory(
+    of written: [NSManagedObjectID: Row], deleting deleted: [NSManagedObjectID], as transaction: History.Transaction
+  ) throws {
+    let tables = contents.tables
+    try contents.externalFiles?.save(written, deleting: deleted) { tables[$0.entity]?[$0] }
+    contents.history?.record(transaction, written: written.keys, deleted: deleted) { tables[$0.entity]?[$0] }
   }
 
   private func breaksConstraint(_ written: [NSManagedObjectID: Row], deleting deleted: [NSManagedObjectID]) -> Bool {
@@ -90,7 +129,7 @@ open class NSPersistentStore: NSObject {
     return entities.contains { entity in
       entity.hasDuplicates {
         let replaced = Set(written.keys).union(deleted)
-        let kept = tables.filter { $0.key.isKindOf(entity: entity) }.values.joined().filter {
+        let kept = contents.tables.filter { $0.key.isKindOf(entity: entity) }.values.joined().filter {
           !replaced.contains($0.key)
         }
         return (kept + Array(written)).filter { $0.key.entity.isKindOf(entity: entity) }.map(\.value)

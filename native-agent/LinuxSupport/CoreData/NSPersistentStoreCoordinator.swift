@@ -20,10 +20,26 @@ open class NSPersistentStoreCoordinator: NSObject, @unchecked Sendable {
     if storeType != NSSQLiteStoreType, attributes.contains(where: { $0.attributeType == .compositeAttributeType }) {
       trap("composite attributes need a SQLite store")
     }
-    let store = NSPersistentStore(
-      type: storeType, configurationName: configuration, url: storeURL ?? URL(string: "memory://store"))
+    let store = try opened(
+      NSPersistentStore(
+        type: storeType, model: managedObjectModel, configuration: configuration,
+        url: storeURL ?? URL(string: "memory://store"), options: options))
     lock.withLock { stores.append(store) }
     NotificationCenter.default.post(name: .NSPersistentStoreCoordinatorStoresDidChange, object: self)
+    return store
+  }
+
+  /// Makes the store's file, unless another store has that open.
+  private func opened(_ store: NSPersistentStore) throws -> NSPersistentStore {
+    guard let file = store.file else { return store }
+    if let first = OpenFiles.shared.store(at: file) {
+      return try SharedStore(
+        sharing: first, model: managedObjectModel, configuration: store.configurationName, options: store.options)
+    }
+    guard !store.options.enables(NSReadOnlyPersistentStoreOption) else {
+      throw cocoaError(260, "Attempt to open missing file read only.")
+    }
+    try OpenFiles.shared.createFile(for: store, at: file)
     return store
   }
 

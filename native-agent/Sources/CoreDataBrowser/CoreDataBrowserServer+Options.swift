@@ -12,6 +12,10 @@ extension CoreDataBrowserServer {
     /// records. Default: `true`.
     public var readOnly = true
 
+    /// Whether clients may download a copy of a context's SQLite stores, which comparing and history need. A copy holds
+    /// more than the records, such as remains of deleted ones. Default: `true`.
+    public var allowsStoreCopy = true
+
     /// Who must send the pairing code. Default: `.exceptLoopback`.
     public var pairing: Pairing = .exceptLoopback
 
@@ -47,6 +51,10 @@ extension CoreDataBrowserServer {
     // Fixed by the protocol. Tests shorten them.
     var limits = HTTPLimits()
     var contextTimeout: TimeInterval = 10
+    var copyLimits = CopyLimits()
+    // Tests give each server a folder of its own.
+    var copyFolders = TemporaryFolder.Family(
+      in: FileManager.default.temporaryDirectory, prefix: "CoreDataBrowser-copy-")
     // Tests replace it, since the stand-in for Core Data cannot raise.
     var net = ExceptionNet()
 

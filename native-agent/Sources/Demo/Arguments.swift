@@ -9,6 +9,7 @@ struct Arguments {
       --write              Set readOnly to false
       --auth always|never  Who needs the pairing code. Default: every peer but loopback
       --allow-origin URL   Let pages from this origin call the server
+      --no-copy            Set allowsStoreCopy to false
       --churn              Keep changing data
       --commands           Carry out one JSON command for each line of standard input, such as {"do": "save"}
       --dataset FILE       Serve this model and its objects, written as library.json is
@@ -38,6 +39,7 @@ struct Arguments {
       case "--write": options.readOnly = false
       case "--auth": options.pairing = try value("always or never") { Self.pairings[$0] }
       case "--allow-origin": options.allowedOrigins = [try value("an origin") { $0 }]
+      case "--no-copy": options.allowsStoreCopy = false
       case "--churn": churns = true
       case "--commands": takesCommands = true
       case "--dataset": datasetURL = try value("a file") { URL(fileURLWithPath: $0) }

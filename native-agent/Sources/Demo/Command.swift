@@ -9,6 +9,8 @@ struct Command: Decodable, Sendable {
   let `do`: Action
   /// Whether it is for a context that is not served, whose author is `importer`.
   let background: Bool?
+  /// Whether it is for a context of another coordinator, whose author is `outsider`. The agent cannot list its saves.
+  let outside: Bool?
   let entity: String?
   /// The attribute values of the objects to set or delete.
   let `where`: [String: Literal]?

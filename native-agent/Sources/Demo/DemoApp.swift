@@ -13,14 +13,16 @@ public enum DemoApp {
     if arguments.wantsHelp { return print(Arguments.usage) }
     // Avahi otherwise scolds every program that uses Apple's interface to it.
     setenv("AVAHI_COMPAT_NOWARN", "1", 0)
+    let folder: TemporaryFolder
     do {
-      try serve(arguments)
+      folder = try makeStoreFolder()
+      try serve(arguments, from: folder.url)
     } catch {
       fail(error.localizedDescription, status: 1)
     }
     // A run loop with nothing scheduled returns at once.
     _ = Timer.scheduledTimer(withTimeInterval: 86400, repeats: true) { _ in }
-    RunLoop.main.run()
+    withExtendedLifetime(folder) { RunLoop.main.run() }
   }
 
   static func fail(_ message: String, status: Int32) -> Never {
@@ -28,11 +30,17 @@ public enum DemoApp {
     exit(status)
   }
 
-  private static func serve(_ arguments: Arguments) throws {
-    let folder = FileManager.default.temporaryDirectory.appendingPathComponent("CoreDataBrowserDemo")
+  /// The demo only ever ends by a signal, so each launch removes the stores of those that have ended.
+  private static func makeStoreFolder() throws -> TemporaryFolder {
+    let folders = TemporaryFolder.Family(in: FileManager.default.temporaryDirectory, prefix: "CoreDataBrowserDemo-")
+    folders.removeLeftovers()
+    return try TemporaryFolder.make(in: folders)
+  }
+
+  private static func serve(_ arguments: Arguments, from folder: URL) throws {
     let dataset = try arguments.datasetURL.map(Dataset.read) ?? Dataset.library()
     let container = try dataset.makeContainer(
-      at: folder.appendingPathComponent("\(UUID()).sqlite"),
+      at: folder.appendingPathComponent("Library.sqlite"),
       identifier: arguments.options.stateDirectory.map(storeIdentifier))
     let contexts: [CoreDataBrowserServer.Context] = [
       .init(name: "Library", context: container.viewContext),
@@ -41,7 +49,9 @@ public enum DemoApp {
     try CoreDataBrowserServer(contexts: contexts, options: arguments.options).start()
     if arguments.churns { Churn(container.viewContext).run(every: 0.5) }
     guard arguments.takesCommands else { return }
-    Puppet(library: container.viewContext, importer: container.newBackgroundContext()).obeyStandardInput()
+    let outsider = try container.newOutsideContext()
+    Puppet(library: container.viewContext, importer: container.newBackgroundContext(), outsider: outsider)
+      .obeyStandardInput()
   }
 
   /// Each launch makes a new store. With the same UUID, its records keep their IDs, as a real app's do.

@@ -7,20 +7,17 @@ final class Puppet: @unchecked Sendable {
 
   private let library: NSManagedObjectContext
   private let importer: NSManagedObjectContext
+  private let outsider: NSManagedObjectContext
+  private let merger: SaveMerger
   private var churn: SteadyChurn?
-  private var observer: NSObjectProtocol?
 
-  init(library: NSManagedObjectContext, importer: NSManagedObjectContext) {
+  init(library: NSManagedObjectContext, importer: NSManagedObjectContext, outsider: NSManagedObjectContext) {
     self.library = library
     self.importer = importer
+    self.outsider = outsider
     importer.performAndWait { importer.transactionAuthor = "importer" }
-    observer = NotificationCenter.default.addObserver(
-      forName: NSManagedObjectContext.didSaveObjectsNotification, object: importer, queue: nil
-    ) { [weak self] notification in self?.merge(Saved(notification: notification)) }
-  }
-
-  deinit {
-    if let observer { NotificationCenter.default.removeObserver(observer) }
+    outsider.performAndWait { outsider.transactionAuthor = "outsider" }
+    merger = SaveMerger(into: library, from: importer, and: outsider)
   }
 
   func obeyStandardInput() {
@@ -47,7 +44,7 @@ final class Puppet: @unchecked Sendable {
   }
 
   private func carryOut(_ command: Command) throws -> Command.Outcome {
-    let context = command.background == true ? importer : library
+    let context = command.outside == true ? outsider : command.background == true ? importer : library
     var outcome = Command.Outcome()
     switch command.do {
     case .insert: outcome.id = try turn(in: context) { try command.insert(into: context) }
@@ -55,12 +52,7 @@ final class Puppet: @unchecked Sendable {
     case .delete: try turn(in: context) { try command.targets(in: context).forEach(context.delete) }
     case .rollback: try turn(in: context) { context.rollback() }
     case .reset: try turn(in: context) { context.reset() }
-    case .save:
-      outcome.at = try turn(in: context) {
-        let start = Date()
-        try context.save()
-        return start.timeIntervalSince1970 * 1000
-      }
+    case .save: outcome.at = try turn(in: context) { try save(context) }
     case .burst:
       try burst(of: command.count ?? 1000, seed: command.seed ?? 1, in: context)
     case .churn:
@@ -69,8 +61,17 @@ final class Puppet: @unchecked Sendable {
       churn?.start()
     }
     // So that the answer follows any merge.
-    library.performAndWait {}
+    merger.finish()
     return outcome
+  }
+
+  /// Returns when it began, in milliseconds since 1970.
+  private func save(_ context: NSManagedObjectContext) throws -> Double {
+    let start = Date()
+    try context.save()
+    // Nothing is merged into it, so it would keep old values.
+    if context === outsider { context.reset() }
+    return start.timeIntervalSince1970 * 1000
   }
 
   private func burst(of count: Int, seed: UInt64, in context: NSManagedObjectContext) throws {
@@ -92,13 +93,5 @@ final class Puppet: @unchecked Sendable {
       defer { context.processPendingChanges() }
       return try work()
     }
-  }
-
-  private struct Saved: @unchecked Sendable {
-    let notification: Notification
-  }
-
-  private func merge(_ saved: Saved) {
-    library.perform { self.library.mergeChanges(fromContextDidSave: saved.notification) }
   }
 }

@@ -21,11 +21,9 @@ final class DemoTests: ServerTestCase {
     }
   }
 
-  func testCommandsChangeTheLibraryAndTheImportersSavesAreMerged() throws {
+  func testCommandsChangeTheLibraryAndOtherContextsSavesAreMerged() throws {
     let library = try container().newBackgroundContext()
-    let (puppet, http) = try (
-      Puppet(library: library, importer: container().newBackgroundContext()), connect(to: library)
-    )
+    let (puppet, http) = try (puppet(of: library), connect(to: library))
     func names() throws -> [String] { try http.request("/api/entities/Tag?offset=6").rows.strings("summary") }
 
     let answer = puppet.answer(#"{"do":"insert","entity":"Tag","attrs":{"name":"a"}}"#)
@@ -36,6 +34,8 @@ final class DemoTests: ServerTestCase {
       (#"{"do":"set","entity":"Tag","where":{"name":"a"},"attrs":{"name":"b"},"background":true}"#, ["unused", "a"]),
       (#"{"do":"save","background":true}"#, ["unused", "b"]),
       (#"{"do":"delete","entity":"Tag","where":{"name":"b"}}"#, ["unused"]), (#"{"do":"rollback"}"#, ["unused", "b"]),
+      (#"{"do":"set","entity":"Tag","where":{"name":"b"},"attrs":{"name":"c"},"outside":true}"#, ["unused", "b"]),
+      (#"{"do":"save","outside":true}"#, ["unused", "c"]),
     ]
     for (command, expected) in steps {
       XCTAssertTrue(puppet.answer(command).contains(#""ok":true"#), command)
@@ -44,7 +44,7 @@ final class DemoTests: ServerTestCase {
   }
 
   func testABadCommandIsAnswered() throws {
-    let puppet = try Puppet(library: container().newBackgroundContext(), importer: emptyContext())
+    let puppet = try puppet(of: container().newBackgroundContext())
     let expected = [
       "{}": "Not a command: {}", #"{"do":"insert","entity":"Contributor"}"#: "Contributor is abstract",
       #"{"do":"insert","entity":"Tag","attrs":{"name":1}}"#: "The value does not suit name",
@@ -55,7 +55,7 @@ final class DemoTests: ServerTestCase {
 
   func testABurstEndsWithUnsavedChanges() throws {
     let library = try container().newBackgroundContext()
-    let answer = Puppet(library: library, importer: emptyContext()).answer(#"{"do":"burst","seed":1,"count":120}"#)
+    let answer = try puppet(of: library).answer(#"{"do":"burst","seed":1,"count":120}"#)
     XCTAssertEqual(answer, #"{"ok":true}"#)
     XCTAssertGreaterThan(try XCTUnwrap(connect(to: library).request("/api/pending").total), 0)
   }

@@ -10,7 +10,7 @@ final class PublicAPITests: ServerTestCase {
     XCTAssertEqual(defaults.port, 8080 as UInt16)
     XCTAssertEqual(address, .allInterfaces)
     XCTAssertEqual(defaults.pairing, .exceptLoopback)
-    XCTAssertTrue(defaults.readOnly && defaults.printsToConsole)
+    XCTAssertTrue(defaults.readOnly && defaults.printsToConsole && defaults.allowsStoreCopy)
     XCTAssertFalse(defaults.advertisesWithBonjour || defaults.allowsReleaseBuilds)
   }
 

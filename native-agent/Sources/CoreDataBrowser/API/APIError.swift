@@ -95,6 +95,20 @@ struct APIError: Error, Equatable {
       503, "busy", "The app could not test \(candidates) records in time. Narrow the filter with a simple comparison")
   }
 
+  static let copyDisabled = Self(403, "copy_disabled", "The app hands over no copies, since allowsStoreCopy is off")
+  static func notCopyable(_ message: String) -> Self { Self(409, "not_copyable", message) }
+  static let otherCopy = Self(503, "busy", "Another copy is being made or sent. Try again when it is done")
+  static let slowCopy = Self(503, "busy", "The app could not copy its stores in time. One may be locked")
+
+  static func restlessStore(_ name: String) -> Self {
+    Self(503, "busy", "The app kept changing the external files of \(name). Try again when it is quiet")
+  }
+
+  static func noSpace(for bytes: Int) -> Self {
+    let megabytes = bytes / 1_000_000 + 1
+    return Self(507, "no_space", "The device has too little free space for a copy of about \(megabytes) MB")
+  }
+
   init(_ error: Error) {
     switch error {
     case let error as APIError: self = error

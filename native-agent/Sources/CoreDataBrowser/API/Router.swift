@@ -10,13 +10,15 @@ struct Router: Sendable {
   ]
   /// How long a health reply is reused, so that a client that polls it does not keep taking the coordinator's lock.
   private static let healthSeconds = 0.1
-  private static let routesWithoutData = [["api", "health"], ["api", "contexts"], ["api", "events"]]
+  private static let routesWithoutData = ["health", "contexts", "events", "copy"].map { ["api", $0] }
 
   /// The first is the default. Never empty.
   let contexts: [ServedContext]
   let app: AppInfo
   /// Nil if the agent is read-only.
   let writes: WriteQueue?
+  /// Nil if the agent hands over no copies.
+  let copies: CopyQueue?
   let deadline: Deadline
   /// For the routes that ask a coordinator, which may be busy, but no context.
   private let storeQueue = DispatchQueue(label: "CoreDataBrowser.stores", autoreleaseFrequency: .workItem)
@@ -24,16 +26,18 @@ struct Router: Sendable {
   private let recentHealth = Locked<[ContextName: (response: HTTPResponse, expiry: DispatchTime)]>([:])
   private let launchID = UUID().uuidString
 
-  init(contexts: [ServedContext], app: AppInfo, writes: WriteQueue?, deadline: Deadline) {
+  init(contexts: [ServedContext], app: AppInfo, writes: WriteQueue?, copies: CopyQueue?, deadline: Deadline) {
     self.contexts = contexts
     self.app = app
     self.writes = writes
+    self.copies = copies
     self.deadline = deadline
     feeds = Dictionary(uniqueKeysWithValues: contexts.map { ($0.label, EventFeed(of: $0, among: contexts)) })
   }
 
   private var capabilities: [String] {
-    writes == nil ? ["read"] + Self.readingExtras : ["read", "write"] + Self.readingExtras + ["edit"]
+    let extras = Self.readingExtras + (copies == nil ? [] : ["copy"])
+    return writes == nil ? ["read"] + extras : ["read", "write"] + extras + ["edit"]
   }
 
   func respond(to request: HTTPRequest, progress: RequestProgress, reply untimedReply: @escaping Reply) {
@@ -93,6 +97,9 @@ struct Router: Sendable {
       try context.requireQueue()
       guard let feed = feeds[context.label] else { throw APIError.unknownContext(context.name) }
       reply(try .upgrading(head, subprotocol: "cdb", to: EventListener(feed: feed, launchID: launchID)))
+    case ["api", "copy"]:
+      guard let copies else { throw APIError.copyDisabled }
+      copies.respond(withCopyOf: try context(for: query), for: progress, reply: reply)
     default:
       guard let route = DataRoute(segments) else { throw APIError.unknownRoute(head.path) }
       try route.respond(to: query, from: context(for: query), within: deadline, for: progress, reply: reply)

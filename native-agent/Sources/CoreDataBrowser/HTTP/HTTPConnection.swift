@@ -12,6 +12,8 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   private enum State {
     case receiving
     case handling(RequestProgress)
+    /// Until the stream's last piece has been read. The rest is `sending`.
+    case streaming(BodyStream, unread: Int, thenClose: Bool)
     case sending(thenClose: Bool)
     /// Closing a socket with unread input resets it, which can cost the client the response (RFC 9112 section 9.6).
     case lingering
@@ -67,7 +69,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
       if parser.head != nil { channel.setTimeout(limits.timeout) }
       parser.append(bytes)
       parse()
-    case .handling, .sending:
+    case .handling, .streaming, .sending:
       parser.append(bytes)
       channel.setReading(false)
       if bytes.isEmpty, case .handling = state { probeForHangUp() }
@@ -77,6 +79,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   }
 
   func channelDidSendEverything() {
+    if case .streaming(let stream, _, _) = state { return readPiece(of: stream) }
     guard case .sending(let thenClose) = state else { return }
     if thenClose {
       state = .lingering
@@ -101,6 +104,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
 
   func channelDidClose() {
     if case .handling(let progress) = state { progress.abandon() }
+    if case .streaming(let stream, _, _) = state { stream.close() }
     state = .closed
     onEnd(self, nil)
   }
@@ -159,7 +163,29 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
   }
 
   private func answer(_ head: RequestHead, with response: HTTPResponse) {
-    if case .handling = state { send(response, to: head, thenClose: !head.keepsConnection) }
+    guard case .handling = state else {
+      response.stream?.close()
+      return
+    }
+    send(response, to: head, thenClose: !head.keepsConnection)
+  }
+
+  private func readPiece(of stream: BodyStream) {
+    channel.setTimeout(limits.timeout)
+    stream.readPiece { piece in self.channel.poller.queue.async { self.send(piece: piece) } }
+  }
+
+  /// Once the head is out, closing early is the only way to report a failure.
+  private func send(piece: Data?) {
+    guard case .streaming(let stream, let unread, let thenClose) = state else { return }
+    guard let piece else { return close() }
+    if piece.count < unread {
+      state = .streaming(stream, unread: unread - piece.count, thenClose: thenClose)
+    } else {
+      state = .sending(thenClose: thenClose)
+      stream.close()
+    }
+    channel.send([piece])
   }
 
   private func fail(_ failure: HTTPFailure) {
@@ -179,6 +205,11 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
     }
     state = .sending(thenClose: thenClose)
     if parser.hasUnreadInput { channel.setReading(false) }
+    if let stream = finished.stream, head?.method != "HEAD" {
+      state = .streaming(stream, unread: stream.length, thenClose: thenClose)
+      return channel.send([start])
+    }
+    finished.stream?.close()
     let body = head?.method == "HEAD" ? Data() : finished.body
     guard body.count <= Self.joinedBodyBytes else { return channel.send([start, body]) }
     start.append(body)

@@ -6,11 +6,14 @@ struct HTTPResponse: Sendable {
     401: "Unauthorized", 403: "Forbidden", 404: "Not Found", 405: "Method Not Allowed", 409: "Conflict",
     413: "Content Too Large", 426: "Upgrade Required", 429: "Too Many Requests",
     431: "Request Header Fields Too Large", 500: "Internal Server Error", 503: "Service Unavailable",
+    507: "Insufficient Storage",
   ]
 
   var status = 200
   var fields: [String: String] = [:]
   var body = Data()
+  /// In place of `body`. Whoever drops the response closes it.
+  var stream: BodyStream?
   /// With status 101: what takes the connection over.
   var session: WebSocketSession?
 
@@ -36,7 +39,7 @@ struct HTTPResponse: Sendable {
     }
     add("HTTP/1.1 \(status) \(Self.reasons[status] ?? "")\r\n")
     for (name, value) in fields { addField(name, value) }
-    if status != 101, status != 204 { addField("Content-Length", String(body.count)) }
+    if status != 101, status != 204 { addField("Content-Length", String(stream?.length ?? body.count)) }
     if closing { addField("Connection", "close") }
     add("\r\n")
     return Data(bytes)

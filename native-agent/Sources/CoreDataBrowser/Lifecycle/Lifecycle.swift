@@ -57,6 +57,7 @@ final class Lifecycle: @unchecked Sendable {
   func stop() {
     queue.sync {
       unbind(becoming: .stopped)
+      run?.handler.router.copies?.finishRemoving()
       run = nil
     }
   }
@@ -65,12 +66,15 @@ final class Lifecycle: @unchecked Sendable {
     try StartRefusal.check(options, contextCount: contexts.count)
     let installation = Installation.shared(in: options.stateDirectory ?? Installation.defaultDirectory)
     let deadline = Deadline(seconds: options.contextTimeout, completionQueue: .global(qos: .userInitiated))
+    let copies = options.allowsStoreCopy ? CopyQueue(in: options.copyFolders, limits: options.copyLimits) : nil
+    DispatchQueue.global(qos: .utility).async { [options] in options.copyFolders.removeLeftovers() }
     let handler = AgentHandler(
       sites: SitePolicy(allowedHosts: options.allowedHosts, allowedOrigins: options.allowedOrigins),
       pairing: PairingGate(requirement: options.pairing, installation: installation),
       router: Router(
         contexts: contexts, app: AppInfo(id: installation.id),
-        writes: options.readOnly ? nil : WriteQueue(contexts: contexts, deadline: deadline), deadline: deadline),
+        writes: options.readOnly ? nil : WriteQueue(contexts: contexts, deadline: deadline), copies: copies,
+        deadline: deadline),
       log: { [announcer] in announcer.report($0) })
     let activity = AppActivityObserver(
       onBackground: { self.queue.sync { self.unbind(becoming: .suspended) } },

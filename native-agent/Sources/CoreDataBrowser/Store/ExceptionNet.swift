@@ -8,7 +8,7 @@
 /// must take no lock and enter no queue without a net of its own.
 struct ExceptionNet: Sendable {
   enum Operation: String, Sendable {
-    case fetch, count, read, change, save, merge
+    case fetch, count, read, change, save, merge, copy
   }
 
   struct Raised: Error {

@@ -41,10 +41,7 @@ struct ServedContext: @unchecked Sendable {
 
   /// The first store's file, or nil if it has none. This can wait for the coordinator, but never for the context.
   var storeURL: URL? {
-    context.persistentStoreCoordinator?.persistentStores.lazy
-      .filter { $0.type != NSInMemoryStoreType }
-      .compactMap { $0.url }
-      .first { $0.isFileURL && !$0.path.hasPrefix("/dev/null") }
+    context.persistentStoreCoordinator?.persistentStores.compactMap(\.fileURL).first
   }
 
   func makeReader() throws -> ContextReader {

@@ -11,11 +11,15 @@ class ServerTestCase: XCTestCase {
   private var servers: [CoreDataBrowserServer] = []
   private var library: NSPersistentContainer?
 
+  /// Where the servers make their copies. Only the tests of copies create it.
+  var temporary: URL { folder.appendingPathComponent("tmp") }
+
   override func setUp() {
     options.port = 0
     options.bindAddress = .loopback
     options.printsToConsole = false
     options.stateDirectory = folder
+    options.copyFolders = TemporaryFolder.Family(in: temporary, prefix: "copy-")
   }
 
   override func tearDown() {

@@ -1,0 +1,9 @@
+import CoreData
+
+extension NSPersistentStore {
+  /// Nil for a store in memory, which a SQLite store at the null device also is.
+  var fileURL: URL? {
+    guard type != NSInMemoryStoreType, let url, url.isFileURL, !url.path.hasPrefix("/dev/null") else { return nil }
+    return url
+  }
+}
