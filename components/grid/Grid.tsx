@@ -2,14 +2,15 @@ import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { ROW_HEIGHT, viewportOf } from '../../lib/table/viewport.ts';
 import { useSize } from '../controls/use-size.ts';
 import type { TabProps } from './actions.ts';
-import { columnsInView, frozenWidthOf, placeColumns, scrollLeftShowing } from './column-geometry.ts';
-import { titleIfCut } from './cut-tooltip.ts';
+import { columnsInView, frozenWidthOf, placeColumns, racingColumns, scrollLeftShowing } from './column-geometry.ts';
+import { forgetTooltip, titleIfCut } from './cut-tooltip.ts';
 import { GRID_ID, rescueFocus } from './focus.ts';
 import { GridRow } from './GridRow.tsx';
 import { HeaderRow } from './HeaderRow.tsx';
 import { actionForKey, CURSOR_CELL_ID } from './keyboard.ts';
 import { useColumnWidths } from './use-column-widths.ts';
-import { useVerticalStep } from './use-vertical-step.ts';
+import { useRowKeys } from './use-row-keys.ts';
+import { useVerticalMotion } from './use-vertical-motion.ts';
 
 /**
  * One scroll over all of a query's rows, of which only those in view exist. A <table> cannot place its rows
@@ -22,9 +23,10 @@ export function Grid(props: TabProps) {
   const size = useSize(element).value;
   const total = rows.total.value;
   const viewHeight = Math.max(0, size.height - ROW_HEIGHT);
-  const step = useVerticalStep(scroll.value);
+  const { step, isRacing } = useVerticalMotion(scroll.value, viewportOf(total ?? 0, viewHeight, 0).scale);
   const viewport = viewportOf(total ?? 0, viewHeight, scroll.value.top, step);
   const { first, last } = viewport;
+  const rowKeys = useRowKeys(first, last);
 
   const { dragged, widthOf } = useColumnWidths(tab, size.width);
   const placed = placeColumns(tab.columns.visible.value, widthOf, tab.label.value, size.width);
@@ -38,18 +40,21 @@ export function Grid(props: TabProps) {
       inView.map(({ index, placement }) => `${index} ${placement.class} ${placement.style}`).join(),
     ],
   );
+  const drawnInRows = useMemo(() => (isRacing ? racingColumns(drawn, placed) : drawn), [drawn, isRacing]);
   const cursorRow = selection.row.value;
   const cursorColumn = placed.find(({ column }) => column.id === selection.columnId.value) ?? placed[0];
   const isCursorDrawn =
     cursorRow !== undefined &&
     cursorRow >= first &&
     cursorRow <= last &&
-    inView.some(({ index }) => index === cursorColumn?.index);
+    drawnInRows.some(({ index }) => index === cursorColumn?.index);
 
   useLayoutEffect(() => void rescueFocus(GRID_ID), []);
-  // Spare rows are fetched even while they are not drawn.
-  const wanted = viewportOf(total ?? 0, viewHeight, scroll.value.top);
+  const { wanted } = viewport;
   useLayoutEffect(() => void rows.want(wanted.first, wanted.last), [wanted.first, wanted.last, rows.stamp.value]);
+
+  // Its cell may be about to show another record.
+  useLayoutEffect(forgetTooltip, [first]);
 
   const roundedTop = useRef<number | undefined>(undefined);
   // The tab holds the scroll position, so that it survives switching tabs and can be set from elsewhere.
@@ -133,12 +138,12 @@ export function Grid(props: TabProps) {
       <HeaderRow {...props} drawn={drawn} width={width} dragged={dragged} />
       <div class="grid-body" style={{ width: `${width}px`, height: `${viewport.contentHeight}px` }}>
         <div class={step === 0 ? 'grid-rows' : 'grid-rows moving'} style={{ top: `${viewport.topOf(first)}px` }}>
-          {Array.from({ length: last - first + 1 }, (_, at) => first + at).map((index) => (
+          {[...rowKeys].map(([index, key]) => (
             <GridRow
-              key={index}
+              key={key}
               {...props}
               index={index}
-              drawn={drawn}
+              drawn={drawnInRows}
               cursorColumnId={index === cursorRow ? cursorColumn?.column.id : undefined}
             />
           ))}

@@ -26,8 +26,6 @@ export interface CellPlacement {
 }
 
 export interface DrawnColumn extends PlacedColumn {
-  /** The width of the columns before it that are not drawn. */
-  gap: number;
   placement: CellPlacement;
 }
 
@@ -56,7 +54,7 @@ export function placeColumns(
   });
 }
 
-/** `shift` is for a frozen column that is held by hand: how far it stands from its own place. */
+/** `gap` is the width of undrawn columns before it. `shift` is for a frozen column that is held by hand. */
 function placementOf({ column, index, width, frozenAt }: PlacedColumn, gap: number, shift?: number): CellPlacement {
   const isSticky = frozenAt !== undefined && shift === undefined;
   const classes = ['cell', isRightAligned(column) && 'numeric', isSticky && 'sticky', (isSticky || shift) && 'frozen'];
@@ -92,8 +90,14 @@ export function columnsInView(
       const { frozenAt, left } = each;
       const isHeld = frozenAt !== undefined && isMovingVertically;
       const shift = isHeld ? Math.max(0, scrollLeft + frozenAt - left) : undefined;
-      return { ...each, gap, placement: placementOf(each, gap, shift) };
+      return { ...each, placement: placementOf(each, gap, shift) };
     });
+}
+
+/** Of a wide entity's rows that race past, only the key and the label can be followed, so only they are drawn. */
+export function racingColumns(drawn: DrawnColumn[], placed: PlacedColumn[]): DrawnColumn[] {
+  if (placed.length <= MAX_FULLY_DRAWN) return drawn;
+  return drawn.slice(0, Math.max(1, drawn.findLastIndex(({ frozenAt }) => frozenAt !== undefined) + 1));
 }
 
 export function frozenWidthOf(placed: PlacedColumn[]): number {

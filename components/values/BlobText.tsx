@@ -53,7 +53,7 @@ export function BlobText({ value, source, inline }: Props) {
   const text = [kind, size].filter(Boolean).join(' · ');
   return (
     <span class="value opaque">
-      {peek?.thumbnail && <img class="thumbnail" src={peek.thumbnail} alt="" />}
+      {peek?.thumbnail && <img key={peek.thumbnail} class="thumbnail" src={peek.thumbnail} alt="" />}
       {inline ? oneLine(text) : text}
     </span>
   );

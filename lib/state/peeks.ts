@@ -8,7 +8,7 @@ export const PEEKED_BYTES = 4096;
 const MAX_PEEKED_BLOB_BYTES = 20_000_000;
 export const MAX_THUMBNAIL_BYTES = 2_000_000;
 /** A blob that is only scrolled past is never asked for. */
-const SETTLE_MS = 120;
+const SETTLE_MS = 200;
 /** Content can change and keep its size, so it is looked at again once the data has stopped changing. */
 const QUIET_MS = 1000;
 const MAX_KEPT = 600;

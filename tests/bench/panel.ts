@@ -9,7 +9,7 @@ import { launchFirefox } from '../support/browsers/firefox.ts';
 import { pngOf, writeWideStore } from '../support/datasets.ts';
 import { startServe } from '../support/servers.ts';
 import { paintAfter, withPanel } from './browser.ts';
-import { count, median, megabytes, ms, percentile, printTable, ROW_COUNTS } from './figures.ts';
+import { count, median, megabytes, ms, percentile, printTable, ROW_COUNTS, verdict } from './figures.ts';
 import { largeStore } from './large-store.ts';
 import { scrollFrames } from './scrolling.ts';
 
@@ -18,6 +18,12 @@ const WIDE_ROWS = 10_000;
 const BROWSERS = { Chromium: launchChromium, Firefox: launchFirefox };
 const rows = ROW_COUNTS.includes(1e6) ? 1e6 : ROW_COUNTS[0];
 const path = largeStore(rows);
+
+/** A frame's time is a multiple of the screen's 16.7 ms, give or take the clock. */
+function frameFigure({ intervals }) {
+  const p95 = percentile(intervals, 0.95);
+  return verdict(ms(p95), p95 < 25);
+}
 
 /** Each opens the store anew, and gives a function that closes it. */
 const WAYS = {
@@ -52,7 +58,7 @@ async function measure(panel, way) {
   await opened.close();
   return [
     ms(median(firstRows)),
-    ...[idle, wheel, screens, drag].map(({ intervals }) => ms(percentile(intervals, 0.95))),
+    ...[idle, wheel, screens, drag].map(frameFigure),
     Math.max(...wheel.drawn, ...screens.drawn, ...drag.drawn),
     ...[heap, workerHeap].map((bytes) => (bytes ? megabytes(bytes) : '')),
   ];
@@ -90,7 +96,7 @@ async function measureWide(panel, picture) {
   }
   await panel.click(labelled('Disconnect'));
   await server.stop();
-  return runs.map(({ intervals }) => ms(percentile(intervals, 0.95)));
+  return runs.map(frameFigure);
 }
 
 const wideColumns = [

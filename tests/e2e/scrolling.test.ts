@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
 import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
-import { storeWithItems } from '../support/datasets.ts';
+import { storeWithItems, wideStore } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { alterStore, entity } from '../support/store-client.ts';
 import { panelOnStore } from './on-store.ts';
-import { cellAt, detailValue, HEADERS, labelled, openEntity, openRecord } from './steps.ts';
+import { cellAt, detailValue, HEADERS, header, labelled, openEntity, openRecord } from './steps.ts';
 
 const isInView = (selector) => {
   const [cell, grid] = [selector, '.grid'].map((css) => document.querySelector(css).getBoundingClientRect());
@@ -58,6 +58,25 @@ describeInChromium('scrolling', (launch) => {
     await panel.waitFor(cellAt(170, 'title'), 'Item 200');
     expect(await panel.evaluate(isInView, cellAt(170, 'title'))).toBe(true);
     expect(await panel.texts('[aria-selected="true"] [data-column="title"]')).toEqual(['Item 199']);
+  });
+
+  test('a wide entity is whole again after a drag, and no reused cell keeps another record’s tooltip', async () => {
+    const { panel } = await panelOnStore(launch, wideStore(10_000));
+    await panel.drag(`${header('title')} .resizer`, -200, 0);
+    await panel.click(cellAt(3, 'title'), 'Asset 3');
+    await expect.poll(() => panel.read(cellAt(3, 'title'), 'title')).toBe('Asset 3');
+    await panel.evaluate(async () => {
+      const grid = document.querySelector('.grid');
+      for (let frame = 1; frame <= 20; frame++) {
+        grid.scrollTo(0, (frame / 20) * grid.scrollHeight);
+        await new Promise(requestAnimationFrame);
+      }
+    });
+    await panel.waitFor(cellAt(10_000, 'field001'), '10000');
+    const wrongTooltips = () =>
+      [...document.querySelectorAll('.grid-body .cell[title]')].filter((cell) => cell.title !== cell.textContent)
+        .length;
+    expect(await panel.evaluate(wrongTooltips)).toBe(0);
   });
 
   test('entities with no rows, no attributes and 200 attributes are all reachable', async () => {

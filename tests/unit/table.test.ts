@@ -3,6 +3,7 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createRows } from '../../lib/state/rows.ts';
 import { readAll } from '../../lib/table/read-all.ts';
+import { reuseKeys } from '../../lib/table/row-keys.ts';
 import { spreadsheetLine } from '../../lib/table/spreadsheet.ts';
 import { ROW_HEIGHT, viewportOf } from '../../lib/table/viewport.ts';
 
@@ -94,4 +95,24 @@ test('a view that leaps draws every row in sight and no spare one', () => {
   expect(rowsAfter(100)).toEqual([92, 128]);
   expect(rowsAfter(500)).toEqual([100, 120]);
   expect(rowsAfter(-500)).toEqual([100, 120]);
+});
+
+test('a moving view fetches the rows that it is heading for, and a leaping one only those near it', () => {
+  const wantedAfter = (step) => viewportOf(10_000, 20 * ROW_HEIGHT, 100 * ROW_HEIGHT, step).wanted;
+  expect(wantedAfter(5 * ROW_HEIGHT)).toEqual({ first: 92, last: 160 });
+  expect(wantedAfter(-5 * ROW_HEIGHT)).toEqual({ first: 60, last: 128 });
+  expect(wantedAfter(500)).toEqual({ first: 92, last: 128 });
+});
+
+test('a row keeps its element while it is drawn, and new rows take over those that are free', () => {
+  const first = reuseKeys(new Map(), 0, 2);
+  const next = reuseKeys(first, 2, 5);
+  expect([...first.values()]).toEqual([1, 2, 3]);
+  expect([...next]).toEqual([
+    [2, 3],
+    [3, 1],
+    [4, 2],
+    [5, 4],
+  ]);
+  expect([...reuseKeys(next, 900, 902).values()]).toEqual([3, 1, 2]);
 });

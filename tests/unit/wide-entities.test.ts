@@ -1,5 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { columnsInView, placeColumns, scrollLeftShowing } from '../../components/grid/column-geometry.ts';
+import {
+  columnsInView,
+  placeColumns,
+  racingColumns,
+  scrollLeftShowing,
+} from '../../components/grid/column-geometry.ts';
 import { findEmptyColumns } from '../../lib/state/empty-columns.ts';
 import { panesFor } from '../../lib/state/panes.ts';
 import { scratchStore } from '../support/servers.ts';
@@ -69,7 +74,8 @@ describe('frozen columns', () => {
       ['$key', 0],
       ['c3', 100],
     ]);
-    expect(drawn.reduce((right, { gap, width }) => right + gap + width, 0)).toBe(drawn.at(-1).left + 100);
+    const gapOf = ({ placement }) => Number(/margin-left:(\d+)/.exec(placement.style)?.[1] ?? 0);
+    expect(drawn.reduce((right, each) => right + gapOf(each) + each.width, 0)).toBe(drawn.at(-1).left + 100);
     expect(drawn.length).toBeLessThan(20);
   });
 
@@ -80,6 +86,13 @@ describe('frozen columns', () => {
       'width:100px;margin-left:300px;left:2750px;',
     ]);
     expect([others[0].left, others.at(-1).left]).toEqual([3000, 3800]);
+  });
+
+  test('are all that racing rows draw, unless the entity is narrow', () => {
+    const idsDrawn = (placed) =>
+      racingColumns(columnsInView(placed, 3000, 800, true), placed).map(({ column }) => column.id);
+    expect(idsDrawn(place('c3', 800))).toEqual(['$key', 'c3']);
+    expect(idsDrawn(place('c3', 800).slice(0, 10))).toHaveLength(10);
   });
 
   test('never cover the cursor, nor most of a narrow view', () => {
