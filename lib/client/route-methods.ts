@@ -1,7 +1,9 @@
 import type * as v from 'valibot';
+import type { StoreCopy } from '../protocol/copy.ts';
 import type { ParameterValue } from '../protocol/parameters.ts';
 import { type Chunk, isInPath, type Route } from '../protocol/route.ts';
 import { ROUTE_ENTRIES, type RouteName, type Routes } from '../protocol/routes.ts';
+import { requestCopy } from './copy.ts';
 import { type Connection, type Query, requestBytes, requestChunk, requestJson } from './transport.ts';
 
 // Downloads and writes can carry megabytes over Wi-Fi.
@@ -23,7 +25,9 @@ type Result<Reply> = Reply extends v.GenericSchema
   ? v.InferOutput<Reply>
   : Reply extends 'chunk'
     ? Chunk
-    : Uint8Array<ArrayBuffer>;
+    : Reply extends 'copy'
+      ? StoreCopy
+      : Uint8Array<ArrayBuffer>;
 
 /** A method for each route but the event stream. It takes the route's operands, then its body, then its options. */
 export type RouteMethods = {
@@ -53,6 +57,7 @@ async function callRoute(route: Route, args: unknown[], connect: Connect): Promi
   const timeoutMs = connection.timeoutMs * (isTransfer ? TRANSFER_TIMEOUT_FACTOR : 1);
   const call = { ...connection, method, path, query, body, timeoutMs };
   if (typeof reply !== 'string') return requestJson(reply, call);
+  if (reply === 'copy') return requestCopy(call, connection.timeoutMs);
   return reply === 'chunk' ? requestChunk(call) : requestBytes(call);
 }
 

@@ -1,4 +1,4 @@
-import ky, { isHTTPError, isTimeoutError, type RetryOptions } from 'ky';
+import ky, { isHTTPError, isTimeoutError, type Options, type ResponsePromise, type RetryOptions } from 'ky';
 import * as v from 'valibot';
 import { parseJson, stringifyJson } from '../protocol/json.ts';
 import { type Chunk, PROGRESS_HEADER, ProgressSchema, type Route } from '../protocol/route.ts';
@@ -13,7 +13,7 @@ const READ_RETRIES = 2;
 const RETRY_DELAY_MS = 100;
 /** A refusal that took longer came from an app that is hard at work, and asking again would add to that. */
 const QUICK_FAILURE_MS = 2000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export type Query = Record<string, string | number | boolean | object | undefined>;
 
@@ -89,7 +89,12 @@ function retryPolicy({ method, retries = READ_RETRIES, timeoutMs }: Call): Retry
   };
 }
 
-async function request(call: Call): Promise<{ bytes: Uint8Array<ArrayBuffer>; headers: Headers }> {
+/** `limits` are ky's: `timeout` ends with the headers, and `totalTimeout` covers the body too. */
+async function send<Result>(
+  call: Call,
+  limits: Pick<Options, 'timeout' | 'totalTimeout'>,
+  read: (response: ResponsePromise) => Promise<Result>,
+): Promise<Result> {
   const { url, method, path, query = {}, body, token, signal, beforeRetry, fetch } = call;
   try {
     const response = ky(url + path + queryString(query), {
@@ -99,9 +104,7 @@ async function request(call: Call): Promise<{ bytes: Uint8Array<ArrayBuffer>; he
       parseJson,
       stringifyJson,
       signal,
-      // Unlike `timeout`, this covers the headers and the body together.
-      totalTimeout: Math.min(call.timeoutMs, LONGEST_TIMER_MS),
-      timeout: false,
+      ...limits,
       retry: retryPolicy(call),
       hooks: { beforeRetry: beforeRetry ? [beforeRetry] : [] },
       redirect: 'manual',
@@ -109,14 +112,32 @@ async function request(call: Call): Promise<{ bytes: Uint8Array<ArrayBuffer>; he
       cache: 'no-store',
       ...(fetch && { fetch }),
     });
-    return { bytes: new Uint8Array(await response.arrayBuffer()), headers: (await response).headers };
+    return await read(response);
   } catch (cause) {
     signal?.throwIfAborted();
     throw clientErrorFor(call, cause);
   }
 }
 
-function checkReply<Schema extends v.GenericSchema>(schema: Schema, text: string, call: Call): v.InferOutput<Schema> {
+const limitOf = ({ timeoutMs }: Call) => Math.min(timeoutMs, LONGEST_TIMER_MS);
+
+function request(call: Call): Promise<{ bytes: Uint8Array<ArrayBuffer>; headers: Headers }> {
+  return send(call, { timeout: false, totalTimeout: limitOf(call) }, async (response) => ({
+    bytes: new Uint8Array(await response.arrayBuffer()),
+    headers: (await response).headers,
+  }));
+}
+
+/** Its time limit ends with the headers, since a long body may rightly take any time. */
+export function requestStream(call: Call): Promise<Response> {
+  return send(call, { timeout: limitOf(call) }, (response) => response);
+}
+
+export function checkReply<Schema extends v.GenericSchema>(
+  schema: Schema,
+  text: string,
+  call: Call,
+): v.InferOutput<Schema> {
   const json = readJson(text);
   if (json === undefined) throw new ForeignServerError(call.url, 'its reply is not JSON');
   const reply = v.safeParse(schema, json, { abortEarly: true });

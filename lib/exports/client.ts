@@ -22,6 +22,7 @@ export { parsePredicate } from '../predicate/parse.ts';
 export { PredicateError, type Span } from '../predicate/predicate-error.ts';
 export type { Change, ChangeList, History, PropertyValue, ServerEvent, Transaction } from '../protocol/changes.ts';
 export type { ColumnValues, ValueCount, ValueRange } from '../protocol/column-values.ts';
+export type { CopiedFile, StoreCopy } from '../protocol/copy.ts';
 export type { Definition, FetchIndex, PropertyDefinition, Validation } from '../protocol/definition.ts';
 export { type Scope, scopeOf } from '../protocol/filter/key-path.ts';
 export type { Comparison, Filter, Operator } from '../protocol/filter/tree.ts';
@@ -31,6 +32,7 @@ export type { Page, RecordDetail, RecordLink, RelationshipValue, Row, SortOrder 
 export type { Chunk } from '../protocol/route.ts';
 export type { Capability } from '../protocol/routes.ts';
 export type { Context, Health } from '../protocol/server.ts';
+export type { Frame, Stack } from '../protocol/stack.ts';
 export type { BinaryValue, CompositeValue, TransformableValue, Value, Values } from '../protocol/values.ts';
 export type {
   Creation,

@@ -53,10 +53,25 @@ export const ChangeListSchema = v.object({
   counts: v.optional(TalliesSchema),
 });
 
+/** What the agent knows of the save that caused an event. */
+const SAVE_FIELDS = {
+  durationMs: v.optional(v.number()),
+  /** For the stack route. */
+  stack: v.optional(v.string()),
+};
+
 export const EventSchema = v.variant('type', [
   v.object({ type: v.literal('hello'), seq: CountSchema, launchId: v.string() }),
   v.object({ type: v.literal('pong'), seq: CountSchema }),
-  v.object({ type: v.literal('stale'), seq: CountSchema, reason: v.optional(v.string()) }),
+  v.object({
+    type: v.literal('stale'),
+    seq: CountSchema,
+    reason: v.optional(v.string()),
+    author: NameSchema,
+    context: NameSchema,
+    timestamp: v.optional(v.string()),
+    ...SAVE_FIELDS,
+  }),
   v.object({
     type: v.literal('changes'),
     seq: CountSchema,
@@ -67,6 +82,7 @@ export const EventSchema = v.variant('type', [
     cause: v.optional(v.string()),
     /** Permanent ids by temporary ones, for the objects that a cut list leaves out. */
     renamed: v.optional(RenamedSchema),
+    ...SAVE_FIELDS,
     ...ChangeListSchema.entries,
   }),
 ]);

@@ -19,8 +19,8 @@ export interface Route {
   operands: readonly Operand[];
   body?: v.GenericSchema;
   options: Record<string, Parameter>;
-  /** JSON of this shape, an attachment, a `Chunk`, or a WebSocket of events. */
-  reply: v.GenericSchema | 'bytes' | 'chunk' | 'events';
+  /** JSON of this shape, an attachment, a `Chunk`, a `StoreCopy`, or a WebSocket of events. */
+  reply: v.GenericSchema | 'bytes' | 'chunk' | 'copy' | 'events';
   /** The shape of an attachment that is JSON. */
   file?: v.GenericSchema;
   /** Default: 200. */

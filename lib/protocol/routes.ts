@@ -19,6 +19,7 @@ import {
 import { PageSchema, RecordDetailSchema } from './records.ts';
 import type { Route } from './route.ts';
 import { ContextsSchema, HealthSchema } from './server.ts';
+import { StackSchema } from './stack.ts';
 import {
   CreationSchema,
   DeletedSchema,
@@ -193,6 +194,25 @@ export const ROUTES = {
       },
     },
     reply: HistorySchema,
+  },
+  /** It resolves once the list of files has come. Then read the copy to its end, or cancel it. */
+  copy: {
+    method: 'GET',
+    path: '/api/copy',
+    summary: 'A copy of the context’s SQLite stores: a line of JSON that lists its files, and then their bytes',
+    capability: 'copy',
+    operands: [],
+    options: CONTEXT,
+    reply: 'copy',
+  },
+  stack: {
+    method: 'GET',
+    path: '/api/stack',
+    summary: 'The call stack of a save',
+    capability: 'stack',
+    operands: [{ name: 'id', description: 'The `stack` of an event.' }],
+    options: {},
+    reply: StackSchema,
   },
   events: {
     method: 'GET',

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { EventSchema } from '../../lib/protocol/changes.ts';
+import { COPY_MEDIA_TYPE } from '../../lib/protocol/copy.ts';
 import type { Parameter } from '../../lib/protocol/parameters.ts';
 import { isInPath, PROGRESS_HEADER, ProgressSchema, type Route } from '../../lib/protocol/route.ts';
 import { ROUTE_ENTRIES } from '../../lib/protocol/routes.ts';
@@ -29,6 +30,8 @@ function describeReply({ reply, file }: Route): object {
       return { content: file ? jsonContent(file) : { 'application/octet-stream': {} } };
     case 'chunk':
       return { headers: { [PROGRESS_HEADER]: { content: jsonContent(ProgressSchema) } }, content: { 'text/*': {} } };
+    case 'copy':
+      return { content: { [COPY_MEDIA_TYPE]: {} } };
     default:
       return { content: jsonContent(reply === 'events' ? EventSchema : reply) };
   }

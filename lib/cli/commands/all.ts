@@ -3,6 +3,7 @@ import { findCommand } from './find.ts';
 import { getCommand } from './get.ts';
 import { mcpCommand } from './mcp.ts';
 import { modelCommand } from './model.ts';
+import { pullCommand } from './pull.ts';
 import { queryCommand } from './query.ts';
 import { serveCommand } from './serve.ts';
 import { simulatorsCommand } from './simulators.ts';
@@ -18,6 +19,7 @@ export const COMMANDS = [
   findCommand,
   valuesCommand,
   watchCommand,
+  pullCommand,
   mcpCommand,
   simulatorsCommand,
   discoverCommand,

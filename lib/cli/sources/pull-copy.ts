@@ -1,0 +1,64 @@
+import { createWriteStream, mkdirSync, rmSync, statfsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { Client } from '../../client/client.ts';
+import { ClientError } from '../../client/errors/client-error.ts';
+import type { CopiedFile, StoreCopy } from '../../protocol/copy.ts';
+import { reasonOf } from '../../store-file/store-error.ts';
+import { formatQuantity } from '../../table/count-text.ts';
+import { CommandError } from '../command-error.ts';
+import type { ReportProgress } from '../terminal/progress.ts';
+
+export interface PullOptions {
+  ctx?: string | undefined;
+  signal?: AbortSignal | undefined;
+  /** In bytes. */
+  onProgress?: ReportProgress;
+}
+
+function requireRoom(folder: string, size: number): void {
+  const { bavail, bsize } = statfsSync(folder);
+  if (size <= bavail * bsize) return;
+  throw new CommandError(`The copy has ${formatQuantity(size, 'byte')}, which is more than ${folder} has room for.`);
+}
+
+async function writeFile({ chunks }: CopiedFile, path: string, onBytes: (count: number) => void): Promise<void> {
+  async function* counted() {
+    for await (const chunk of chunks) {
+      onBytes(chunk.length);
+      yield chunk;
+    }
+  }
+  mkdirSync(dirname(path), { recursive: true });
+  // Two names that differ only in case are one file on a Mac, and the second must not replace the first.
+  await pipeline(counted, createWriteStream(path, { flags: 'wx' }));
+}
+
+/** Writes a copy of a context's stores into an empty folder. After a failure, the folder is empty again. */
+export async function pullCopy(
+  client: Client,
+  folder: string,
+  { ctx, signal, onProgress }: PullOptions = {},
+): Promise<Pick<StoreCopy, 'files' | 'warnings' | 'size'>> {
+  const copy = await client.copy({ ctx, signal });
+  const { files, warnings, size } = copy;
+  const begun = new Set<string>();
+  let done = 0;
+  try {
+    requireRoom(folder, size);
+    for await (const file of copy) {
+      begun.add(file.path.replace(/\/.*/s, ''));
+      await writeFile(file, join(folder, file.path), (count) => {
+        done += count;
+        onProgress?.(done, size);
+      });
+    }
+    return { files, warnings, size };
+  } catch (error) {
+    copy.cancel();
+    // A store without the end of its -wal would open, and show old rows.
+    for (const name of begun) rmSync(join(folder, name), { recursive: true, force: true });
+    if (error instanceof ClientError || error instanceof CommandError || signal?.aborted) throw error;
+    throw new CommandError(`Cannot write the copy to ${folder}: ${reasonOf(error)}`);
+  }
+}

@@ -1,0 +1,67 @@
+import { COPY_MEDIA_TYPE, type CopiedFile, CopyManifestSchema, type StoreCopy } from '../protocol/copy.ts';
+import { type ByteStream, createByteStream } from './byte-stream.ts';
+import { ForeignServerError } from './errors/foreign-server-error.ts';
+import { type Call, checkReply, requestStream } from './transport.ts';
+
+/** Enough to list half a million external files. */
+const MAX_MANIFEST_BYTES = 64 * 2 ** 20;
+const LINE_FEED = 10;
+
+async function readLine(stream: ByteStream, { url }: Call): Promise<string> {
+  const decoder = new TextDecoder();
+  let line = '';
+  for (let room = MAX_MANIFEST_BYTES; room > 0; ) {
+    const bytes = await stream.take(room);
+    const end = bytes.indexOf(LINE_FEED);
+    if (end >= 0) {
+      stream.putBack(bytes.subarray(end + 1));
+      return line + decoder.decode(bytes.subarray(0, end));
+    }
+    line += decoder.decode(bytes, { stream: true });
+    room -= bytes.length;
+  }
+  throw new ForeignServerError(url, 'its copy has no list of files');
+}
+
+async function* filesIn(stream: ByteStream, files: StoreCopy['files']): AsyncGenerator<CopiedFile> {
+  let left = 0;
+  async function* chunks() {
+    while (left > 0) {
+      const chunk = await stream.take(left);
+      left -= chunk.length;
+      yield chunk;
+    }
+  }
+  try {
+    for (const file of files) {
+      left = file.size;
+      yield { ...file, chunks: chunks() };
+      // What the reader skipped must not pass for the start of the next file.
+      while (left > 0) left -= (await stream.take(left)).length;
+    }
+  } finally {
+    stream.cancel();
+  }
+}
+
+/** Resolves once the list of files has come. `stallMs` is how long the rest may pause. */
+export async function requestCopy(call: Call, stallMs: number): Promise<StoreCopy> {
+  const { body, headers } = await requestStream(call);
+  const stream = createByteStream(body ?? new Blob().stream(), { ...call, timeoutMs: stallMs });
+  try {
+    if (!headers.get('Content-Type')?.startsWith(COPY_MEDIA_TYPE)) {
+      throw new ForeignServerError(call.url, 'its reply is not a copy of a store');
+    }
+    const { files, warnings = [] } = checkReply(CopyManifestSchema, await readLine(stream, call), call);
+    return {
+      files,
+      warnings,
+      size: files.reduce((sum, { size }) => sum + size, 0),
+      cancel: stream.cancel,
+      [Symbol.asyncIterator]: () => filesIn(stream, files),
+    };
+  } catch (error) {
+    stream.cancel();
+    throw error;
+  }
+}
