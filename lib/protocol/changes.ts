@@ -22,6 +22,13 @@ export const PropertyValueSchema = v.union([
     only: v.optional(v.array(v.string())),
     /** One for each id in `only`. */
     summaries: v.optional(v.array(v.string())),
+    /** How many members the other side lacks, if `only` is cut. */
+    onlyCount: v.optional(CountSchema),
+    /** If the members that both sides have are in another order: the ids from the first place that differs to the last. */
+    order: v.optional(v.array(v.string())),
+    orderSummaries: v.optional(v.array(v.string())),
+    /** The place of the first in `order`, from 0. */
+    orderOffset: v.optional(CountSchema),
   }),
 ]);
 export const PropertyValuesSchema = dictionaryOf(() => PropertyValueSchema);
@@ -67,6 +74,10 @@ export const EventSchema = v.variant('type', [
     type: v.literal('stale'),
     seq: CountSchema,
     reason: v.optional(v.string()),
+    /** From `serve`: if any value has changed, `changes` follows, or else a `stale` with `unlisted`. */
+    listing: v.optional(v.boolean()),
+    /** From `serve`: why no `changes` follows. */
+    unlisted: v.optional(v.string()),
     author: NameSchema,
     context: NameSchema,
     timestamp: v.optional(v.string()),

@@ -1,5 +1,17 @@
 export type SqlValue = null | bigint | number | string | Uint8Array;
 
+/** A file's bytes, at once and in any order. */
+export interface Bytes {
+  size: number;
+  /** Fills `into` from `offset`, and gives how many bytes there were. */
+  read(into: Uint8Array, offset: number): number;
+}
+
+export interface DatabaseFiles {
+  file: Bytes;
+  wal: Bytes | undefined;
+}
+
 /** The little of SQLite that the reader needs, so that any build of it can serve. */
 export interface Database {
   /** What SQL calls the store's file. Its own tables are found without this. */
@@ -7,6 +19,8 @@ export interface Database {
   /** Rows as arrays, with every integer as a `bigint`. */
   all(sql: string, parameters?: SqlValue[]): SqlValue[][];
   defineFunction(name: string, body: (first: SqlValue, second: SqlValue) => number): void;
+  /** What SQLite is reading. They agree with its answers only while nothing writes them. */
+  files(): DatabaseFiles;
   close(): void;
 }
 

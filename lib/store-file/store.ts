@@ -15,6 +15,8 @@ export interface ExternalFiles {
   size(name: string): number | undefined;
   /** With `limit`, it need give no more than that many bytes from the start. */
   read(name: string, limit?: number): Uint8Array | undefined;
+  /** The same for two files only if their bytes are, so that a comparison need read neither. Default: unknown. */
+  identity?(name: string): string | undefined;
 }
 
 export interface Store extends Layout {

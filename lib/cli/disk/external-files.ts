@@ -12,10 +12,14 @@ function readStart(path: string, limit: number): Uint8Array {
   }
 }
 
+export function externalFolderAt(storePath: string): string {
+  const { dir, name } = parse(storePath);
+  return join(dir, `.${name}_SUPPORT`, '_EXTERNAL_DATA');
+}
+
 /** The files in `.<store name>_SUPPORT/_EXTERNAL_DATA`. `storePath` has its links resolved. */
 export function externalFilesOf(storePath: string): ExternalFiles {
-  const { dir, name } = parse(storePath);
-  const folder = join(dir, `.${name}_SUPPORT`, '_EXTERNAL_DATA');
+  const folder = externalFolderAt(storePath);
 
   /** Names come from the store, so neither `..` nor a link may lead out of the folder. */
   function using<Result>(fileName: string, use: (path: string) => Result): Result | undefined {

@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { DatabaseSync } from '@photostructure/sqlite';
-import { type Database, SAFETY_PRAGMAS, type SqlValue } from '../../store-file/database.ts';
+import { type Database, type DatabaseFiles, SAFETY_PRAGMAS, type SqlValue } from '../../store-file/database.ts';
 import { LockedStoreError, PlainDatabaseError, reasonOf, reportingFailure } from '../../store-file/store-error.ts';
+import { type OpenFile, openFile } from './open-file.ts';
 
 const BUSY_TIMEOUT_MS = 1000;
 const SCHEMA_NAME = 'store';
@@ -46,7 +48,8 @@ export function createNodeDatabase(): NodeDatabase {
   const connection = new DatabaseSync(':memory:', { readOnly: true, timeout: BUSY_TIMEOUT_MS });
   // A second thread sorts one part of a large table while the first reads the next.
   connection.exec(`${SAFETY_PRAGMAS}; PRAGMA threads = 2`);
-  let isAttached = false;
+  let attached: { path: string; access: Access } | undefined;
+  let opened: { file: OpenFile; wal: OpenFile | undefined } | undefined;
 
   function all(sql: string, parameters: SqlValue[] = []): SqlValue[][] {
     return calling(() => {
@@ -63,8 +66,20 @@ export function createNodeDatabase(): NodeDatabase {
 
   function detach(): void {
     endTransaction();
-    if (isAttached) all(`DETACH ${SCHEMA_NAME}`);
-    isAttached = false;
+    if (attached) all(`DETACH ${SCHEMA_NAME}`);
+    attached = undefined;
+    // Not sooner, since closing any descriptor of a file drops SQLite's locks on it.
+    opened?.file.close();
+    opened?.wal?.close();
+    opened = undefined;
+  }
+
+  function files(): DatabaseFiles {
+    if (!attached) throw new Error('No file is attached.');
+    const walPath = `${attached.path}-wal`;
+    const readsWal = attached.access !== 'immutable' && existsSync(walPath);
+    opened ??= { file: openFile(attached.path), wal: readsWal ? openFile(walPath) : undefined };
+    return opened;
   }
 
   return {
@@ -72,11 +87,12 @@ export function createNodeDatabase(): NodeDatabase {
     all,
     endTransaction,
     detach,
+    files,
     defineFunction: (name, body) => connection.function(name, { deterministic: true, directOnly: true }, body),
 
     attach(path, access) {
       all(`ATTACH ? AS ${SCHEMA_NAME}`, [`${pathToFileURL(path).href}?mode=ro${PARAMETERS[access]}`]);
-      isAttached = true;
+      attached = { path, access };
     },
 
     close() {

@@ -2,7 +2,7 @@ import { type BigIntStats, closeSync, openSync, readSync, statSync } from 'node:
 import { HEADER_BYTES } from '../../store-file/inputs/file-header.ts';
 
 /** A -wal no longer than its header holds no pages. */
-const WAL_HEADER_BYTES = 32;
+export const WAL_HEADER_BYTES = 32;
 /** A writer makes a commit readable by changing these first bytes of the -shm: sqlite.org/walformat.html, 2.1. */
 const INDEX_HEADER_BYTES = 48;
 
@@ -20,7 +20,8 @@ export interface StoreFiles {
   lastWrite: string;
 }
 
-function statOf(path: string): BigIntStats | undefined {
+/** Undefined if there is no such file, or it cannot be reached. */
+export function statOf(path: string): BigIntStats | undefined {
   try {
     return statSync(path, { bigint: true, throwIfNoEntry: false });
   } catch {

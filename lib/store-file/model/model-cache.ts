@@ -59,6 +59,7 @@ function decodeAttribute(archived: Archived, spend: Spend, depth = 0): ModelAttr
   spend(elements.length);
   return {
     name: nameIn(archived, 'NSPropertyName'),
+    renamingIdentifier: archived.field('NSRenamingIdentifier').text,
     type: TYPES_BY_CODE.get(archived.field('NSAttributeType').number ?? 0) ?? 'Undefined',
     optional: archived.field('NSIsOptional').flag,
     transient: archived.field('NSIsTransient').flag,
@@ -72,6 +73,7 @@ function decodeRelationship(archived: Archived): ModelRelationship {
   const toMany = archived.field('NSMaxCount').number !== 1;
   return {
     name: nameIn(archived, 'NSPropertyName'),
+    renamingIdentifier: archived.field('NSRenamingIdentifier').text,
     destination:
       archived.field('NSDestinationEntity').field('NSEntityName').text ??
       archived.field('_NSDestinationEntityName').text,

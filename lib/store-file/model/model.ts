@@ -7,6 +7,7 @@ export const MAX_NESTING = 64;
 
 export interface ModelAttribute {
   name: string;
+  renamingIdentifier?: string | undefined;
   type: AttributeType;
   optional: boolean;
   transient: boolean;
@@ -18,6 +19,7 @@ export interface ModelAttribute {
 
 export interface ModelRelationship {
   name: string;
+  renamingIdentifier?: string | undefined;
   destination: string | undefined;
   inverse: string | undefined;
   toMany: boolean;
@@ -55,6 +57,11 @@ export function rootOf(entity: ModelEntity): ModelEntity {
 /** The entity and all below it, depth first. */
 export function familyOf(entity: ModelEntity): ModelEntity[] {
   return [entity, ...entity.children.flatMap(familyOf)];
+}
+
+/** Every row of its table is one of its objects. */
+export function isAlone({ parent, children }: ModelEntity): boolean {
+  return !parent && children.length === 0;
 }
 
 export function ownAttributes({ attributes, parent }: ModelEntity): ModelAttribute[] {

@@ -1,6 +1,6 @@
 import { quote } from '../database.ts';
 import type { Link } from '../layout/links.ts';
-import { familyOf, type ModelEntity } from '../model/model.ts';
+import { familyOf, isAlone, type ModelEntity } from '../model/model.ts';
 import type { Store } from '../store.ts';
 
 /** A set of rows in SQL. `from` follows FROM and ends in a WHERE clause, so more tests can be appended with AND. */
@@ -14,14 +14,19 @@ export interface RowsSql {
 function familySql(store: Store, entity: ModelEntity, alias: string, kind: string, join = ''): string {
   const numbers = familyOf(entity).flatMap((member) => store.tables.get(member)?.number ?? []);
   // A table of one entity needs no test, which lets SQLite answer from an index alone.
-  const isAlone = !entity.parent && entity.children.length === 0;
-  const test = isAlone ? '1' : `${kind} IN (${numbers.join(', ')})`;
+  const test = isAlone(entity) ? '1' : `${kind} IN (${numbers.join(', ')})`;
   return `${quote(store.tables.get(entity)?.table ?? '')} AS ${alias} ${join} WHERE ${test}`;
 }
 
 /** The rows of an entity and its sub-entities. */
 export function entitySql(store: Store, entity: ModelEntity, alias: string): RowsSql {
   return { from: familySql(store, entity, alias, `${alias}.Z_ENT`), order: [{ column: `${alias}.Z_PK` }] };
+}
+
+/** The rows of that very entity, or with `members` of those in its table. It ends in a WHERE clause. */
+export function ownRowsSql(store: Store, entity: ModelEntity, members = [entity]): string {
+  const numbers = members.flatMap((member) => store.tables.get(member)?.number ?? []);
+  return `${quote(store.tables.get(entity)?.table ?? '')} WHERE ${isAlone(entity) ? '1' : `+Z_ENT IN (${numbers.join(', ')})`}`;
 }
 
 /** A relationship's members, in its order. `owner` is SQL for the owner's key. */

@@ -1,3 +1,4 @@
+import type { Bytes } from '../database.ts';
 import { StoreError } from '../store-error.ts';
 
 /** Only workers have it, and the DOM's types leave it out. */
@@ -10,13 +11,6 @@ const PART_BYTES = 32 * MEBIBYTE;
 const BLOCK_BYTES = 32 * 1024;
 const MAX_READ_AHEAD_BLOCKS = 128;
 const MAX_KEPT_BLOCKS = (64 * MEBIBYTE) / BLOCK_BYTES;
-
-/** A file's bytes, at once and in any order, as SQLite asks for them. */
-export interface Bytes {
-  size: number;
-  /** Fills `into` from `offset`, and gives how many bytes there were. */
-  read(into: Uint8Array, offset: number): number;
-}
 
 const unreadableFile = (cause: unknown) =>
   new StoreError(

@@ -1,5 +1,5 @@
 import type { Sqlite3Static, WasmPointer } from '@sqlite.org/sqlite-wasm';
-import type { Bytes } from './block-reader.ts';
+import type { Bytes } from '../database.ts';
 
 export const VFS_NAME = 'given-files';
 const SECTOR_BYTES = 4096;

@@ -1,8 +1,7 @@
 import initSqlite, { type PreparedStatement } from '@sqlite.org/sqlite-wasm';
-import { type Database, SAFETY_PRAGMAS, type SqlValue } from '../database.ts';
+import { type Bytes, type Database, SAFETY_PRAGMAS, type SqlValue } from '../database.ts';
 import { decodeText } from '../query/stored-text.ts';
 import { reportingFailure } from '../store-error.ts';
-import type { Bytes } from './block-reader.ts';
 import { installReadOnlyVfs, VFS_NAME } from './read-only-vfs.ts';
 
 // Exclusive locking lets SQLite read a -wal with no shared memory. There is nowhere but memory to sort in.
@@ -62,6 +61,7 @@ export async function loadSqlite(): Promise<OpenDatabase> {
         const xFunc = (_: number, first: unknown, second: unknown) => body(first as SqlValue, second as SqlValue);
         database.createFunction({ name, xFunc, arity: 2, deterministic: true, directOnly: true });
       },
+      files: () => ({ file, wal }),
       close() {
         database.close();
         files.set(filename, EMPTY).set(`${filename}-wal`, EMPTY);

@@ -1,0 +1,61 @@
+import type { Pair } from '../model/match-models.ts';
+import type { ModelRelationship } from '../model/model.ts';
+import type { Store } from '../store.ts';
+import { compareFiles } from './compare-files.ts';
+import { compareMembers } from './compare-members.ts';
+import type { ExternalValues } from './external-values.ts';
+import { type EntityFindings, emptyFindings, isToOne, type PropertyFindings } from './findings.ts';
+import { KeySet } from './key-set.ts';
+import { memberListener } from './member-listener.ts';
+import { objectListener } from './object-listener.ts';
+import { scanTables } from './scan-tables.ts';
+
+const SHARE_OF_SCAN = 0.9;
+
+/** A to-many, which a whole hierarchy can share, and the owners whose members may differ. */
+interface Suspicion extends Pair<ModelRelationship> {
+  suspects: KeySet;
+  holders: { findings: EntityFindings; toMany: PropertyFindings<ModelRelationship> }[];
+}
+
+function listSuspicions(all: EntityFindings[]): Suspicion[] {
+  const byLater = new Map<ModelRelationship, Suspicion[]>();
+  for (const findings of all) {
+    for (const toMany of findings.relationships.filter((each) => !isToOne(each))) {
+      const { before, after } = toMany;
+      const known = byLater.get(after) ?? [];
+      const same = known.find((suspicion) => suspicion.before === before);
+      if (same) same.holders.push({ findings, toMany });
+      else byLater.set(after, [...known, { before, after, suspects: new KeySet(), holders: [{ findings, toMany }] }]);
+    }
+  }
+  return [...byLater.values()].flat();
+}
+
+/** Finds which objects differ, and in which properties. @throws StoreError */
+export function findChanges(
+  stores: Pair<Store>,
+  external: ExternalValues,
+  onProgress: (fraction: number) => void,
+): EntityFindings[] {
+  const all = emptyFindings(stores);
+  const suspicions = listSuspicions(all);
+  const listeners = [
+    ...all.map((findings) => objectListener(stores, findings, external)),
+    ...suspicions.map((suspicion) => memberListener(stores, suspicion, suspicion.suspects)),
+  ];
+  scanTables(stores, listeners, (fraction) => onProgress(fraction * SHARE_OF_SCAN));
+
+  const checks = suspicions.flatMap(({ suspects, holders }) => holders.map((holder) => ({ ...holder, suspects })));
+  const total = checks.reduce((sum, { suspects }) => sum + suspects.size, 0);
+  let checked = 0;
+  for (const { findings, toMany, suspects } of checks) {
+    compareMembers(stores, findings, toMany, suspects, (done) =>
+      onProgress(SHARE_OF_SCAN + ((1 - SHARE_OF_SCAN) * (checked + done)) / total),
+    );
+    checked += suspects.size;
+  }
+  for (const findings of all) compareFiles(stores, findings, external);
+  onProgress(1);
+  return all;
+}

@@ -1,0 +1,37 @@
+import type { Change } from '../../protocol/changes.ts';
+import type { ModelChange } from '../../protocol/model-changes.ts';
+
+export type Tally = Record<Change['kind'], number>;
+
+export interface DiffQuery {
+  offset: number;
+  limit: number;
+  /** Only that very entity's objects, as `counts` has them. Default: all. */
+  entity?: string | undefined;
+  /** Default: all. */
+  kind?: Change['kind'] | undefined;
+  /** Cuts strings to this many Unicode scalars, and names them in `truncated`. Default: nothing is cut. */
+  preview?: number | undefined;
+  /** The most members that one side of a to-many lists. Default: 10,000. */
+  maxMembers?: number | undefined;
+  /** As the routes take them. One that fits only one of the stores holds there. Default: none. */
+  labels?: string[] | undefined;
+}
+
+export interface DiffPage {
+  /** How many changes the query selects, before `offset` and `limit`. */
+  total: number;
+  changes: Change[];
+}
+
+/** How one store differs from another. It holds only keys, and reads the values of each page from the stores. */
+export interface StoreDiff {
+  total: number;
+  /** Only entities that have changes. */
+  counts: Record<string, Tally>;
+  model: ModelChange[];
+  /** What makes the result less than certain or complete. */
+  warnings: string[];
+  /** Inserts, then updates, then deletes, each by entity and key. @throws StoreError */
+  page(query: DiffQuery): DiffPage;
+}

@@ -1,0 +1,10 @@
+import { StoreError } from '../store-error.ts';
+
+/** A table's pages break the rules of sqlite.org/fileformat2.html. */
+export class DamagedPageError extends StoreError {
+  override readonly name = 'DamagedPageError';
+
+  constructor(what: string) {
+    super(`The file is damaged: ${what}.`);
+  }
+}
