@@ -14,6 +14,8 @@ var standInSupport: [Target] = []
     .target(
       name: "CoreData", dependencies: ["SystemSQLite"], path: "native-agent/LinuxSupport/CoreData",
       swiftSettings: checked))
+  platformSupport.append(
+    .target(name: "DarwinSymbols", path: "native-agent/LinuxSupport/DarwinSymbols", swiftSettings: checked))
   if FileManager.default.fileExists(atPath: "/usr/include/dns_sd.h") {
     platformSupport.append(.systemLibrary(name: "dnssd", path: "native-agent/LinuxSupport/dnssd"))
   }

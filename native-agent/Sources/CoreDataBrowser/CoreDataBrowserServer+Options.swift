@@ -59,6 +59,12 @@ extension CoreDataBrowserServer {
     var net = ExceptionNet()
 
     public init() {}
+
+    var forReadingOnly: Options {
+      var options = self
+      options.readOnly = true
+      return options
+    }
   }
 
   public enum BindAddress: Sendable {

@@ -21,13 +21,13 @@ public final class CoreDataBrowserServer: Sendable {
 
   private let lifecycle: Lifecycle
 
-  private init(serving contexts: [ServedContext], options: Options) {
+  private init(serving contexts: [ServedContext], options: Options, failure: Error? = nil) {
     let netted = contexts.map { context in
       var netted = context
       netted.net = options.net
       return netted
     }
-    lifecycle = Lifecycle(contexts: netted, options: options)
+    lifecycle = Lifecycle(contexts: netted, options: options, failure: failure)
   }
 
   /// Serves several contexts. The first is the default, and one whose name is already taken is dropped.
@@ -49,13 +49,19 @@ public final class CoreDataBrowserServer: Sendable {
 
   /// Serves what is saved in a coordinator that is not the app's, and never writes to it.
   package convenience init(savedDataOf coordinator: NSPersistentStoreCoordinator, name: String, options: Options) {
-    let context = NSManagedObjectContext(concurrencyType: .privateQueueConcurrencyType)
-    context.persistentStoreCoordinator = coordinator
-    var served = ServedContext(name: name, context: context)
-    served.readsAfresh = true
-    var options = options
-    options.readOnly = true
-    self.init(serving: [served], options: options)
+    self.init(serving: [ServedContext(savedDataOf: coordinator, name: name)], options: options.forReadingOnly)
+  }
+
+  /// Likewise for each store that is on disk. If one cannot be opened, `start()` throws the reason.
+  package convenience init(savedStores: [SavedStore], options: Options) {
+    var contexts: [ServedContext] = []
+    var failure: Error?
+    do {
+      contexts = try SavedStore.open(savedStores).map { ServedContext(savedDataOf: $0.coordinator, name: $0.name) }
+    } catch {
+      failure = error
+    }
+    self.init(serving: contexts, options: options.forReadingOnly, failure: failure)
   }
 
   public var state: State { lifecycle.state }

@@ -5,46 +5,33 @@
 
   @available(macOS 14, iOS 17, tvOS 17, watchOS 10, *)
   extension CoreDataBrowserServer {
-    /// Serves a SwiftData store through a Core Data stack of its own, which sees saved changes only.
+    /// Serves each of the container's configurations that is on disk, as a context with that configuration's name.
+    ///
+    ///     try CoreDataBrowserServer(container: modelContainer).start()
+    ///
+    /// It reads through a Core Data stack of its own, which sees saved changes only. It never creates, migrates or
+    /// writes a store, whatever `options.readOnly` says. If a store cannot be opened, `start()` throws.
+    public convenience init(container: ModelContainer, options: Options = Options()) {
+      let stores = container.configurations.map { configuration -> SavedStore in
+        // The class method that takes a schema is not in iOS 17 or 18.
+        let models = [configuration.schema, container.schema].map { (schema: Schema?) in
+          schema.flatMap { NSManagedObjectModel().makeManagedObjectModel(for: $0) }
+        }
+        let url: URL? = configuration.isStoredInMemoryOnly ? nil : configuration.url
+        return SavedStore(name: configuration.name, url: url, models: models)
+      }
+      self.init(savedStores: stores, options: options)
+    }
+
+    /// Serves one SwiftData store as the context `SwiftData`, in the same way as `init(container:options:)`.
     ///
     ///     try CoreDataBrowserServer(models: [Trip.self], storeURL: configuration.url).start()
     ///
-    /// Call it after the `ModelContainer` is made, with the same model types. It never creates, migrates or writes
-    /// a store, whatever `options.readOnly` says.
+    /// Call it after the `ModelContainer` is made, with the same model types.
     public convenience init(models: [any PersistentModel.Type], storeURL: URL, options: Options = Options()) throws {
-      // An in-memory configuration has the null device as its URL.
-      guard storeURL.path != "/dev/null", FileManager.default.fileExists(atPath: storeURL.path) else {
-        throw SwiftDataStoreError.noStore(storeURL)
-      }
-      guard let model = NSManagedObjectModel.makeManagedObjectModel(for: models) else {
-        throw SwiftDataStoreError.noModel
-      }
-      let coordinator = NSPersistentStoreCoordinator(managedObjectModel: model)
-      let storeOptions: [AnyHashable: Any] = [
-        NSReadOnlyPersistentStoreOption: true,
-        // SwiftData tracks history, and Core Data objects to a stack that does not.
-        NSPersistentHistoryTrackingKey: true,
-        // This stack hears of the app's saves in no other way.
-        NSPersistentStoreRemoteChangeNotificationPostOptionKey: true,
-        NSMigratePersistentStoresAutomaticallyOption: false,
-      ]
-      _ = try coordinator.addPersistentStore(
-        ofType: NSSQLiteStoreType, configurationName: nil, at: storeURL, options: storeOptions)
+      let model = NSManagedObjectModel.makeManagedObjectModel(for: models)
+      let coordinator = try SavedStore(name: "SwiftData", url: storeURL, models: [model]).open()
       self.init(savedDataOf: coordinator, name: "SwiftData", options: options)
-    }
-  }
-
-  private enum SwiftDataStoreError: LocalizedError {
-    case noStore(URL)
-    case noModel
-
-    var errorDescription: String? {
-      switch self {
-      case .noStore(let url):
-        return "There is no store at \(url.path). Make the ModelContainer first. An in-memory store cannot be served."
-      case .noModel:
-        return "SwiftData could not make a Core Data model from these types."
-      }
     }
   }
 #endif

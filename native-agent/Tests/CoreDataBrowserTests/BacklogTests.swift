@@ -25,7 +25,7 @@ final class BacklogTests: XCTestCase {
       XCTAssertLessThanOrEqual(backlog.events.count, 32)
     }
     let lists = backlog.take(allowance: 1).compactMap { event -> ChangeList? in
-      guard case .changes(let list, _, _) = event else { return nil }
+      guard case .changes(let list, _, _, _) = event else { return nil }
       return list
     }
     XCTAssertEqual(lists.map(\.counts.total).reduce(0, +), sent)
@@ -38,6 +38,28 @@ final class BacklogTests: XCTestCase {
     later.add(Change(kind: .insert, id: "p2", entity: "Tag", summary: "", temporaryID: "t2"))
     list.append(later)
     XCTAssertEqual(list.renamed, ["t2": "p2"])
+  }
+
+  func testMergedSavesKeepAStackOnlyIfAllHaveIt() {
+    let origin = Event.Origin(stage: .saved, context: nil, author: nil)
+    func merged(_ traces: [SaveTrace]) -> [SaveTrace?] {
+      var backlog = Backlog()
+      for trace in traces {
+        backlog.append(.changes(ChangeList(), origin, Date(), trace: trace))
+        backlog.append(.unlistedSave(origin, Date(), trace))
+      }
+      return backlog.take(allowance: 1).map { event in
+        if case .unlistedSave(_, _, let trace) = event { return trace }
+        guard case .changes(_, _, _, let trace) = event else { return nil }
+        return trace
+      }
+    }
+    let here = SaveTrace(stack: "a", duration: 1)
+    let there = SaveTrace(stack: "b", duration: nil)
+    let same = SaveTrace(stack: "a", duration: 3, count: 3)
+    XCTAssertEqual(merged([here, here, here]), [same, same])
+    let mixed = SaveTrace(stack: nil, duration: nil, count: 3)
+    XCTAssertEqual(merged([here, there, here]), [mixed, mixed])
   }
 
   func testTooManyAuthorsAreAnOverflow() {
@@ -59,7 +81,8 @@ final class BacklogTests: XCTestCase {
     return backlog.take(allowance: allowance).map { event in
       switch event {
       case .stale(let reason): return reason.rawValue
-      case .changes(let list, let origin, _): return "\(origin.author ?? "")\(list.counts.total)"
+      case .unlistedSave(let origin, _, let trace): return "unlisted \(origin.author ?? "")\(trace.count)"
+      case .changes(let list, let origin, _, _): return "\(origin.author ?? "")\(list.counts.total)"
       }
     }.joined(separator: " ")
   }

@@ -45,7 +45,7 @@ final class EventLoadTests: ListeningTestCase {
 
   func testNothingIsObservedOrKeptWithoutAListener() throws {
     let served = ServedContext(name: "App", context: try container().newBackgroundContext())
-    let (app, feed, witness) = (served.context, EventFeed(of: served, among: [served]), Witness())
+    let (app, feed, witness) = (served.context, EventFeed(of: served, among: [served], stacks: StackTable()), Witness())
     let listeners = (0..<2).map { _ in EventListener(feed: feed, launchID: "") }
     func looksAtAChange() throws -> Int {
       witness.looks.update { $0 = 0 }

@@ -55,6 +55,19 @@ final class ExceptionTests: WritingTestCase {
     XCTAssertEqual(try events.message().brief, "stale: merge")
   }
 
+  func testASaveThatCannotBeReadIsStillReported() throws {
+    let events = try client()
+    try events.listen()
+    try app().event {
+      raising.update { $0 = .read }
+      try $0.add("Tag", ["name": "a"])
+      try $0.save()
+    }
+    let news = try events.news()
+    XCTAssertEqual(news.brief, "stale: save")
+    XCTAssertNotNil(news["stack"])
+  }
+
   #if canImport(ObjectiveC)
     func testARealExceptionFromAnObserverOfTheSaveIsCaught() throws {
       let before = try stored()

@@ -31,6 +31,27 @@
       XCTAssertEqual(try client.request("/api/entities/Trip").rows.strings("summary"), ["Bern"])
     }
 
+    func testAContainerIsServedAndItsSavesAreHeard() throws {
+      try FileManager.default.createDirectory(at: folder, withIntermediateDirectories: true)
+      let configuration = ModelConfiguration("Trips", url: folder.appendingPathComponent("Trips.store"))
+      let container = try ModelContainer(for: Trip.self, configurations: configuration)
+      let port = try keep(CoreDataBrowserServer(container: container, options: options)).start().port
+      let (client, events) = try (WireClient(port: port), WireClient(port: port))
+      XCTAssertEqual(try client.request("/api/contexts").list.strings("name"), ["Trips"])
+      try events.listen()
+
+      let context = ModelContext(container)
+      context.insert(Trip(name: "Zürich"))
+      try context.save()
+      XCTAssertEqual(try events.news().brief, "stale: save")
+      XCTAssertEqual(try client.request("/api/entities/Trip").rows.strings("summary"), ["Zürich"])
+    }
+
+    func testAContainerInMemoryDoesNotStart() throws {
+      let container = try ModelContainer(for: Trip.self, configurations: ModelConfiguration(isStoredInMemoryOnly: true))
+      XCTAssertThrowsError(try CoreDataBrowserServer(container: container, options: options).start())
+    }
+
     func testAMissingStoreIsNotCreated() {
       let url = FileManager.default.temporaryDirectory.appendingPathComponent("\(UUID()).store")
       XCTAssertThrowsError(try CoreDataBrowserServer(models: [Trip.self], storeURL: url))

@@ -78,6 +78,7 @@ struct APIError: Error, Equatable {
   static func unknownEntity(_ name: String) -> Self { Self(404, "unknown_entity", "Unknown entity: \(name)") }
   static func unknownRoute(_ path: String) -> Self { Self(404, "unknown_route", "Unknown route: \(path)") }
   static func notFound(_ uri: ObjectURI) -> Self { Self(404, "not_found", "Object not found: \(uri.text)") }
+  static func unknownStack(_ id: String) -> Self { Self(404, "not_found", "The app no longer has the stack \(id)") }
   static func noValue(_ message: String) -> Self { Self(404, "no_value", message) }
   static func readOnly(_ message: String) -> Self { Self(405, "read_only", message) }
   static func methodNotAllowed(_ method: String) -> Self {

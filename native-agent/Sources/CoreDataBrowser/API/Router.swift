@@ -6,11 +6,11 @@ struct Router: Sendable {
 
   private static let readingExtras = [
     "related", "value", "preview", "searchAll", "abstract", "filter", "links", "events", "pending",
-    "elements", "identity", "keySort", "members", "own", "values", "labels", "valueStart", "definition",
+    "elements", "identity", "keySort", "members", "own", "values", "labels", "valueStart", "definition", "stack",
   ]
   /// How long a health reply is reused, so that a client that polls it does not keep taking the coordinator's lock.
   private static let healthSeconds = 0.1
-  private static let routesWithoutData = ["health", "contexts", "events", "copy"].map { ["api", $0] }
+  private static let routesWithoutData = ["health", "contexts", "events", "copy", "stack"].map { ["api", $0] }
 
   /// The first is the default. Never empty.
   let contexts: [ServedContext]
@@ -23,6 +23,8 @@ struct Router: Sendable {
   /// For the routes that ask a coordinator, which may be busy, but no context.
   private let storeQueue = DispatchQueue(label: "CoreDataBrowser.stores", autoreleaseFrequency: .workItem)
   private let feeds: [ContextName: EventFeed]
+  private let stacks: StackTable
+  private let namer = StackNamer()
   private let recentHealth = Locked<[ContextName: (response: HTTPResponse, expiry: DispatchTime)]>([:])
   private let launchID = UUID().uuidString
 
@@ -32,7 +34,10 @@ struct Router: Sendable {
     self.writes = writes
     self.copies = copies
     self.deadline = deadline
-    feeds = Dictionary(uniqueKeysWithValues: contexts.map { ($0.label, EventFeed(of: $0, among: contexts)) })
+    let stacks = StackTable()
+    self.stacks = stacks
+    feeds = Dictionary(
+      uniqueKeysWithValues: contexts.map { ($0.label, EventFeed(of: $0, among: contexts, stacks: stacks)) })
   }
 
   private var capabilities: [String] {
@@ -100,6 +105,10 @@ struct Router: Sendable {
     case ["api", "copy"]:
       guard let copies else { throw APIError.copyDisabled }
       copies.respond(withCopyOf: try context(for: query), for: progress, reply: reply)
+    case ["api", "stack"]:
+      let id = try query.required("id")
+      guard let addresses = stacks.addresses(of: id) else { throw APIError.unknownStack(id) }
+      namer.name(addresses) { reply(HTTPResponse(json: .object([("frames", .array($0.map(\.json)))]))) }
     default:
       guard let route = DataRoute(segments) else { throw APIError.unknownRoute(head.path) }
       try route.respond(to: query, from: context(for: query), within: deadline, for: progress, reply: reply)

@@ -35,12 +35,7 @@ struct Backlog {
     var joined: [Event] = []
     for event in events {
       let earlier = joined.firstIndex(where: event.isAlike).map { joined.remove(at: $0) }
-      if case .changes(var list, _, _)? = earlier, case .changes(let later, let origin, let date) = event {
-        list.append(later)
-        joined.append(.changes(list, origin, date))
-      } else {
-        joined.append(event)
-      }
+      joined.append(earlier?.followed(by: event) ?? event)
     }
     return joined
   }
@@ -48,8 +43,10 @@ struct Backlog {
 
 extension Event {
   fileprivate var origin: Origin? {
-    guard case .changes(_, let origin, _) = self else { return nil }
-    return origin
+    switch self {
+    case .changes(_, let origin, _, _), .unlistedSave(let origin, _, _): return origin
+    case .stale: return nil
+    }
   }
 
   fileprivate func settlesChanges(in context: String?) -> Bool {
@@ -58,7 +55,22 @@ extension Event {
   }
 
   fileprivate func isAlike(_ other: Event) -> Bool {
-    if case .stale(let reason) = self, case .stale(reason) = other { return true }
-    return origin != nil && origin == other.origin
+    switch (self, other) {
+    case (.stale(let reason), .stale(let otherReason)): return reason == otherReason
+    case (.changes, .changes), (.unlistedSave, .unlistedSave): return origin == other.origin
+    default: return false
+    }
+  }
+
+  /// One event for two that are alike.
+  fileprivate func followed(by later: Event) -> Event {
+    switch (self, later) {
+    case (.changes(var list, _, _, let trace), .changes(let more, let origin, let date, let laterTrace)):
+      list.append(more)
+      return .changes(list, origin, date, trace: laterTrace.flatMap { trace?.merging($0) })
+    case (.unlistedSave(_, _, let trace), .unlistedSave(let origin, let date, let laterTrace)):
+      return .unlistedSave(origin, date, trace.merging(laterTrace))
+    default: return later
+    }
   }
 }

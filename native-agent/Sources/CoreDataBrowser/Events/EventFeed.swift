@@ -13,6 +13,7 @@ final class EventFeed: @unchecked Sendable {
 
   private let context: ServedContext
   private let served: [ServedContext]
+  private let stacks: StackTable
   private let audience = Locked(Audience())
   /// Nil while no delivery is due.
   private let backlog = Locked<Backlog?>(nil)
@@ -23,9 +24,10 @@ final class EventFeed: @unchecked Sendable {
   private var allowance = EventFeed.burst
   private var lastRefill = DispatchTime.now()
 
-  init(of context: ServedContext, among served: [ServedContext]) {
+  init(of context: ServedContext, among served: [ServedContext], stacks: StackTable) {
     self.context = context
     self.served = served
+    self.stacks = stacks
   }
 
   /// Whatever changes after this returns is reported.
@@ -33,7 +35,9 @@ final class EventFeed: @unchecked Sendable {
     audience.update { audience in
       audience.listeners.append(listener)
       guard audience.watcher == nil else { return }
-      audience.watcher = ContextWatcher.start(on: context, among: served) { [weak self] in self?.publish($0) }
+      audience.watcher = ContextWatcher.start(on: context, among: served, stacks: stacks) { [weak self] in
+        self?.publish($0)
+      }
     }
   }
 

@@ -13,11 +13,12 @@ struct EventMessage: Sendable {
     switch event {
     case .stale(let reason):
       self.init(type: "stale", [("reason", .string(reason.rawValue))])
-    case .changes(let list, let origin, let date):
-      var members: [JSON.Member] = [
-        ("saved", .bool(origin.stage == .saved)), ("author", .stringOrNull(origin.author)),
-        ("context", .stringOrNull(origin.context)), ("timestamp", .string(date.wireText)),
-      ]
+    case .unlistedSave(let origin, let date, let trace):
+      self.init(type: "stale", [("reason", .string("save"))] + origin.members(at: date) + trace.members)
+    case .changes(let list, let origin, let date, let trace):
+      var members: [JSON.Member] = [("saved", .bool(origin.stage == .saved))]
+      members += origin.members(at: date)
+      members += trace?.members ?? []
       if origin.stage == .rolledBack { members.append(("cause", .string("rollback"))) }
       self.init(type: "changes", members + list.members)
     }
@@ -25,5 +26,21 @@ struct EventMessage: Sendable {
 
   func encoded(sequenceNumber: Int) -> Data {
     start + Data(",\"seq\":\(sequenceNumber)}".utf8)
+  }
+}
+
+extension Event.Origin {
+  fileprivate func members(at date: Date) -> [JSON.Member] {
+    [("author", .stringOrNull(author)), ("context", .stringOrNull(context)), ("timestamp", .string(date.wireText))]
+  }
+}
+
+extension SaveTrace {
+  fileprivate var members: [JSON.Member] {
+    var members: [JSON.Member] = []
+    if let duration { members.append(("durationMs", .number(digits: String((duration * 1e6).rounded() / 1000)))) }
+    if let stack { members.append(("stack", .string(stack))) }
+    if count > 1 { members.append(("saves", .integer(count))) }
+    return members
   }
 }

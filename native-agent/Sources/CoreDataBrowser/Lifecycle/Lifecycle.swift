@@ -24,6 +24,8 @@ final class Lifecycle: @unchecked Sendable {
 
   private let contexts: [ServedContext]
   private let options: CoreDataBrowserServer.Options
+  /// Why the contexts could not be made.
+  private let failure: Error?
   private let announcer: Announcer
   private let publishedState = Locked(State.stopped)
 
@@ -34,9 +36,10 @@ final class Lifecycle: @unchecked Sendable {
   /// Rises whenever a binding begins or ends, so that late news about an earlier one is dropped.
   private var generation = 0
 
-  init(contexts: [ServedContext], options: CoreDataBrowserServer.Options) {
+  init(contexts: [ServedContext], options: CoreDataBrowserServer.Options, failure: Error?) {
     self.contexts = contexts
     self.options = options
+    self.failure = failure
     announcer = Announcer(options: options)
   }
 
@@ -63,6 +66,7 @@ final class Lifecycle: @unchecked Sendable {
   }
 
   private func makeRun() throws -> Run {
+    if let failure { throw failure }
     try StartRefusal.check(options, contextCount: contexts.count)
     let installation = Installation.shared(in: options.stateDirectory ?? Installation.defaultDirectory)
     let deadline = Deadline(seconds: options.contextTimeout, completionQueue: .global(qos: .userInitiated))

@@ -17,7 +17,10 @@ enum Event: Sendable {
     case overflow, batch, remote, reset, merge
   }
 
-  case changes(ChangeList, Origin, Date)
+  /// Only a save has a trace.
+  case changes(ChangeList, Origin, Date, trace: SaveTrace? = nil)
+  /// A save whose changes cannot be listed.
+  case unlistedSave(Origin, Date, SaveTrace)
   /// Something changed that cannot be listed.
   case stale(StaleReason)
 }

@@ -21,6 +21,13 @@ struct ServedContext: @unchecked Sendable {
     self.init(label: ContextName(name), context: context)
   }
 
+  /// A context of the agent's own, on a coordinator that is not the app's.
+  init(savedDataOf coordinator: NSPersistentStoreCoordinator, name: String) {
+    self.init(name: name, context: NSManagedObjectContext(concurrencyType: .privateQueueConcurrencyType))
+    context.persistentStoreCoordinator = coordinator
+    readsAfresh = true
+  }
+
   var name: String { label.current }
 
   /// Another context of the same model.

@@ -10,24 +10,33 @@ final class ContextWatcher: @unchecked Sendable {
   /// The context's parent and so on. Their unsaved changes show in it, and the last one's saves give it its IDs.
   private let ancestors: [UnsavedTracker]
   private let saves = SaveTracker()
+  private let stacks: StackTable
+  private let files: ServedFiles
   private let servedIDs = Locked(RecentSet<NSManagedObjectID>(capacity: ChangeList.mostRenamed / 2))
   private let observers = Locked<[NSObjectProtocol]>([])
 
   /// Waits for no context.
-  static func start(on served: ServedContext, among all: [ServedContext], publish: @escaping @Sendable (Event) -> Void)
-    -> ContextWatcher
-  {
-    let watcher = ContextWatcher(served, among: all, publish: publish)
+  static func start(
+    on served: ServedContext, among all: [ServedContext], stacks: StackTable,
+    publish: @escaping @Sendable (Event) -> Void
+  ) -> ContextWatcher {
+    let watcher = ContextWatcher(served, among: all, stacks: stacks, publish: publish)
     watcher.observe()
+    watcher.files.refresh()
     for tracker in watcher.trackers { tracker.start() }
     served.watcher.update { $0 = watcher }
     return watcher
   }
 
-  private init(_ served: ServedContext, among all: [ServedContext], publish: @escaping @Sendable (Event) -> Void) {
+  private init(
+    _ served: ServedContext, among all: [ServedContext], stacks: StackTable,
+    publish: @escaping @Sendable (Event) -> Void
+  ) {
     self.served = served
     self.all = all
+    self.stacks = stacks
     self.publish = publish
+    files = ServedFiles(of: served)
     own = UnsavedTracker(served, listsChanges: true, publish: publish)
     ancestors = sequence(first: served.context) { $0.parent }.dropFirst().map {
       UnsavedTracker(served.relative(named: "", context: $0), listsChanges: false) { _ in publish(.stale(.merge)) }
@@ -75,11 +84,20 @@ final class ContextWatcher: @unchecked Sendable {
 
   private func contextWillSave(_ notification: Notification) {
     tracker(of: notification)?.contextWillSave()
-    guard let root = root(of: notification) else { return }
-    try? served.withReader(of: root) { self.saves.contextWillSave($0) }
+    if let root = root(of: notification) {
+      try? served.withReader(of: root) { self.saves.contextWillSave($0) }
+    } else if let (outsider, coordinator) = outsider(of: notification),
+      files.outline?.stores(of: coordinator).isEmpty == false
+    {
+      saves.outsideContextWillSave(outsider)
+    }
   }
 
   private func contextDidSave(_ notification: Notification) {
+    let end = DispatchTime.now()
+    if let (outsider, coordinator) = outsider(of: notification) {
+      return outsideContext(outsider, of: coordinator, didSave: notification, at: end)
+    }
     let tracker = tracker(of: notification)
     guard let root = root(of: notification) else {
       // A save into a parent reaches no store, but the objects no longer count as unsaved here.
@@ -87,14 +105,36 @@ final class ContextWatcher: @unchecked Sendable {
       if tracker?.contextDidSave() != nil { publish(.stale(.merge)) }
       return
     }
+    let duration = saves.duration(ofSaveIn: root, endingAt: end)
     let formerIDs = servedFirst(tracker?.contextDidSave() ?? [:])
     let saved = try? served.withReader(of: root) { self.saves.contextDidSave(notification, formerIDs: formerIDs, $0) }
-    guard var list = saved else { return publish(.stale(.merge)) }
-    guard !list.isEmpty else { return }
+    if saved?.isEmpty != true { report(saved, savedBy: root, in: duration) }
+  }
+
+  /// Its objects are of another model, so the save is reported but not listed.
+  private func outsideContext(
+    _ outsider: NSManagedObjectContext, of coordinator: NSPersistentStoreCoordinator,
+    didSave notification: Notification,
+    at end: DispatchTime
+  ) {
+    guard let outline = files.outline else { return publish(.stale(.merge)) }
+    let stores = outline.stores(of: coordinator)
+    guard !stores.isEmpty else { return }
+    let objects = outline.objects(savedIn: notification, to: stores)
+    let duration = saves.duration(ofSaveIn: outsider, endingAt: end)
+    saves.outsideContextDidSave(outsider, objects: objects)
+    if !objects.isEmpty { report(nil, savedBy: outsider, in: duration) }
+  }
+
+  /// Called on the thread that saved, whose stack it takes.
+  private func report(_ changes: ChangeList?, savedBy context: NSManagedObjectContext, in duration: TimeInterval?) {
+    let signature = context.signature
+    let name = ([served] + all).first { $0.context === context }?.name ?? signature.name
+    let origin = Event.Origin(stage: .saved, context: name, author: signature.author ?? name)
+    let trace = SaveTrace(stack: stacks.capture(), duration: duration)
+    guard var list = changes else { return publish(.unlistedSave(origin, Date(), trace)) }
     list.sort()
-    let signature = root.signature
-    let name = ([served] + all).first { $0.context === root }?.name ?? signature.name
-    publish(.changes(list, Event.Origin(stage: .saved, context: name, author: signature.author ?? name), Date()))
+    publish(.changes(list, origin, Date(), trace: trace))
   }
 
   /// A message may lack room for all, and those that a client has been given matter most.
@@ -118,6 +158,7 @@ final class ContextWatcher: @unchecked Sendable {
     guard let sender = notification.object as? NSPersistentStoreCoordinator,
       sender === served.context.persistentStoreCoordinator
     else { return }
+    if !mayBeEcho { files.refresh() }
     publish(.stale(mayBeEcho && saves.takeEcho() ? .merge : .remote))
   }
 
@@ -132,5 +173,13 @@ final class ContextWatcher: @unchecked Sendable {
       let coordinator = sender.persistentStoreCoordinator, coordinator === served.context.persistentStoreCoordinator
     else { return nil }
     return sender
+  }
+
+  /// Nil unless the sender saves straight to another coordinator's stores.
+  private func outsider(of notification: Notification) -> (NSManagedObjectContext, NSPersistentStoreCoordinator)? {
+    guard let sender = notification.object as? NSManagedObjectContext, sender.parent == nil,
+      let coordinator = sender.persistentStoreCoordinator, coordinator !== served.context.persistentStoreCoordinator
+    else { return nil }
+    return (sender, coordinator)
   }
 }

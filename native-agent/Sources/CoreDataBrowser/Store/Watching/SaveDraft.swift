@@ -4,6 +4,8 @@ import CoreData
 /// much as a message can list. Confined to the saving context's queue.
 final class SaveDraft: @unchecked Sendable {
   private(set) weak var context: NSManagedObjectContext?
+  /// When the agent let the save go on.
+  var start = DispatchTime.now()
   private let expiry = DispatchTime.now() + 30
   private var updated: [NSManagedObject: Snapshot] = [:]
   private var deleted: [NSManagedObject: Change] = [:]

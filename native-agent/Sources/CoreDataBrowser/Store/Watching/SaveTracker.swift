@@ -1,6 +1,7 @@
 import CoreData
 
-/// Follows the saves that reach one coordinator's stores, from whichever context and on whichever queue.
+/// Follows the saves that reach one coordinator's stores, from whichever context and on whichever queue. An outside save
+/// is one that reaches their files through another coordinator.
 final class SaveTracker: Sendable {
   /// How long after a save a remote change notification may still be its echo.
   private static let echoSeconds = 2.0
@@ -11,6 +12,8 @@ final class SaveTracker: Sendable {
     var drafts: [SaveDraft] = []
     var savedIDs = RecentSet<NSManagedObjectID>(capacity: 5000)
     var deletedIDs = RecentSet<NSManagedObjectID>(capacity: 5000)
+    /// An ID is only good in its own coordinator.
+    var outsideURIs = RecentSet<URL>(capacity: 5000)
     var expectedEchoes = 0
     var lastSave = DispatchTime.now()
 
@@ -28,9 +31,35 @@ final class SaveTracker: Sendable {
     let context = reader.context
     let draft = SaveDraft(for: context)
     draft.note(updated: context.updatedObjects, deleted: context.deletedObjects, with: reader)
+    begin(draft, of: context)
+  }
+
+  func outsideContextWillSave(_ context: NSManagedObjectContext) {
+    if context.hasChanges { begin(SaveDraft(for: context), of: context) }
+  }
+
+  /// Nil if the save's start was not seen. Called before the save is reported.
+  func duration(ofSaveIn context: NSManagedObjectContext, endingAt end: DispatchTime) -> TimeInterval? {
+    let start = state.update { $0.drafts.first { $0.context === context }?.start }
+    // An app that uses the context on two threads may have begun another save since.
+    guard let start, start <= end else { return nil }
+    return TimeInterval(end.uptimeNanoseconds - start.uptimeNanoseconds) / 1e9
+  }
+
+  func outsideContextDidSave(_ context: NSManagedObjectContext, objects: some Sequence<NSManagedObject>) {
+    let uris = objects.prefix(state.update { $0.outsideURIs.capacity }).map { $0.objectID.uriRepresentation() }
+    state.update { state in
+      for uri in uris { state.outsideURIs.insert(uri) }
+      _ = state.takeDraft(of: context)
+    }
+  }
+
+  private func begin(_ draft: SaveDraft, of context: NSManagedObjectContext) {
     let writes = context.hasChanges
+    draft.start = .now()
     state.update { state in
       _ = state.takeDraft(of: context)
+      state.drafts.removeAll(where: \.isAbandoned)
       state.drafts.append(draft)
       guard writes else { return }
       state.expectedEchoes = state.awaitsEchoes ? min(state.expectedEchoes + 1, Self.mostEchoes) : 1
@@ -73,7 +102,8 @@ final class SaveTracker: Sendable {
   /// Whether a merge only brings saves that were reported, or one that is about to be.
   func explainsMerge(of ids: [NSManagedObjectID]) -> Bool {
     state.update { state in
-      !state.drafts.allSatisfy(\.isAbandoned) || ids.allSatisfy(state.savedIDs.contains)
+      !state.drafts.allSatisfy(\.isAbandoned)
+        || ids.allSatisfy { state.savedIDs.contains($0) || state.outsideURIs.contains($0.uriRepresentation()) }
     }
   }
 

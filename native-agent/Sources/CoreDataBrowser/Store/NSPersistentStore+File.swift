@@ -6,4 +6,7 @@ extension NSPersistentStore {
     guard type != NSInMemoryStoreType, let url, url.isFileURL, !url.path.hasPrefix("/dev/null") else { return nil }
     return url
   }
+
+  /// The same for two stores on one file, whatever links lead to it.
+  var realPath: String? { fileURL?.resolvingSymlinksInPath().path }
 }

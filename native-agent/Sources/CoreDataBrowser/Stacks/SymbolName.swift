@@ -1,0 +1,51 @@
+import Foundation
+
+/// A function's name, as a person reads it.
+struct SymbolName {
+  /// How the names start of what compilers and runtimes generate, and of the agent's exception catcher.
+  private static let generated = [
+    "reabstraction thunk", "partial apply", "protocol witness for", "dispatch thunk of", "vtable thunk for",
+    "curry thunk of", "thunk for", "outlined ", "@objc ", "@nonobjc ", "__swift_", "__tsan", "__interceptor_", "_start",
+    "CDBCatchException",
+  ]
+  /// Their code can be linked, specialised or inlined into the app's image.
+  private static let otherModules: Set = [
+    "CoreDataBrowser", "CoreDataBrowserSwiftData", "CoreDataBrowserUI", "CoreData", "Swift", "_Concurrency", "Dispatch",
+    "Foundation", "Combine", "Observation", "SwiftData", "SwiftUI", "__C",
+  ]
+
+  let text: String
+
+  init(mangled: String) {
+    self.init(demangled: Demangler.demangle(mangled) ?? mangled)
+  }
+
+  /// A private name comes with its file's hash, as in `Store.(save in _4F2A…)()`.
+  init(demangled: String) {
+    text = demangled.replacingOccurrences(
+      of: #"\(([^ ()]+) in _[0-9A-F]{32}\)"#, with: "$1", options: .regularExpression)
+  }
+
+  /// Whether the app's developer wrote it, if it is in one of the app's images.
+  var isAppCode: Bool {
+    let isGenerated = Self.generated.contains { text.hasPrefix($0) || outline.contains("for \($0)") }
+    return !isGenerated && !Self.otherModules.contains(module ?? "")
+  }
+
+  /// Of the outermost function, which a closure's name gives last.
+  private var module: String? {
+    let function = outline.components(separatedBy: " in ").last ?? ""
+    return function.split(separator: " ").first { $0.contains(".") }.map { String($0.prefix { $0 != "." }) }
+  }
+
+  /// Without anything in brackets, where types name other modules. An extension counts as the module that has it.
+  private var outline: String {
+    let plain = text.replacingOccurrences(of: #"\(extension in (\w+)\):"#, with: "$1.", options: .regularExpression)
+    var depth = 0
+    return plain.replacingOccurrences(of: "->", with: "").filter { character in
+      if "(<[".contains(character) { depth += 1 }
+      defer { if ")>]".contains(character) { depth = max(0, depth - 1) } }
+      return depth == 0
+    }
+  }
+}

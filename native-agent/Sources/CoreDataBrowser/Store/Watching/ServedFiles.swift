@@ -1,0 +1,64 @@
+import CoreData
+
+/// Knows a served context's store files, to recognise the saves that reach them through another coordinator, such as
+/// SwiftData's. The served coordinator may be busy, so it is never asked on the thread that saves.
+final class ServedFiles: Sendable {
+  struct Outline: Sendable {
+    let paths: Set<String>
+    let entityNames: Set<String>
+
+    /// Those of another coordinator's stores that are on these files.
+    func stores(of coordinator: NSPersistentStoreCoordinator) -> [NSPersistentStore] {
+      coordinator.persistentStores.filter { $0.realPath.map(paths.contains) ?? false }
+    }
+
+    /// The saving coordinator may have other stores, and CloudKit saves entities of its own.
+    func objects(savedIn notification: Notification, to stores: [NSPersistentStore]) -> some Collection<NSManagedObject>
+    {
+      let saved = [NSInsertedObjectsKey, NSUpdatedObjectsKey, NSDeletedObjectsKey].map(notification.objects)
+      return saved.joined().lazy.filter { object in
+        entityNames.contains(object.entity.name ?? "") && stores.contains { $0 === object.objectID.persistentStore }
+      }
+    }
+  }
+
+  private struct LookUp {
+    let coordinator: ObjectIdentifier?
+    let outline = Locked<Outline?>(nil)
+    let finished = DispatchGroup()
+    /// One moment for all saves, so that together they wait no longer than this.
+    let patience = DispatchTime.now() + 0.25
+  }
+
+  private let served: ServedContext
+  private let latest = Locked<LookUp?>(nil)
+
+  init(of served: ServedContext) {
+    self.served = served
+  }
+
+  /// Nil while the coordinator has not answered.
+  var outline: Outline? {
+    let coordinator = served.context.persistentStoreCoordinator.map(ObjectIdentifier.init)
+    let lookUp = latest.current.flatMap { $0.coordinator == coordinator ? $0 : nil } ?? startLookUp()
+    _ = lookUp.finished.wait(timeout: lookUp.patience)
+    return lookUp.outline.current
+  }
+
+  /// Returns at once.
+  func refresh() {
+    _ = startLookUp()
+  }
+
+  private func startLookUp() -> LookUp {
+    let lookUp = LookUp(coordinator: served.context.persistentStoreCoordinator.map(ObjectIdentifier.init))
+    latest.update { $0 = lookUp }
+    DispatchQueue.global(qos: .userInitiated).async(group: lookUp.finished) { [served, outline = lookUp.outline] in
+      let coordinator = served.context.persistentStoreCoordinator
+      let paths = coordinator?.persistentStores.compactMap(\.realPath) ?? []
+      let names = coordinator?.managedObjectModel.entities.compactMap(\.name) ?? []
+      outline.update { $0 = Outline(paths: Set(paths), entityNames: Set(names)) }
+    }
+    return lookUp
+  }
+}

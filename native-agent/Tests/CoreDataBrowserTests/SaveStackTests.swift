@@ -1,0 +1,85 @@
+import CoreData
+import XCTest
+
+@testable import CoreDataBrowser
+@testable import CoreDataBrowserDemo
+
+final class SaveStackTests: ListeningTestCase {
+  func testAStackLeadsToTheDemosOwnFunction() throws {
+    let (app, events, http) = try listen()
+    let puppet = try puppet(of: app)
+    for command in [#"{"do":"insert","entity":"Tag","attrs":{"name":"a"}}"#, #"{"do":"save"}"#] {
+      _ = puppet.answer(command)
+    }
+    XCTAssertEqual(try events.news().keys.filter(["stack", "durationMs"].contains), [], "It is not saved yet")
+
+    let frames = try frames(of: events.news(), from: http)
+    let symbols = frames.strings("symbol")
+    let own = frames.filter { $0["isApp"] as? Bool == true }
+    XCTAssertEqual(own.strings("symbol").first?.prefix { $0 != "(" }, "CoreDataBrowserDemo.Puppet.save", "\(symbols)")
+    XCTAssertGreaterThan(try XCTUnwrap(own.first?["offset"] as? Int), 0)
+    XCTAssertEqual(frames.first?["isApp"] as? Bool, false)
+    XCTAssertEqual(
+      symbols.filter { $0.contains("ContextWatcher") || $0.contains("StackTable") || $0.hasPrefix("$s") }, [])
+  }
+
+  func testSavesFromOnePlaceShareAnID() throws {
+    let (app, events, _) = try listen()
+    let importer = try container().newBackgroundContext()
+    func stack() throws -> String { try XCTUnwrap(events.news()["stack"] as? String) }
+    var ids: [String] = []
+    for _ in 1...2 {
+      try saveTag(in: importer)
+      ids.append(try stack())
+    }
+    try saveTag(in: importer)
+    XCTAssertEqual(ids[0], ids[1])
+    XCTAssertNotEqual(ids[0], try stack())
+    withExtendedLifetime(app) {}
+  }
+
+  func testTheDurationCoversWhatTheAppDoesDuringTheSave() throws {
+    let (_, events, _) = try listen()
+    let importer = try container().newBackgroundContext()
+    // A later observer than the agent's. A sleep is never shorter than asked.
+    let slow = Recorder(of: NSManagedObjectContext.willSaveObjectsNotification) { _ in usleep(30_000) }
+    let start = DispatchTime.now().uptimeNanoseconds
+    try withExtendedLifetime(slow) { try saveTag(in: importer) }
+    let whole = Double(DispatchTime.now().uptimeNanoseconds - start) / 1e6
+    let duration = try XCTUnwrap(events.news()["durationMs"] as? Double)
+    XCTAssertTrue((30...whole).contains(duration), "\(duration) of \(whole)")
+  }
+
+  func testTheAgentsOwnWriteHasNoFrameOfTheApp() throws {
+    options.readOnly = false
+    let (_, events, http) = try listen()
+    XCTAssertEqual(try http.request("/api/object?id=\(id("Tag/p7"))", method: "DELETE").status, 200)
+    let frames = try frames(of: events.news(), from: http)
+    XCTAssertTrue(frames.strings("symbol").contains { $0.contains("CoreDataBrowser.WriteQueue") })
+    XCTAssertEqual(frames.filter { $0["isApp"] as? Bool == true }.strings("symbol"), [])
+  }
+
+  func testAnUnknownStackIsNotFound() throws {
+    let http = try connect()
+    XCTAssertEqual(try http.request("/api/stack?id=1&ctx=Any").outcome, "404 not_found")
+    XCTAssertEqual(try http.request("/api/stack").outcome, "400 invalid_parameter")
+  }
+
+  func testTheStackThatWasLongestUnusedMakesRoom() {
+    let table = StackTable(capacity: 2)
+    let ids = [[1], [2], [1], [3]].map(table.id)
+    XCTAssertEqual(ids.map(table.addresses), [[1], nil, [1], [3]])
+    XCTAssertNil(table.addresses(of: StackTable().id(for: [1])), "An ID from another launch")
+  }
+
+  private func saveTag(in context: NSManagedObjectContext) throws {
+    try context.event {
+      try $0.add("Tag", ["name": "a"])
+      try $0.save()
+    }
+  }
+
+  private func frames(of event: JSONObject, from http: WireClient) throws -> [JSONObject] {
+    try http.request("/api/stack?id=\(XCTUnwrap(event["stack"] as? String))").json.list("frames")
+  }
+}
