@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { getRequestListener } from '@hono/node-server';
+import { getRequestListener, type HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import * as v from 'valibot';
 import style from '../../native-agent/Sources/CoreDataBrowser/Resources/lab.css?raw';
@@ -15,6 +16,8 @@ import { RequestError } from '../store-file/request-error.ts';
 import { createScratch } from './disk/scratch.ts';
 import { createCollector } from './memory.ts';
 import { guardAccess } from './server/access.ts';
+import { createCopierProcess } from './server/copier-process.ts';
+import { createCopyRoute } from './server/copy-route.ts';
 import { createEventSockets } from './server/event-sockets.ts';
 import { LOOPBACK, listenOnLoopback } from './server/listen.ts';
 import { createPageRoutes } from './server/page-routes.ts';
@@ -25,19 +28,21 @@ import { printable } from './terminal/printable.ts';
 
 const MAX_HEADER_BYTES = 32 * 1024;
 
-// The build puts it beside this file.
-const QUERY_ENTRY = fileURLToPath(import.meta.url).replace(/[^/\\]+$/, 'query.js');
+/** The build puts the other processes' entries beside this file. */
+const entryNamed = (name: string) => join(dirname(fileURLToPath(import.meta.url)), name);
 
 /** Serves store files on loopback until the process is told to stop. */
 export async function serve(stores: StoresName, port = DEFAULT_PORT): Promise<void> {
   const scratch = createScratch();
   const findServed = await servedAt(stores, scratch);
-  const queries = createQueryProcess(QUERY_ENTRY, findServed, scratch);
-  const events = createEventSockets(findServed);
+  const queries = createQueryProcess(entryNamed('query.js'), findServed, scratch);
+  const startCopier = () => createCopierProcess(entryNamed('copier.js'), scratch);
+  const events = createEventSockets(findServed, startCopier);
+  const sendCopy = createCopyRoute(findServed, startCopier);
   const askHealth = () => queries.relay(new Request(`http://${LOOPBACK}${ROUTES.health.path}`));
   let health = await askHealth();
 
-  const app = new Hono()
+  const app = new Hono<{ Bindings: HttpBindings }>()
     .use(guardAccess)
     .route('/', createPageRoutes({ html, script, style }))
     .get(ROUTES.health.path, async () => {
@@ -48,6 +53,7 @@ export async function serve(stores: StoresName, port = DEFAULT_PORT): Promise<vo
     .get(ROUTES.events.path, () => {
       throw new RequestError('upgrade_required', 'This route is a WebSocket.');
     })
+    .get(ROUTES.copy.path, ({ req, env }) => sendCopy(req.query('ctx'), env.outgoing))
     .all('*', async ({ req }) => responseOf(await queries.relay(req.raw).catch(asFailure)))
     .onError(errorResponse);
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, getRequestListener(app.fetch));

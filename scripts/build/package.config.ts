@@ -24,7 +24,11 @@ const PARTS: Record<string, UserConfig> = {
     minify: true,
     emitAssets: true,
     rolldownOptions: {
-      input: { 'coredata-browser': 'lib/cli/main.ts', query: 'lib/cli/server/query-main.ts' },
+      input: {
+        'coredata-browser': 'lib/cli/main.ts',
+        query: 'lib/cli/server/query-main.ts',
+        copier: 'lib/cli/server/copier-main.ts',
+      },
       plugins: [markAsCommonJs],
       output: {
         format: 'cjs',

@@ -23,9 +23,9 @@ describe.each([
     const { client } = await forThisTest(startServe(path));
     const listener = hasListener ? await listenTo(client) : undefined;
     app.exec(ADD_TAG);
-    await listener?.next();
+    await listener?.nextStale();
     expect(await tagCount(client)).toBe(9);
-    const expectEvent = async () => listener && expect(await listener.next()).toMatchObject({ type: 'stale' });
+    const expectEvent = () => listener?.nextStale();
     return { path, app, client, expectEvent };
   }
 

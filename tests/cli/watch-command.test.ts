@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { rmSync, truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { storeWithHistory } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
@@ -20,14 +20,23 @@ test('each commit to a file is an event on a line, and the app can still lock th
   await expect.poll(watch.events).toMatchObject([
     { type: 'hello', seq: 0 },
     { type: 'stale', seq: 1, reason: 'commit' },
+    { type: 'changes', seq: 2, changes: [{ kind: 'insert', after: { name: 'new' } }] },
   ]);
   expect(app.prepare('PRAGMA journal_mode = DELETE').get().journal_mode).toBe('delete');
   watch.child.kill();
   expect((await watch.ended).status).toBe(0);
 });
 
-test('persistent history names the objects of each new transaction, once and in order', async () => {
+test('a commit is printed with its values', async () => {
+  const path = scratchStore();
+  const watch = await watching(path);
+  openAsApp(path).exec(`UPDATE ZBOOK SET ZCOPIES = 12 WHERE ZTITLE = 'Solaris'`);
+  await expect.poll(watch.stdout).toMatch(/^\S.* {2}Saved\n {2}~ Book\/p5 Solaris\n {6}copies: 9 → 12\n$/);
+});
+
+test('in a store too large to list, history names the objects of each new transaction, once and in order', async () => {
   const path = storeWithHistory();
+  truncateSync(path, 300 * 2 ** 20);
   const app = openAsApp(path);
   const save = (first, last) =>
     app.exec(`BEGIN;

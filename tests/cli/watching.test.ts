@@ -28,6 +28,7 @@ test('each commit to a -wal is told once it can be read, and an open transaction
     await expectQuiet();
     app.exec('COMMIT');
     expect(await next()).toMatchObject({ type: 'stale', reason: 'commit' });
+    expect((await next()).changes).toContainEqual(expect.objectContaining({ kind: 'insert', summary: 'new' }));
     expect(await tagCount()).toBe(expected);
   }
 });
@@ -60,7 +61,7 @@ test('a store that an app left open is quiet until the app comes back', async ()
 
 test('a file that is swapped, removed or overwritten is told, and read anew', async () => {
   const path = scratchStore();
-  const { next, tagCount } = await watch(path);
+  const { nextStale: next, tagCount } = await watch(path);
   const withTags = (count) => alterStore(scratchStore(), `${ADD_TAG};`.repeat(count - 7));
   renameSync(withTags(8), path);
   expect([(await next()).reason, await tagCount()]).toEqual(['replaced', 8]);

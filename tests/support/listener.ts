@@ -17,5 +17,8 @@ export async function listenTo(client, options = {}) {
       return events[at];
     });
 
-  return { events, ended, next, hello: await next() };
+  /** The next `stale`, but for one that only says why an earlier one's values do not follow. */
+  const nextStale = () => next(({ type, unlisted = 'too_large' }) => type === 'stale' && unlisted === 'too_large');
+
+  return { events, ended, next, nextStale, hello: await next() };
 }

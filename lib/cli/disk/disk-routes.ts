@@ -1,4 +1,5 @@
 import type { Hono } from 'hono';
+import type { Capability } from '../../protocol/routes.ts';
 import { createStoreRoutes } from '../../store-file/http/routes.ts';
 import type { Scratch } from './scratch.ts';
 import type { Served } from './served.ts';
@@ -10,7 +11,8 @@ export interface DiskRoutes {
   close(): void;
 }
 
-export function createDiskRoutes(scratch: Scratch): DiskRoutes {
+/** `capabilities` are those of the routes that the caller answers itself. */
+export function createDiskRoutes(scratch: Scratch, capabilities: Capability[]): DiskRoutes {
   let open: { description: string; stores: StoreOnDisk[]; routes: Hono } | undefined;
 
   function close(): void {
@@ -25,7 +27,7 @@ export function createDiskRoutes(scratch: Scratch): DiskRoutes {
       if (open?.description === description) return open.routes;
       close();
       const stores = served.stores.map((address) => new StoreOnDisk(address, scratch));
-      open = { description, stores, routes: createStoreRoutes(stores, { ...served, capabilities: ['events'] }) };
+      open = { description, stores, routes: createStoreRoutes(stores, { ...served, capabilities }) };
       return open.routes;
     },
   };

@@ -6,9 +6,9 @@ import type { EventOptions } from '../../client/events.ts';
 import { contextNamed } from '../../store-file/http/parameters.ts';
 import { asRequestError } from '../../store-file/http/responses.ts';
 import { createDiskRoutes } from './disk-routes.ts';
-import type { Scratch } from './scratch.ts';
+import { createScratch, type Scratch } from './scratch.ts';
 import { type FindServed, servedFor } from './served.ts';
-import { createStoreEvents } from './store-events.ts';
+import { createStoreEvents, type StoreEvents } from './store-events.ts';
 
 /** No request leaves the process, so this is only a name. */
 const STORE_URL = 'http://store-file.invalid';
@@ -22,8 +22,8 @@ export interface StoreClient extends Client {
 
 /** The typed client on the store-file routes in this process. It takes `scratch` over. */
 export function createStoreClient(findServed: FindServed, scratch: Scratch): StoreClient {
-  const routes = createDiskRoutes(scratch);
-  const storeEvents = createStoreEvents(findServed);
+  const routes = createDiskRoutes(scratch, ['events']);
+  let storeEvents: StoreEvents | undefined;
   const streamEnders = new Set<() => void>();
   let isClosed = false;
 
@@ -51,19 +51,21 @@ export function createStoreClient(findServed: FindServed, scratch: Scratch): Sto
 
   async function events({ ctx, signal, onEvent }: EventOptions): Promise<void> {
     const store = await storeNamed(ctx);
+    // Loaded late, since most commands never listen.
+    const { createCommitLister } = await import('../copies/commit-lister.ts');
     checkOpen();
     if (signal?.aborted) return;
+    storeEvents ??= createStoreEvents(findServed, () => createCommitLister(createScratch()));
+    const subscription = storeEvents.subscribe(store, onEvent);
     return new Promise((resolve) => {
       const end = () => {
         streamEnders.delete(end);
         signal?.removeEventListener('abort', end);
-        // The listener may abort on `hello`, before there is a subscription to end.
-        queueMicrotask(() => subscription.end());
+        subscription.end();
         resolve();
       };
       streamEnders.add(end);
       signal?.addEventListener('abort', end);
-      const subscription = storeEvents.subscribe(store, onEvent);
     });
   }
 

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { ServerEvent } from '../../protocol/changes.ts';
+import type { CommitLister } from '../copies/commit-lister.ts';
 import type { FindServed } from './served.ts';
+import { type News, StoreFeed } from './store-feed.ts';
 import type { StoreAddress } from './store-on-disk.ts';
-import { type StoreChange, StoreWatch } from './store-watch.ts';
 
 const POLL_INTERVAL_MS = 40;
 
@@ -12,14 +13,19 @@ export interface Subscription {
 }
 
 export interface StoreEvents {
-  /** `onEvent` gets `hello` at once. */
+  /** `onEvent` gets `hello` first, and never before this returns. */
   subscribe(store: StoreAddress, onEvent: (event: ServerEvent) => void): Subscription;
 }
 
-/** Tells listeners when their store changes. With none, nothing is watched. */
-export function createStoreEvents(findServed: FindServed): StoreEvents {
+interface Watched {
+  feed: StoreFeed;
+  listeners: Set<(news: News) => void>;
+}
+
+/** Tells listeners when their store changes, and how. With none, nothing is watched and no copy is kept. */
+export function createStoreEvents(findServed: FindServed, createLister: () => CommitLister): StoreEvents {
   const launchId = randomUUID();
-  const watched = new Map<string, { watch: StoreWatch; listeners: Set<(reason: StoreChange) => void> }>();
+  const watched = new Map<string, Watched>();
   let isPolling = false;
 
   function pollLater(): void {
@@ -29,27 +35,34 @@ export function createStoreEvents(findServed: FindServed): StoreEvents {
 
   async function poll(): Promise<void> {
     const { stores } = await findServed();
-    for (const [name, { watch, listeners }] of watched) {
-      const reason = watch.poll(stores.find((store) => store.name === name)?.path ?? '');
-      if (reason) for (const onChange of listeners) onChange(reason);
-    }
+    for (const [name, { feed }] of watched) feed.poll(stores.find((store) => store.name === name)?.path ?? '');
     pollLater();
   }
 
+  function watch({ name, path }: StoreAddress): Watched {
+    const listeners: Watched['listeners'] = new Set();
+    const feed = new StoreFeed(path, createLister(), (news) => {
+      for (const hear of listeners) hear(news);
+    });
+    watched.set(name, { feed, listeners });
+    if (!isPolling) pollLater();
+    return { feed, listeners };
+  }
+
   return {
-    subscribe({ name, path }, onEvent) {
+    subscribe(store, onEvent) {
+      const { feed, listeners } = watched.get(store.name) ?? watch(store);
       let seq = 0;
-      const onChange = (reason: StoreChange) => onEvent({ type: 'stale', reason, seq: seq++ });
-      const entry = watched.get(name) ?? { watch: new StoreWatch(), listeners: new Set() };
-      if (entry.listeners.size === 0) entry.watch.poll(path);
-      watched.set(name, entry);
-      entry.listeners.add(onChange);
-      if (!isPolling) pollLater();
-      onEvent({ type: 'hello', launchId, seq: seq++ });
+      // The hello promises that all later changes are reported, so it waits for the first copy.
+      const hear = (news: News) => void feed.ready.then(() => listeners.has(hear) && onEvent({ ...news, seq: seq++ }));
+      listeners.add(hear);
+      hear({ type: 'hello', launchId });
       return {
-        pong: () => onEvent({ type: 'pong', seq: seq++ }),
+        pong: () => hear({ type: 'pong' }),
         end() {
-          if (entry.listeners.delete(onChange) && entry.listeners.size === 0) watched.delete(name);
+          if (!listeners.delete(hear) || listeners.size > 0) return;
+          watched.delete(store.name);
+          feed.close();
         },
       };
     },

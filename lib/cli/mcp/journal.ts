@@ -39,8 +39,8 @@ function entriesOf(event: FollowedEvent): object[] {
     const { saved, author, context, timestamp, cause } = event;
     return listEntries(event, { saved, author, context, timestamp, cause });
   }
-  if (event.type !== 'stale') return [];
-  if (!event.transactions) return [notice(explainStale(event.reason), { reason: event.reason })];
+  if (event.type !== 'stale' || event.listing) return [];
+  if (!event.transactions) return [notice(explainStale(event), { reason: event.reason })];
   return event.transactions.flatMap(({ author, contextName, timestamp, ...list }) =>
     listEntries(list, { saved: true, author, context: contextName, timestamp }),
   );

@@ -2,10 +2,12 @@ import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { EVENTS_PROTOCOL, isPing } from '../../protocol/changes.ts';
+import { stringifyJson } from '../../protocol/json.ts';
 import { ROUTES } from '../../protocol/routes.ts';
 import { contextNamed } from '../../store-file/http/parameters.ts';
 import { asRequestError } from '../../store-file/http/responses.ts';
 import { RequestError } from '../../store-file/request-error.ts';
+import type { CommitLister } from '../copies/commit-lister.ts';
 import type { FindServed } from '../disk/served.ts';
 import { createStoreEvents } from '../disk/store-events.ts';
 import type { StoreAddress } from '../disk/store-on-disk.ts';
@@ -13,6 +15,8 @@ import { checkAccess } from './access.ts';
 
 const MAX_LISTENERS = 64;
 const MAX_MESSAGE_BYTES = 64 * 1024;
+/** Room for ten of the longest events. */
+const MAX_UNSENT_BYTES = 4 * 1024 * 1024;
 const GOING_AWAY = 1001;
 
 function refuse(socket: Duplex, error: Error): void {
@@ -23,8 +27,8 @@ function refuse(socket: Duplex, error: Error): void {
 }
 
 /** Sends the stores' events over WebSockets. */
-export function createEventSockets(findServed: FindServed) {
-  const events = createStoreEvents(findServed);
+export function createEventSockets(findServed: FindServed, createLister: () => CommitLister) {
+  const events = createStoreEvents(findServed, createLister);
   const server = new WebSocketServer({
     noServer: true,
     maxPayload: MAX_MESSAGE_BYTES,
@@ -34,8 +38,8 @@ export function createEventSockets(findServed: FindServed) {
   function listen(socket: WebSocket, store: StoreAddress): void {
     const subscription = events.subscribe(store, (event) => {
       // It has stopped reading. When it connects again it reads everything anyway.
-      if (socket.bufferedAmount > MAX_MESSAGE_BYTES) socket.terminate();
-      else socket.send(JSON.stringify(event));
+      if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.terminate();
+      else socket.send(stringifyJson(event));
     });
     socket.on('message', (message) => isPing(String(message)) && subscription.pong());
     // A breach of the protocol, for which the library closes the socket.

@@ -9,7 +9,7 @@ export interface Query {
   served: Served;
 }
 
-const { routesFor } = createDiskRoutes(createScratch(process.argv[2]));
+const { routesFor } = createDiskRoutes(createScratch(process.argv[2]), ['events', 'copy']);
 const collectIfDue = createCollector();
 
 process.on('message', async ({ request, served }: Query) => {

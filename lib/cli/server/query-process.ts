@@ -1,8 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { createRelay, type RelayedReply, type RelayedRequest } from '../../store-file/http/relay.ts';
-import { RequestError } from '../../store-file/request-error.ts';
 import type { Scratch } from '../disk/scratch.ts';
 import { type FindServed, servedFor } from '../disk/served.ts';
+import { answerFrom } from './child-answer.ts';
 import type { Query } from './query-main.ts';
 
 /** Starting again costs about this long, and loses the cache, so a query that ends sooner is left to. */
@@ -38,31 +38,14 @@ export function createQueryProcess(entry: string, findServed: FindServed, scratc
     const served = await servedFor(request.url, findServed);
     abandoned.throwIfAborted();
     child ??= start();
-    const running = child;
     let timer: NodeJS.Timeout | undefined;
     const stopSoon = () => {
       timer = setTimeout(stop, ABANDONED_GRACE_MS);
     };
     abandoned.addEventListener('abort', stopSoon);
-    let [answer, fail]: [(reply: RelayedReply) => void, () => void] = [() => {}, () => {}];
     try {
-      return await new Promise<RelayedReply>((resolve, reject) => {
-        answer = resolve;
-        fail = () =>
-          reject(
-            new RequestError(
-              'unreadable',
-              'The reader stopped in the middle of this request. The store may be damaged.',
-            ),
-          );
-        running
-          .on('message', answer)
-          .on('exit', fail)
-          .on('error', fail)
-          .send({ request, served } satisfies Query);
-      });
+      return await answerFrom<RelayedReply>(child, { request, served } satisfies Query);
     } finally {
-      running.off('message', answer).off('exit', fail).off('error', fail);
       abandoned.removeEventListener('abort', stopSoon);
       clearTimeout(timer);
     }

@@ -2,6 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { ClientError } from '../../client/errors/client-error.ts';
 import type { ServerEvent, Transaction } from '../../protocol/changes.ts';
 import { entryNamed } from '../../protocol/dictionary.ts';
+import { UNLISTED_REASONS } from '../../protocol/unlisted.ts';
 import { CommandError } from '../command-error.ts';
 import { createHistoryTail } from './history-tail.ts';
 import { requireCapability, type Server, type Target } from './source.ts';
@@ -30,8 +31,11 @@ const STALE_REASONS = {
   merge: 'The context merged changes from another',
 };
 
-export const explainStale = (reason = '') =>
-  entryNamed(STALE_REASONS, reason) ?? 'Something changed that is not listed';
+export function explainStale({ reason = '', unlisted = '' }: ServerEvent & { type: 'stale' }): string {
+  const why = entryNamed<string>(UNLISTED_REASONS, unlisted);
+  if (why) return `The store was saved to. ${why}`;
+  return entryNamed(STALE_REASONS, reason) ?? 'Something changed that is not listed';
+}
 
 /** Resolves to whether the server said anything. */
 async function followOnce(server: Server, ctx: string | undefined, follower: Follower): Promise<boolean> {

@@ -31,14 +31,14 @@ function heading(what: string, timestamp?: string | null, author?: string | null
   return [`${formatDate(timestamp ?? new Date().toISOString(), 'local')} `, what, ...origin].join(' ');
 }
 
-/** An event as people read it. Those that only keep the stream alive have no lines. */
+/** An event as people read it. Those that only keep the stream alive, or whose values follow, have no lines. */
 export function eventLines(event: FollowedEvent): string[] {
   if (event.type === 'changes') {
     const what = event.cause === 'rollback' ? 'Rolled back' : event.saved ? 'Saved' : 'Changed, not saved';
     return [heading(what, event.timestamp, event.author, event.context), ...listLines(event)];
   }
-  if (event.type !== 'stale') return [];
-  if (!event.transactions?.length) return [heading(explainStale(event.reason))];
+  if (event.type !== 'stale' || event.listing) return [];
+  if (!event.transactions?.length) return [heading(explainStale(event))];
   return event.transactions.flatMap((transaction) => [
     heading('Saved', transaction.timestamp, transaction.author, transaction.contextName),
     ...listLines(transaction),

@@ -21,7 +21,7 @@ export function hasHistory({ schema }: Store): boolean {
 }
 
 /** Newer stores keep each text once, in a table of its own; older ones keep it in the transaction's row. */
-function textSql({ schema }: Store, column: string): string {
+export function transactionTextSql({ schema }: Store, column: string): string {
   const isShared =
     hasColumns(schema, 'ATRANSACTION', `${column}TS`) && hasColumns(schema, 'ATRANSACTIONSTRING', 'Z_PK', 'ZNAME');
   const shared = isShared ? `(SELECT s.ZNAME FROM ATRANSACTIONSTRING AS s WHERE s.Z_PK = t.${column}TS)` : 'NULL';
@@ -58,7 +58,7 @@ function readChanges(store: Store, transaction: bigint): Pick<Transaction, 'tota
 /** Core Data's persistent history, newest first. */
 export function listHistory(store: Store, { limit, before = Number.MAX_SAFE_INTEGER }: HistoryQuery): History {
   if (!hasHistory(store)) return { transactions: [] };
-  const texts = ['ZAUTHOR', 'ZBUNDLEID', 'ZCONTEXTNAME'].map((column) => textSql(store, column));
+  const texts = ['ZAUTHOR', 'ZBUNDLEID', 'ZCONTEXTNAME'].map((column) => transactionTextSql(store, column));
   const rows = store.database.all(
     `SELECT t.Z_PK, t.ZTIMESTAMP, ${texts.join(', ')} FROM ATRANSACTION AS t
      WHERE typeof(t.Z_PK) = 'integer' AND t.Z_PK >= 0 AND t.Z_PK < ${before} ORDER BY t.Z_PK DESC LIMIT ${limit}`,

@@ -54,7 +54,7 @@ export const watchTool = defineTool({
   name: 'watch',
   title: 'What changed',
   description:
-    'Lists what changed since a cursor. Call it without one to start recording, make the app act, then call it with the cursor. A live app gives each insert, update and delete with its values before and after, saved or not. A store file names the objects if it keeps persistent history, and otherwise only says that it was saved.',
+    'Lists what changed since a cursor. Call it without one to start recording, make the app act, then call it with the cursor. Each insert, update and delete has its values before and after: from a live app saved or not, and from a store file as they are committed.',
   arguments: {
     cursor: { kind: 'text', placeholder: 'CURSOR', description: 'From an earlier reply. It names the source too.' },
     seconds: {

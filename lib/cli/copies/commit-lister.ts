@@ -1,0 +1,65 @@
+import { MAX_LISTED_STORE_BYTES, type Unlisted } from '../../protocol/unlisted.ts';
+import { compareStores } from '../../store-file/diff/compare-stores.ts';
+import { type ListedCommit, listCommit } from '../../store-file/diff/list-commit.ts';
+import { StoreError } from '../../store-file/store-error.ts';
+import type { Scratch } from '../disk/scratch.ts';
+import { DiskCopy, isLargerThan } from './disk-copy.ts';
+
+/** Neither is set if no value has changed. */
+export interface Look {
+  commit?: ListedCommit;
+  unlisted?: Unlisted;
+}
+
+export interface CommitLister {
+  /** What has changed in the store since the last look. */
+  look(path: string): Promise<Look>;
+  /** Removes its copies. */
+  close(): void;
+}
+
+const uuidOf = (copy: DiskCopy) => copy.read(({ uuid }) => uuid);
+
+/** Compares each state of a store with the last that it saw. It takes `scratch` over. */
+export function createCommitLister(scratch: Scratch): CommitLister {
+  let copies: { last: DiskCopy; spare: DiskCopy } | undefined;
+  let isLastFilled = false;
+
+  function close(): void {
+    copies?.last.close();
+    copies?.spare.close();
+    copies = undefined;
+    isLastFilled = false;
+    scratch.remove();
+  }
+
+  function compareWithLast(path: string): Look {
+    copies ??= { last: new DiskCopy(scratch), spare: new DiskCopy(scratch) };
+    const { last, spare: now } = copies;
+    now.update(path);
+    const uuid = uuidOf(now);
+    copies = { last: now, spare: last };
+    const hasEarlierCopy = isLastFilled;
+    isLastFilled = true;
+    if (!hasEarlierCopy) return { unlisted: 'no_earlier_copy' };
+    if (uuid !== uuidOf(last)) return { unlisted: 'replaced' };
+    const diff = compareStores(last, now);
+    if (diff.model.length > 0) return { unlisted: 'migrated' };
+    return diff.total > 0 ? { commit: listCommit(diff, last, now) } : {};
+  }
+
+  return {
+    close,
+    async look(path) {
+      try {
+        if (!isLargerThan(MAX_LISTED_STORE_BYTES, path)) return compareWithLast(path);
+        close();
+        return { unlisted: 'too_large' };
+      } catch (error) {
+        if (!(error instanceof StoreError)) throw error;
+        // The last sound copy stays, so that the next look lists what this one could not.
+        return { unlisted: 'unreadable' };
+      }
+    },
+  };
+}

@@ -1,0 +1,113 @@
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { leavesOf } from '../../store-file/model/model.ts';
+import { readExternalReferences } from '../../store-file/query/external-references.ts';
+import type { Store } from '../../store-file/store.ts';
+import type { StoreSource } from '../../store-file/store-source.ts';
+import { onDisk } from '../disk/disk-file.ts';
+import { externalFolderAt } from '../disk/external-files.ts';
+import type { Scratch } from '../disk/scratch.ts';
+import { inspectingStoreFiles, statOf } from '../disk/store-files.ts';
+import { realPathOf, StoreOnDisk } from '../disk/store-on-disk.ts';
+import { copyDatabase, sizeOfDatabase } from './copy-database.ts';
+import { FileCopier } from './file-copier.ts';
+
+const ATTEMPTS = 3;
+
+/** Links are passed over, as the reader passes them over. */
+function listExternalFiles(storePath: string): string[] {
+  const folder = externalFolderAt(storePath);
+  if (!existsSync(folder) || realPathOf(folder) !== folder) return [];
+  const entries = onDisk(() => readdirSync(folder, { withFileTypes: true }));
+  return entries.filter((entry) => entry.isFile()).map(({ name }) => name);
+}
+
+/** Whether a store has more bytes than that, with its -wal and its external files. */
+export function isLargerThan(maxBytes: number, storePath: string): boolean {
+  const path = realPathOf(storePath);
+  let size = sizeOfDatabase(path);
+  for (const name of size > maxBytes ? [] : listExternalFiles(path)) {
+    size += Number(statOf(join(externalFolderAt(path), name))?.size ?? 0);
+    if (size > maxBytes) break;
+  }
+  return size > maxBytes;
+}
+
+function namedFiles(store: Store): string[] {
+  return [...store.tables.keys()].flatMap((entity) =>
+    entity.attributes.flatMap(leavesOf).flatMap((leaf) => [...readExternalReferences(store, entity, leaf).values()]),
+  );
+}
+
+/** One committed state of a store, with its external files, in a folder of our own. It changes only when told to. */
+export class DiskCopy implements StoreSource {
+  readonly name = '';
+  readonly location: string;
+  readonly externalFolder: string;
+  readonly externalNames = new Set<string>();
+  readonly #scratch: Scratch;
+  readonly #copier = new FileCopier();
+  readonly #reader: StoreOnDisk;
+
+  constructor(scratch: Scratch) {
+    this.#scratch = scratch;
+    this.location = join(realPathOf(scratch.newFolder()), 'copy.sqlite');
+    this.externalFolder = externalFolderAt(this.location);
+    onDisk(() => mkdirSync(this.externalFolder, { recursive: true }));
+    // An empty -shm lets the -wal be read in place.
+    onDisk(() => writeFileSync(`${this.location}-shm`, ''));
+    this.#reader = new StoreOnDisk({ name: '', path: this.location, location: '', isUnpacked: true }, scratch);
+  }
+
+  get lacksWal(): boolean {
+    return this.#reader.lacksWal;
+  }
+
+  /** Makes it the store as that is now, copying only the files that have changed. @throws StoreError */
+  update(storePath: string): void {
+    const from = realPathOf(storePath);
+    const lastWrite = () => inspectingStoreFiles(from, (look) => look().lastWrite);
+    for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+      const atStart = lastWrite();
+      // A save writes its new files before its commit, and removes the old ones after it.
+      const earlier = this.#copyExternalFiles(from);
+      copyDatabase({ from, to: this.location, copier: this.#copier }, this.#scratch);
+      const later = this.#copyExternalFiles(from);
+      this.#keepOnly(new Set([...earlier, ...later]));
+      if (this.externalNames.size === 0 || lastWrite() === atStart || this.countMissingFiles() === 0) return;
+    }
+  }
+
+  /** How many of the external files that its rows name it lacks. @throws StoreError */
+  countMissingFiles(): number {
+    return this.#reader.read(namedFiles).filter((name) => !this.externalNames.has(name)).length;
+  }
+
+  read<Result>(work: (store: Store) => Result): Result {
+    const identity = (name: string) => this.#copier.stampOfCopy(join(this.externalFolder, name));
+    return this.#reader.read((store) => work({ ...store, externalFiles: { ...store.externalFiles, identity } }));
+  }
+
+  /** Its files stay until the scratch folder goes. */
+  close(): void {
+    this.#reader.close();
+  }
+
+  #copyExternalFiles(from: string): string[] {
+    const names = listExternalFiles(from);
+    for (const name of names) {
+      const isCopied = this.#copier.copy(join(externalFolderAt(from), name), join(this.externalFolder, name));
+      if (isCopied) this.externalNames.add(name);
+      else this.externalNames.delete(name);
+    }
+    return names;
+  }
+
+  #keepOnly(names: Set<string>): void {
+    for (const name of this.externalNames) {
+      if (names.has(name)) continue;
+      this.externalNames.delete(name);
+      this.#copier.remove(join(this.externalFolder, name));
+    }
+  }
+}

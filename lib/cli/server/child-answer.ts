@@ -1,0 +1,20 @@
+import type { ChildProcess } from 'node:child_process';
+import { RequestError } from '../../store-file/request-error.ts';
+
+const STOPPED = 'The reader stopped in the middle of this request. The store may be damaged.';
+
+/** Sends a child process a message, and gives its next one. @throws RequestError if it ends first */
+export function answerFrom<Answer>(child: ChildProcess, message: object): Promise<Answer> {
+  return new Promise((resolve, reject) => {
+    const stopListening = () => child.off('message', answer).off('exit', fail).off('error', fail);
+    function answer(reply: Answer): void {
+      stopListening();
+      resolve(reply);
+    }
+    function fail(): void {
+      stopListening();
+      reject(new RequestError('unreadable', STOPPED));
+    }
+    child.on('message', answer).on('exit', fail).on('error', fail).send(message);
+  });
+}

@@ -1,0 +1,125 @@
+import { mkdirSync, readdirSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { storeWithHistory, storeWithItems } from '../support/datasets.ts';
+import { withShortIds } from '../support/diff.ts';
+import { listenTo } from '../support/listener.ts';
+import { scratchStore } from '../support/servers.ts';
+import { ADD_TAG, alterStore, entity, openAsApp } from '../support/store-client.ts';
+import { serveWithOwnTemporaryFolder } from '../support/temporary-files.ts';
+
+async function follow(path) {
+  const app = openAsApp(path);
+  app.exec('UPDATE Z_PRIMARYKEY SET Z_MAX = Z_MAX + 1');
+  const server = await serveWithOwnTemporaryFolder(path);
+  const listener = await listenTo(server.client);
+  const save = (sql) => {
+    app.exec(`BEGIN; ${sql}; COMMIT`);
+    return listener.next(({ type, unlisted }) => type === 'changes' || unlisted).then(withShortIds);
+  };
+  return { ...server, ...listener, app, save };
+}
+
+test('each commit is told at once, and then listed with its exact values', async () => {
+  const { events, save } = await follow(scratchStore());
+  await save(`UPDATE ZSPECIMEN SET ZINT64 = 9007199254740995 WHERE ZNAME = 'typical'`);
+  await save(`UPDATE ZSPECIMEN SET ZINT64 = 9007199254740997 WHERE ZNAME = 'typical'`);
+  expect(events.map(({ type, seq, listing }) => [seq, type, listing])).toEqual([
+    [0, 'hello', undefined],
+    [1, 'stale', true],
+    [2, 'changes', undefined],
+    [3, 'stale', true],
+    [4, 'changes', undefined],
+  ]);
+  expect(events[4]).toMatchObject({
+    saved: true,
+    total: 1,
+    changes: [{ summary: 'typical', before: { int64: 9007199254740995n }, after: { int64: 9007199254740997n } }],
+  });
+});
+
+test('a long commit is cut as the agent cuts a save, with its deletes first', async () => {
+  const { save } = await follow(storeWithItems(600));
+  const { total, counts, changes } = await save(
+    `DELETE FROM ZITEM WHERE Z_PK > 450; UPDATE ZITEM SET ZTITLE = printf('%.*c', 1002 - Z_PK, 'x')`,
+  );
+  expect([total, counts.Item]).toEqual([601, { insert: 0, update: 450, delete: 150 }]);
+  expect(changes.map(({ kind }) => kind)).toEqual([...Array(100).fill('update'), ...Array(100).fill('delete')]);
+  expect(changes[0].before.items).toMatchObject({ count: 600, only: { length: 20 }, onlyCount: 150 });
+  expect(changes[1]).toMatchObject({ after: { title: 'x'.repeat(1000) }, truncated: ['title'] });
+  expect(changes[2].truncated).toBeUndefined();
+
+  const wide = await save(`UPDATE ZITEM SET ZTITLE = printf('%.1000c', '語')`);
+  expect(Buffer.byteLength(JSON.stringify(wide.changes))).toSatisfy((bytes) => bytes > 300_000 && bytes < 400_000);
+});
+
+test('a commit has an author only where persistent history accounts for it', async () => {
+  const { save } = await follow(storeWithHistory());
+  const retitle = (key) => `UPDATE ZITEM SET ZTITLE = 'new' WHERE Z_PK = ${key};`;
+  const recorded = (key, author = 1) => `${retitle(key)}
+    INSERT INTO ATRANSACTION VALUES (${100 + key}, 0, ${author}, 'main');
+    INSERT INTO ACHANGE VALUES (NULL, 1, 2, ${key}, ${100 + key});`;
+  expect(await save(recorded(1))).toMatchObject({ author: 'importer', context: 'main' });
+  expect(await save(recorded(2) + recorded(3, 'NULL'))).toMatchObject({ author: null, context: 'main' });
+  expect(await save(recorded(4) + retitle(5))).toMatchObject({ author: null, context: null });
+  expect(await save(retitle(6))).toMatchObject({ author: null, context: null });
+});
+
+test('an external file that a commit replaces is compared by its bytes', async () => {
+  const entities = [entity('Note', { image: { type: 'Binary', externalStorage: true } })];
+  const reference = (name) => `CAST(char(2) || '${name}' || char(0) AS BLOB)`;
+  const path = alterStore(
+    scratchStore({ entities, objects: [] }),
+    `INSERT INTO ZNOTE (Z_ENT, ZIMAGE) VALUES (1, ${reference('A')}), (1, ${reference('B')})`,
+  );
+  const folder = join(dirname(path), '.Test_SUPPORT/_EXTERNAL_DATA');
+  mkdirSync(folder, { recursive: true });
+  for (const name of 'AB') writeFileSync(join(folder, name), 'old');
+  const { save } = await follow(path);
+  writeFileSync(join(folder, 'C'), 'old');
+  writeFileSync(join(folder, 'D'), 'newer');
+  const saving = save(`UPDATE ZNOTE SET ZIMAGE = iif(Z_PK = 1, ${reference('C')}, ${reference('D')})`);
+  for (const name of 'AB') rmSync(join(folder, name));
+  expect((await saving).changes).toMatchObject([
+    { id: 'Note/p2', before: { image: { bytes: 3 } }, after: { image: { bytes: 5 } } },
+  ]);
+});
+
+test('commits in quick succession may be merged, but none is lost', async () => {
+  const { app, events, next } = await follow(storeWithItems(1));
+  for (let step = 1; step <= 100; step++) {
+    app.exec(`UPDATE ZITEM SET ZTITLE = '${step}'; ${step % 10 ? '' : 'PRAGMA wal_checkpoint(TRUNCATE)'}`);
+    await new Promise((resolve) => setTimeout(resolve, 3));
+  }
+  await next(({ changes }) => changes?.[0].after.title === '100');
+  const updates = events.flatMap(({ changes = [] }) => changes);
+  const befores = updates.map(({ before }) => before.title);
+  expect([...befores, '100']).toEqual(['Item 1', ...updates.map(({ after }) => after.title)]);
+});
+
+test('a commit that is not listed says why, and later ones are listed again', async () => {
+  const path = scratchStore();
+  const { save, temporaryFiles } = await follow(path);
+  expect(await save('DROP TABLE Z_MODELCACHE; DROP TABLE ZSPECIMEN')).toMatchObject({ unlisted: 'migrated' });
+  expect(await save(ADD_TAG)).toMatchObject({ total: 1 });
+  expect(await save(`UPDATE Z_METADATA SET Z_UUID = 'OTHER'`)).toMatchObject({ unlisted: 'replaced' });
+
+  const video = join(dirname(path), '.Test_SUPPORT/_EXTERNAL_DATA/video');
+  mkdirSync(dirname(video), { recursive: true });
+  writeFileSync(video, '');
+  truncateSync(video, 256_000_000);
+  expect(await save(ADD_TAG)).toMatchObject({ type: 'stale', reason: 'commit', unlisted: 'too_large' });
+  expect(temporaryFiles()).toEqual([]);
+});
+
+test('copies are kept only while someone listens, and none beside the store', async () => {
+  const path = scratchStore();
+  const stop = new AbortController();
+  const { client, temporaryFiles } = await serveWithOwnTemporaryFolder(path);
+  expect(temporaryFiles()).toEqual([]);
+  await new Promise((onEvent) => client.events({ signal: stop.signal, onEvent }));
+  expect(temporaryFiles()).toContain('copy.sqlite');
+  stop.abort();
+  await expect.poll(temporaryFiles).toEqual([]);
+  expect(readdirSync(dirname(path))).toEqual(['Test.sqlite']);
+});
