@@ -4,6 +4,7 @@ import type { ComponentChildren } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { Inspector } from '../lib/state/inspector.ts';
 import { ConnectScreen } from './connect/ConnectScreen.tsx';
+import { useBrowsing } from './copies/extension.ts';
 import { WorkspaceScreen } from './workspace/WorkspaceScreen.tsx';
 
 interface Props {
@@ -20,8 +21,18 @@ export function App({ inspector, hasOneServer = false, openFiles }: Props) {
     addEventListener('beforeunload', askFirst);
     return () => removeEventListener('beforeunload', askFirst);
   }, [inspector]);
-  const [session, workspace] = [inspector.connection.session.value, inspector.workspace.value];
+  const shown = useBrowsing()?.inspector ?? inspector;
+  const session = shown.connection.session.value;
+  const workspace = shown.workspace.value;
   if (!session || !workspace)
     return <ConnectScreen inspector={inspector} hasOneServer={hasOneServer} openFiles={openFiles} />;
-  return <WorkspaceScreen inspector={inspector} session={session} workspace={workspace} hasOneServer={hasOneServer} />;
+  return (
+    <WorkspaceScreen
+      key={workspace}
+      inspector={shown}
+      session={session}
+      workspace={workspace}
+      hasOneServer={hasOneServer}
+    />
+  );
 }

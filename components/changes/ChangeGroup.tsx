@@ -9,6 +9,7 @@ import { Disclosure } from '../controls/Disclosure.tsx';
 import { ZoneContext } from '../values/zone.ts';
 import { ChangeItem, PAST_TENSE } from './ChangeItem.tsx';
 import { isToMany } from './MembersChange.tsx';
+import { SaveOrigin } from './SaveOrigin.tsx';
 
 const FIRST_SHOWN = 5;
 const MORE_SHOWN = 100;
@@ -19,6 +20,7 @@ const TITLES = {
   history: 'History',
   pending: 'Unsaved now',
   notice: 'Not listed',
+  recorded: 'Recorded',
 };
 
 interface Props {
@@ -78,12 +80,22 @@ export function ChangeGroup({ workspace, entry }: Props) {
         </span>
         {timestamp && <time class="muted">{formatDate(timestamp, zone)}</time>}
       </header>
+      <SaveOrigin workspace={workspace} save={entry} />
+      {entry.saves?.map((save) => (
+        <SaveOrigin key={save.key} workspace={workspace} save={save} showsTime />
+      ))}
+      {entry.remarks?.map((remark) => (
+        <p key={remark} class="more muted">
+          {remark}
+        </p>
+      ))}
       <ul>
         {[...deletes, ...others.slice(0, shown.value)].map((change, at) => (
           <ChangeItem
             key={`${at} ${change.id}`}
             workspace={workspace}
             change={change}
+            isExact={kind === 'recorded' || !workspace.catalog.offers('pending')}
             startsFolded={change.kind === 'delete' && total > 1}
           />
         ))}

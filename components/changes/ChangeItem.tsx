@@ -1,12 +1,11 @@
 import { useSignal } from '@preact/signals';
-import type { Change, PropertyValue } from '../../lib/protocol/changes.ts';
-import { entryNamed } from '../../lib/protocol/dictionary.ts';
+import type { ComponentChildren } from 'preact';
+import type { Change } from '../../lib/protocol/changes.ts';
 import { namesFirst } from '../../lib/protocol/summary.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Disclosure } from '../controls/Disclosure.tsx';
 import { keyLabel } from '../values/key-label.ts';
-import { isToMany, MembersChange } from './MembersChange.tsx';
-import { PropertyValueText } from './PropertyValueText.tsx';
+import { FieldChange } from './FieldChange.tsx';
 import { useLabel } from './use-label.ts';
 
 export const PAST_TENSE = { insert: 'inserted', update: 'updated', delete: 'deleted' };
@@ -15,34 +14,14 @@ interface Props {
   workspace: Workspace;
   change: Change;
   startsFolded: boolean;
-}
-
-function FieldChange({ workspace, change, name }: Omit<Props, 'startsFolded'> & { name: string }) {
-  const { kind, entity, truncated } = change;
-  const before = entryNamed(change.before, name);
-  const after = entryNamed(change.after, name);
-  if (isToMany(before) || isToMany(after)) return <MembersChange workspace={workspace} before={before} after={after} />;
-  // Not followed: counts change far more often than a type does.
-  const attributes = workspace.catalog.entities.peek()?.find((each) => each.name === entity)?.attributes;
-  const side = (value: PropertyValue | undefined) => (
-    <PropertyValueText
-      workspace={workspace}
-      value={value}
-      attribute={attributes?.find((attribute) => attribute.name === name)}
-      mayBeCut={truncated?.includes(name) ?? false}
-    />
-  );
-  return (
-    <>
-      {kind !== 'insert' && <del>{side(before)}</del>}
-      {kind === 'update' && <span class="muted"> → </span>}
-      {kind !== 'delete' && <ins>{side(after)}</ins>}
-    </>
-  );
+  /** It comes from comparing stored bytes. */
+  isExact: boolean;
+  /** Shown below its values. Default: nothing. */
+  children?: ComponentChildren;
 }
 
 /** One object's change, field by field. */
-export function ChangeItem({ workspace, change, startsFolded }: Props) {
+export function ChangeItem({ workspace, change, startsFolded, isExact, children }: Props) {
   const { kind, id, entity, before = {}, after = {} } = change;
   const isOpen = useSignal(!startsFolded);
   const names = [...new Set([...Object.keys(before), ...Object.keys(after)])].sort();
@@ -76,12 +55,13 @@ export function ChangeItem({ workspace, change, startsFolded }: Props) {
             <div key={name} data-field={name}>
               <dt>{name}</dt>
               <dd>
-                <FieldChange workspace={workspace} change={change} name={name} />
+                <FieldChange workspace={workspace} change={change} name={name} isExact={isExact} />
               </dd>
             </div>
           ))}
         </dl>
       )}
+      {isOpen.value && children}
     </li>
   );
 }

@@ -1,18 +1,20 @@
 import { Ban, Download, X } from 'lucide-preact';
-import { CHANGE_KINDS } from '../../lib/protocol/changes.ts';
 import { parseObjectId } from '../../lib/protocol/object-id.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { saveFile } from '../controls/save-file.ts';
+import { ExtensionPart } from '../copies/ExtensionPart.tsx';
 import { keyLabel } from '../values/key-label.ts';
 import { hasSwiftForms, StoredFormSwitch } from '../values/StoredFormSwitch.tsx';
-import { PAST_TENSE } from './ChangeItem.tsx';
+import { KindSelect } from './KindSelect.tsx';
 
-export function ChangesBar({ workspace: { changes, catalog, layout } }: { workspace: Workspace }) {
+export function ChangesBar({ workspace }: { workspace: Workspace }) {
+  const { changes, catalog, layout } = workspace;
   const recordId = changes.recordId.value;
   const isEmpty = changes.entries.value.length === 0;
   return (
     <div class="bar">
+      <ExtensionPart name="RecordSwitch" workspace={workspace} />
       <IconButton icon={Ban} label="Clear changes" disabled={isEmpty} onClick={changes.clear} />
       <select
         aria-label="Changes to entity"
@@ -26,20 +28,12 @@ export function ChangesBar({ workspace: { changes, catalog, layout } }: { worksp
           </option>
         ))}
       </select>
-      <select
-        aria-label="Kind of change"
-        value={changes.kind.value ?? ''}
-        onChange={({ currentTarget }) => {
-          changes.kind.value = CHANGE_KINDS.find((kind) => kind === currentTarget.value);
+      <KindSelect
+        kind={changes.kind.value}
+        onChange={(kind) => {
+          changes.kind.value = kind;
         }}
-      >
-        <option value="">All kinds</option>
-        {CHANGE_KINDS.map((kind) => (
-          <option key={kind} value={kind}>
-            {PAST_TENSE[kind]}
-          </option>
-        ))}
-      </select>
+      />
       <input
         type="search"
         aria-label="Filter changes"

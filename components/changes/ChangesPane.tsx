@@ -1,10 +1,11 @@
 import { useSignal } from '@preact/signals';
 import { useEffect, useLayoutEffect } from 'preact/hooks';
-import type { Changes } from '../../lib/state/live/changes.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { Notice } from '../controls/Notice.tsx';
+import { ExtensionPart } from '../copies/ExtensionPart.tsx';
 import { ChangeGroup } from './ChangeGroup.tsx';
 import { ChangesBar } from './ChangesBar.tsx';
+import { RecordingHint } from './RecordingHint.tsx';
 import './changes.css';
 
 const SHOWN_AT_ONCE = 50;
@@ -17,7 +18,8 @@ function emptyMessage({ changes, live }: Workspace): string {
     : 'No changes yet. Use the app, and they appear here as they happen.';
 }
 
-function Footer({ changes: { history, timeline } }: { changes: Changes }) {
+function Footer({ workspace }: { workspace: Workspace }) {
+  const { history, timeline } = workspace.changes;
   const step = (isOffered: boolean, title: string, go: () => unknown) =>
     isOffered && (
       <button type="button" class="link" onClick={go}>
@@ -30,6 +32,7 @@ function Footer({ changes: { history, timeline } }: { changes: Changes }) {
       {step(history.hasNewer.value, 'Newer history', history.newer)}
       {step(history.hasOlder.value, 'Older history', history.older)}
       {step(history.isHidingSome.value, 'Show cleared history', history.showAll)}
+      <ExtensionPart name="HistoryFromCopy" workspace={workspace} />
     </footer>
   );
 }
@@ -51,6 +54,9 @@ export function ChangesPane({ workspace }: { workspace: Workspace }) {
     <section class="changes" aria-label="Changes">
       <ChangesBar workspace={workspace} />
       {changes.error.value && !workspace.error.value && <Notice>{changes.error.value.message}</Notice>}
+      <ExtensionPart name="RecordingNotice" workspace={workspace}>
+        <RecordingHint workspace={workspace} lead="The browser extension" />
+      </ExtensionPart>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
       <section class="timeline" aria-label="Timeline" tabIndex={0}>
         <ul>
@@ -72,7 +78,7 @@ export function ChangesPane({ workspace }: { workspace: Workspace }) {
             </button>
           </footer>
         ) : (
-          <Footer changes={changes} />
+          <Footer workspace={workspace} />
         )}
       </section>
     </section>

@@ -1,3 +1,4 @@
+import { Fragment } from 'preact';
 import type { PropertyValue } from '../../lib/protocol/changes.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
@@ -37,14 +38,35 @@ export function MembersChange({ workspace, ...sides }: Props) {
           {sign} <RecordLink workspace={workspace} id={id} summary={side.summaries?.[at]} />
         </Tag>
       ))}
-      {side?.only?.length === MAX_NAMED && side.count !== MAX_NAMED && <Tag title="There may be more">{sign} …</Tag>}
+      {side?.onlyCount !== undefined ? (
+        <Tag>
+          {sign} {formatCount(side.onlyCount - (side.only?.length ?? 0))} more
+        </Tag>
+      ) : (
+        side?.only?.length === MAX_NAMED && side.count !== MAX_NAMED && <Tag title="There may be more">{sign} …</Tag>
+      )}
     </>
   );
+  const inOrder = ({ order = [], orderSummaries }: Members) =>
+    order.map((id, at) => (
+      <Fragment key={id}>
+        {at > 0 && ', '}
+        <RecordLink workspace={workspace} id={id} summary={orderSummaries?.[at]} />
+      </Fragment>
+    ));
   return (
     <span class="members">
       {named(before, 'del', '−')}
       {named(after, 'ins', '+')}
       <span class="muted">{describeCounts(before, after)}</span>
+      {before?.order && after?.order && (
+        <span class="order">
+          <span class="muted">From place {formatCount((after.orderOffset ?? 0) + 1)}: </span>
+          <del>{inOrder(before)}</del>
+          <span class="muted"> → </span>
+          <ins>{inOrder(after)}</ins>
+        </span>
+      )}
     </span>
   );
 }

@@ -5,14 +5,13 @@ import { abridge } from '../../lib/protocol/text.ts';
 import { type ComparedProperty, type Comparison, compareRecords } from '../../lib/state/comparison.ts';
 import { selectedRecords } from '../../lib/state/editing/deletion.ts';
 import { formatCount } from '../../lib/table/count-text.ts';
-import { differenceFrom } from '../../lib/table/text-difference.ts';
 import { Checkbox } from '../controls/Checkbox.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { useResource } from '../controls/use-resource.ts';
 import type { TabProps } from '../grid/actions.ts';
+import { DifferingText } from '../values/DifferingText.tsx';
 import { KeyBeside } from '../values/KeyBeside.tsx';
-import { MarkedText } from '../values/MarkedText.tsx';
 import { ValueText } from '../values/ValueText.tsx';
 import './compare.css';
 
@@ -48,16 +47,7 @@ function Side({ property, record, at }: { property: ComparedProperty; record: Re
   const other = sides[1 - at];
   if (own === undefined && other !== undefined) return absent;
   if (attribute.type === 'String' && own && typeof own === 'string' && typeof other === 'string' && own !== other) {
-    const { before, differing, after } = differenceFrom(other, own);
-    return (
-      <span class="value" dir="auto">
-        {before}
-        <mark>
-          <MarkedText text={differing} cut={false} inline={false} />
-        </mark>
-        {after}
-      </span>
-    );
+    return <DifferingText text={own} other={other} />;
   }
   const shown = typeof own === 'string' ? abridge(own, MAX_SHOWN_LENGTH) : own;
   return <ValueText value={shown} attribute={attribute} source={{ id: record.id, key: name }} />;

@@ -1,5 +1,6 @@
 import { useSignal } from '@preact/signals';
 import { useEffect } from 'preact/hooks';
+import type { FileTools } from '../../lib/state/copies/file-tools.ts';
 import type { Opening } from '../../lib/state/opening.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { droppedFiles } from './dropped-files.ts';
@@ -10,14 +11,17 @@ const isOurs = ({ dataTransfer, target }: DragEvent) =>
   dataTransfer?.types.includes('Files') && !(target instanceof HTMLInputElement && target.type === 'file');
 
 /** Takes files dropped anywhere on the page, and shows how opening them goes. */
-export function DropTarget({ opening }: { opening: Opening }) {
+export function DropTarget({ opening, tools }: { opening: Opening; tools: FileTools }) {
   const isHovering = useSignal(false);
   useEffect(() => {
     function handle(event: DragEvent) {
       isHovering.value = event.type === 'dragover' && Boolean(isOurs(event));
       if (!isOurs(event)) return;
       event.preventDefault();
-      if (event.type === 'drop' && event.dataTransfer) void opening.open(droppedFiles(event.dataTransfer));
+      if (event.type !== 'drop' || !event.dataTransfer) return;
+      const claim = tools.dropClaim.peek();
+      if (!claim) tools.browsing.peek()?.leave();
+      void (claim?.take ?? opening.open)(droppedFiles(event.dataTransfer));
     }
     const listening = new AbortController();
     for (const type of ['dragover', 'dragleave', 'drop'] as const)
@@ -33,7 +37,7 @@ export function DropTarget({ opening }: { opening: Opening }) {
   );
   return (
     <>
-      {isHovering.value && <div class="drop-hint">Drop to open</div>}
+      {isHovering.value && <div class="drop-hint">{tools.dropClaim.value?.hint ?? 'Drop to open'}</div>}
       {progress && (
         <div class="opening bar" role="status">
           <progress aria-label="Opening" {...(progress.fraction !== undefined && { value: progress.fraction })} />

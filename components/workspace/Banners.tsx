@@ -3,6 +3,7 @@ import { NeedsCodeError } from '../../lib/client/errors/needs-code-error.ts';
 import { isAbsence } from '../../lib/state/retry.ts';
 import { CodePrompt } from '../connect/CodePrompt.tsx';
 import { Notice } from '../controls/Notice.tsx';
+import { useBrowsing } from '../copies/extension.ts';
 import { UnsavedDrafts } from '../editing/UnsavedDrafts.tsx';
 import { GRID_ID, rescueFocus } from '../grid/focus.ts';
 import type { ScreenProps } from './Toolbar.tsx';
@@ -45,8 +46,18 @@ function Warnings({ warnings }: { warnings: string[] }) {
 export function Banners({ error, ...props }: ScreenProps & { error: Error | undefined }) {
   const { inspector, session } = props;
   const problem = inspector.connection.typingError.value ?? inspector.saveError.value;
+  const browsing = useBrowsing();
   return (
     <>
+      {browsing && (
+        <p class="bar browsing" role="status">
+          <strong class="one-line">{browsing.title}</strong>
+          <span class="spacer one-line">This is a copy, which does not change.</span>
+          <button type="button" class="link" onClick={browsing.leave}>
+            Leave the mark
+          </button>
+        </p>
+      )}
       {error && <Failure {...props} error={error} />}
       <UnsavedDrafts workspace={props.workspace} />
       {problem && <Notice>{problem.message}</Notice>}

@@ -1,10 +1,12 @@
-import { ArrowLeft, ArrowRight, Clock, Pin, RefreshCw, Unplug, X } from 'lucide-preact';
+import { ArrowLeft, ArrowRight, Clock, HardDriveDownload, Pin, RefreshCw, Unplug, X } from 'lucide-preact';
 import type { Session } from '../../lib/state/connection.ts';
 import type { Inspector } from '../../lib/state/inspector.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { copyText } from '../controls/clipboard.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { reportFailure } from '../controls/Toast.tsx';
+import { downloadStore } from '../copies/commands.tsx';
+import { useBrowsing } from '../copies/extension.ts';
 import { UndoButtons } from '../editing/undoing.tsx';
 import { LiveSwitch } from './LiveSwitch.tsx';
 import { adviceOnDroppedFiles, refreshAll, timeOfReading } from './refresh.ts';
@@ -70,6 +72,7 @@ export function Toolbar(props: ScreenProps & { isNarrow: boolean }) {
   const isPinned = saved !== undefined && saved.id === devices.pinned.value?.id;
   const name = (saved ?? session.device ?? session.health.app)?.name;
   usePageTitle(name);
+  const isMark = useBrowsing() !== undefined;
   const navigation = (
     <>
       <IconButton icon={ArrowLeft} label="Back" disabled={!trail.canGoBack.value} onClick={() => trail.go(-1)} />
@@ -98,7 +101,10 @@ export function Toolbar(props: ScreenProps & { isNarrow: boolean }) {
         </select>
       )}
       <StoreLocation workspace={workspace} />
-      {session.readAt && (
+      {catalog.offers('copy') && (
+        <IconButton icon={HardDriveDownload} label="Download store" onClick={() => downloadStore(workspace)} />
+      )}
+      {session.readAt && !isMark && (
         <span class="tag" title={adviceOnDroppedFiles(session.readAt)}>
           read at {timeOfReading(session.readAt)}
         </span>

@@ -3,6 +3,7 @@ import type { Workspace } from '../../lib/state/workspace.ts';
 import { compareSelection } from '../compare/commands.tsx';
 import { openDialog } from '../controls/Dialog.tsx';
 import { onDemand } from '../controls/on-demand.tsx';
+import { downloadStore } from '../copies/commands.tsx';
 import { undoOrRedo } from '../editing/undoing.tsx';
 import { GO_TO_ROW_ID } from '../grid/StatusBar.tsx';
 import { FILTER_ID } from '../query/FilterField.tsx';
@@ -48,6 +49,7 @@ function allCommands(workspace: Workspace, refresh: () => unknown): ListedComman
       label: 'Compare the two selected records',
       run: tab?.selection.count.value === 2 && (() => compareSelection({ workspace, tab })),
     },
+    { label: 'Download store', run: catalog.offers('copy') && (() => downloadStore(workspace)) },
     { label: 'Refresh', key: 'r', run: refresh },
     { label: 'Pause or resume live updating', key: 'p', run: live.state.value !== 'none' && live.togglePause },
     { label: 'Go back', key: '[', run: () => trail.canGoBack.value && trail.go(-1) },

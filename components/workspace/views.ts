@@ -1,4 +1,4 @@
-import { Activity, type LucideIcon, Network } from 'lucide-preact';
+import { Activity, GitCompareArrows, type LucideIcon, Network } from 'lucide-preact';
 import type { FunctionComponent } from 'preact';
 import type { ViewRules } from '../../lib/state/place.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
@@ -24,6 +24,13 @@ export const VIEWS: View[] = [
     Pane: onDemand(async () => (await import('../changes/ChangesPane.tsx')).ChangesPane),
     isOffered: ({ changes }) => changes.isOffered.value,
     badge: ({ changes }) => changes.unseen.count.value,
+  },
+  {
+    name: 'compare',
+    title: 'Compare',
+    icon: GitCompareArrows,
+    Pane: onDemand(async () => (await import('../store-comparison/ComparePane.tsx')).ComparePane),
+    isOffered: ({ catalog, session }) => catalog.offers('copy') || session().files !== undefined,
   },
   {
     name: 'model',

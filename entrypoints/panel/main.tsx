@@ -1,15 +1,19 @@
+import { signal } from '@preact/signals';
 import { render } from 'preact';
 import { App } from '../../components/App.tsx';
 import { leaveKeysToInputMethod } from '../../components/controls/keys.ts';
+import { ExtensionContext } from '../../components/copies/extension.ts';
 import { DropTarget } from '../../components/opening/DropTarget.tsx';
 import { OpenFiles, openSample } from '../../components/opening/OpenFiles.tsx';
 import { OpenScreen } from '../../components/opening/OpenScreen.tsx';
 import { VIEWS } from '../../components/workspace/views.ts';
+import type { FileTools } from '../../lib/state/copies/file-tools.ts';
 import { loadInspector } from '../../lib/state/inspector.ts';
 import { createOpening } from '../../lib/state/opening.ts';
-import { startLocalServer } from '../../lib/store-file/worker/start.ts';
+import { startComparison, startLocalServer } from '../../lib/store-file/worker/start.ts';
 import { extensionStorage } from '../extension/storage.ts';
 import { createBrowserTrail } from '../page/browser-trail.ts';
+import { PARTS } from './parts.ts';
 import { followDevToolsTheme } from './theme.ts';
 
 followDevToolsTheme();
@@ -27,15 +31,23 @@ else if (deviceId === null && toOpen === null) inspector.connection.followPin();
 const opening = createOpening(inspector.connection, startLocalServer);
 if (toOpen === 'sample') void openSample(opening);
 
+const tools: FileTools = {
+  startServer: startLocalServer,
+  startComparison,
+  loadInspector: () => loadInspector(extensionStorage, VIEWS),
+  browsing: signal(undefined),
+  dropClaim: signal(undefined),
+};
+
 function Panel() {
   if (toOpen !== null && !inspector.connection.session.value) return <OpenScreen opening={opening} />;
   return <App inspector={inspector} openFiles={<OpenFiles opening={opening} />} />;
 }
 
 render(
-  <>
+  <ExtensionContext.Provider value={{ tools, parts: PARTS }}>
     <Panel />
-    <DropTarget opening={opening} />
-  </>,
+    <DropTarget opening={opening} tools={tools} />
+  </ExtensionContext.Provider>,
   document.body,
 );

@@ -1,10 +1,17 @@
 import { CHANGE_KINDS, type Change, type ChangeList, type ServerEvent, type Transaction } from '../protocol/changes.ts';
 import { mentions } from './mentions.ts';
 
+/** What the agent knows of a save besides its changes. */
+export interface SaveFacts {
+  /** For the stack route. */
+  stack?: string | undefined;
+  durationMs?: number | undefined;
+}
+
 /** One item of the Changes view: a set of changes, or a notice that some could not be listed. */
-export interface Entry extends ChangeList {
+export interface Entry extends ChangeList, SaveFacts {
   key: string;
-  kind: 'saved' | 'unsaved' | 'rollback' | 'history' | 'pending' | 'notice';
+  kind: 'saved' | 'unsaved' | 'rollback' | 'history' | 'pending' | 'notice' | 'recorded';
   /** ISO 8601. Undefined if the store's history does not say. */
   timestamp: string | undefined;
   /** Who made the changes, or what a notice says. */
@@ -18,6 +25,10 @@ export interface Entry extends ChangeList {
   context?: string | undefined;
   /** For a notice: what was unsaved before it may be gone. */
   endsUnsaved?: boolean;
+  /** For what was recorded: the saves that the agent heard meanwhile, newest first. */
+  saves?: Entry[];
+  /** For what was recorded: how the model changed, and what makes it uncertain. */
+  remarks?: string[];
 }
 
 export interface EntryFilter {
@@ -31,10 +42,21 @@ export interface EntryFilter {
   text?: string | undefined;
 }
 
-const credit = (...names: (string | null | undefined)[]) => [...new Set(names.filter(Boolean))].join(' · ');
+export const credit = (...names: (string | null | undefined)[]) => [...new Set(names.filter(Boolean))].join(' · ');
 
 export function entryOfEvent(event: ServerEvent & { type: 'changes' }, key: string): Entry {
-  const { saved, cause, timestamp, author, context, changes, total = changes.length, counts } = event;
+  const {
+    saved,
+    cause,
+    timestamp,
+    author,
+    context,
+    changes,
+    total = changes.length,
+    counts,
+    stack,
+    durationMs,
+  } = event;
   const kind = saved ? 'saved' : cause === 'rollback' ? 'rollback' : 'unsaved';
   return {
     key,
@@ -45,6 +67,8 @@ export function entryOfEvent(event: ServerEvent & { type: 'changes' }, key: stri
     total,
     changes,
     counts,
+    stack,
+    durationMs,
   };
 }
 

@@ -4,6 +4,7 @@ import { type Client, createClient } from '../client/client.ts';
 import { NeedsCodeError } from '../client/errors/needs-code-error.ts';
 import { type Located, locate } from '../client/locate.ts';
 import type { Health } from '../protocol/server.ts';
+import type { GivenFile } from '../store-file/worker/messages.ts';
 import { addressOf, type Device, type Devices } from './devices.ts';
 import { asError, createResource } from './resource.ts';
 
@@ -14,7 +15,11 @@ export interface Session {
   client: Client;
   /** When files that are open in the browser were read. */
   readAt?: Date;
+  /** Those files. */
+  files?: GivenFile[];
 }
+
+type OpenFiles = Required<Pick<Session, 'client' | 'files' | 'readAt'>>;
 
 /** What to connect to: an address, and the saved device that it came from, if any. */
 export interface Target {
@@ -30,10 +35,10 @@ export function createConnection(devices: Devices) {
   const target = signal<Target | undefined>(undefined);
   const typingError = signal<Error | undefined>(undefined);
 
-  let adopted: { client: Client; readAt: Date; release(): void } | undefined;
+  let adopted: { open: OpenFiles; release(): void } | undefined;
 
-  const openAdopted = ({ client, readAt }: { client: Client; readAt: Date }) =>
-    attempt.load(async (signal) => ({ device: undefined, health: await client.health({ signal }), client, readAt }));
+  const openAdopted = ({ open }: { open: OpenFiles }) =>
+    attempt.load(async (signal) => ({ ...open, device: undefined, health: await open.client.health({ signal }) }));
 
   async function reach({ address, device }: Target, signal: AbortSignal): Promise<[Located, string | undefined]> {
     try {
@@ -106,9 +111,9 @@ export function createConnection(devices: Devices) {
     disconnect: () => switchTo(undefined),
 
     /** Takes a server that needs no finding. `release` is called when the connection moves on. */
-    async adopt(client: Client, release: () => void): Promise<void> {
+    async adopt(served: Omit<OpenFiles, 'readAt'>, release: () => void): Promise<void> {
       switchTo(undefined);
-      adopted = { client, readAt: new Date(), release };
+      adopted = { open: { ...served, readAt: new Date() }, release };
       await openAdopted(adopted);
     },
 

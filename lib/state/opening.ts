@@ -1,7 +1,7 @@
 import { computed, signal } from '@preact/signals';
 import { createClient } from '../client/client.ts';
 import type { GivenFile, Progress } from '../store-file/worker/messages.ts';
-import type { StartLocalServer } from '../store-file/worker/start.ts';
+import type { LocalServer, StartLocalServer } from '../store-file/worker/start.ts';
 import type { Connection } from './connection.ts';
 import { withEarlierFiles } from './late-files.ts';
 import { createResource } from './resource.ts';
@@ -13,6 +13,9 @@ const TIMEOUT_MS = 600_000;
 
 export type Opening = ReturnType<typeof createOpening>;
 export type ListFiles = (signal: AbortSignal) => Promise<GivenFile[]>;
+
+export const clientOfWorker = ({ fetch }: LocalServer) =>
+  createClient({ url: WORKER_URL, fetch, timeoutMs: TIMEOUT_MS });
 
 /** Opens store files in a worker. What is on show stays until they have opened. */
 export function createOpening(connection: Connection, startServer: StartLocalServer) {
@@ -34,10 +37,7 @@ export function createOpening(connection: Connection, startServer: StartLocalSer
         };
         lastFiles = withEarlierFiles(await listFiles(signal), lastFiles);
         const server = await startServer(lastFiles, { signal, onProgress });
-        await connection.adopt(
-          createClient({ url: WORKER_URL, fetch: server.fetch, timeoutMs: TIMEOUT_MS }),
-          server.stop,
-        );
+        await connection.adopt({ client: clientOfWorker(server), files: lastFiles }, server.stop);
       });
     },
   };

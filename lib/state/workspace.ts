@@ -30,6 +30,7 @@ export interface WorkspaceInput {
 
 /** Everything shown for one app. */
 export interface Workspace extends Navigation, Pick<Refreshing, 'refresh' | 'keepFresh'> {
+  session(): Session;
   catalog: Catalog;
   layout: Preference<Layout>;
   tabs: ReadonlySignal<Tab[]>;
@@ -41,6 +42,8 @@ export interface Workspace extends Navigation, Pick<Refreshing, 'refresh' | 'kee
   /** Set while what the list and the grid show may be out of date. */
   error: ReadonlySignal<Error | undefined>;
   openDraft(draft: Draft): Promise<void>;
+  /** It is called on switching to another context, and on closing. */
+  onLeavingContext(listener: () => void): void;
   close(): void;
 }
 
@@ -56,6 +59,12 @@ export function createWorkspace(input: WorkspaceInput): Workspace {
   const changes = createChanges(catalog, identities);
   const editor = createEditor({ catalog, drafts, zone: () => layout.current.value.zone, onWritten: () => refresh() });
 
+  const leavingListeners: (() => void)[] = [];
+
+  function leaveContext(): void {
+    for (const listener of leavingListeners) listener();
+  }
+
   const { navigation, journey } = createNavigation({
     catalog,
     tabs,
@@ -66,6 +75,7 @@ export function createWorkspace(input: WorkspaceInput): Workspace {
     isGone: (id) => isNewId(id) && !editor.draftFor(id),
     onRecordChanged: showRecord,
     onDeparted(): Promise<void> {
+      leaveContext();
       changes.reset();
       void detail.show(undefined);
       return refresh();
@@ -111,6 +121,7 @@ export function createWorkspace(input: WorkspaceInput): Workspace {
     ...navigation,
     refresh,
     keepFresh,
+    session,
     catalog,
     layout,
     tabs: tabs.open,
@@ -121,8 +132,10 @@ export function createWorkspace(input: WorkspaceInput): Workspace {
     changes,
     error: computed(() => catalog.error.value ?? navigation.tab.value?.rows.error.value),
     openDraft: ({ ctx, entity, id }) => navigation.goTo({ ctx, entity: entity.name, id }),
+    onLeavingContext: (listener) => void leavingListeners.push(listener),
 
     close() {
+      leaveContext();
       live.close();
       stopFollowingLabels();
     },

@@ -47,9 +47,9 @@ describeEachServer('model', (server) => {
   test('health names the app and what it can do', async () => {
     const shared = ['read', 'related', 'value', 'preview', 'searchAll', 'abstract', 'filter', 'links', 'events'];
     const finding = ['elements', 'identity', 'keySort', 'members', 'own', 'values'];
-    const reading = ['definition', 'labels', 'valueStart'];
+    const reading = ['copy', 'definition', 'labels', 'valueStart'];
     const health = await server.client.health();
-    const own = server.name === 'serve' ? ['csv', 'linkSort'] : ['pending'];
+    const own = server.name === 'serve' ? ['csv', 'linkSort'] : ['pending', 'stack'];
     expect(health.capabilities.toSorted()).toEqual([...shared, ...finding, ...reading, ...own].sort());
     expect(health).toMatchObject({
       ok: true,

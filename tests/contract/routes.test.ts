@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { createClient } from '../../lib/client/client.ts';
 import { parseJson } from '../../lib/protocol/json.ts';
 import { ROUTES } from '../../lib/protocol/routes.ts';
+import { contentsOf } from '../support/copies.ts';
 import { storeWithHistory } from '../support/datasets.ts';
 import { listenTo } from '../support/listener.ts';
 import { forThisTest, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
@@ -34,6 +35,13 @@ const EXAMPLES = {
     const { bytes, ...progress } = await client.csv('Tag', { search: 'unused' });
     expect(textOf(bytes)).toMatch(/^"Key","name","books"\r\n"p\d","unused",0\r\n$/);
     expect(progress).toEqual({ done: 1, total: 1 });
+  },
+  async copy({ client }) {
+    const contents = await contentsOf(await client.copy());
+    expect(contents['Library.sqlite'].subarray(0, 15).toString()).toBe('SQLite format 3');
+  },
+  async stack({ client }) {
+    await expect(client.stack('none')).rejects.toMatchObject({ status: 404, code: 'not_found' });
   },
   async values({ client }) {
     const { values } = await client.values('Author', 'country', { limit: 1 });

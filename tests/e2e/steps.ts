@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually } from '../support/eventually.ts';
 
@@ -30,6 +30,8 @@ export async function openRecord(panel, entity, text) {
   await panel.waitFor('.detail dd', text);
 }
 
+export const showView = (panel, title) => panel.click('.tab-strip .text-button', title);
+
 export async function chooseFromMenu(panel, button, item) {
   await panel.click(labelled(button));
   await panel.click('.menu button', item);
@@ -47,4 +49,11 @@ export async function downloaded({ downloads }, name) {
   const bytes = await eventually(() => existsSync(path) && readFileSync(path).length > 0 && readFileSync(path));
   rmSync(path);
   return bytes;
+}
+
+/** A downloaded store, whose name has the time in it. */
+export async function downloadedZip(browser) {
+  const { downloads } = browser;
+  const find = () => existsSync(downloads) && readdirSync(downloads).find((name) => name.endsWith('.zip'));
+  return downloaded(browser, await eventually(find));
 }

@@ -13,8 +13,8 @@ import { createUnseen } from './unseen.ts';
 
 export type Changes = ReturnType<typeof createChanges>;
 
-function asExported({ key: _, endsUnsaved: __, steps, ...entry }: Entry): object {
-  return { ...entry, steps: steps?.map(asExported) };
+function asExported({ key: _, endsUnsaved: __, stack: ___, steps, saves, ...entry }: Entry): object {
+  return { ...entry, steps: steps?.map(asExported), saves: saves?.map(asExported) };
 }
 
 /** What the Changes view shows: unsaved work, the timeline and the store's history, through one filter. */
@@ -40,7 +40,10 @@ export function createChanges(catalog: Catalog, identities: Identities) {
   });
   const entries = computed(() => {
     const isCovered = (entry: Entry) =>
-      history.exists.value && entry.kind === 'notice' && NOTICES_IN_HISTORY.includes(entry.label);
+      catalog.offers('history') &&
+      history.exists.value &&
+      entry.kind === 'notice' &&
+      NOTICES_IN_HISTORY.includes(entry.label);
     const all = [...timeline.entries.value.filter((entry) => !isCovered(entry)), ...history.entries.value];
     // A notice stays under any filter, since what it stands for may have matched.
     return all.flatMap((entry) => (entry.kind === 'notice' ? entry : (narrowed(entry, filter.value) ?? [])));

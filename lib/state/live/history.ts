@@ -1,9 +1,17 @@
 import { computed, signal } from '@preact/signals';
 import { type Entry, entryOfTransaction } from '../../changes/entry.ts';
+import type { History } from '../../protocol/changes.ts';
 import type { Catalog } from '../catalog.ts';
 import { createResource } from '../resource.ts';
 
 const PAGE_SIZE = 25;
+
+export type ReadHistory = (page: {
+  limit: number;
+  before: number | undefined;
+  signal: AbortSignal;
+}) => Promise<History>;
+export type HistoryList = ReturnType<typeof createHistory>;
 
 /** A store's persistent history, a page at a time. */
 export function createHistory({ client, ctx, offers }: Catalog) {
@@ -11,16 +19,14 @@ export function createHistory({ client, ctx, offers }: Catalog) {
   /** The `before` of each page that was stepped back to. */
   const steps = signal<number[]>([]);
   const clearedThrough = signal(-1);
+  const readServer: ReadHistory = (options) => client().history({ ...options, ctx: ctx.peek() });
+  let readCopy: ReadHistory | undefined;
 
   async function load(): Promise<void> {
-    if (!offers('history')) return page.clear();
+    const read = offers('history') ? readServer : readCopy;
+    if (!read) return page.clear();
     await page.load(async (signal) => {
-      const { transactions } = await client().history({
-        ctx: ctx.peek(),
-        limit: PAGE_SIZE + 1,
-        before: steps.peek().at(-1),
-        signal,
-      });
+      const { transactions } = await read({ limit: PAGE_SIZE + 1, before: steps.peek().at(-1), signal });
       const listed = transactions.slice(0, PAGE_SIZE);
       return {
         ids: listed.map(({ id }) => id),
@@ -49,7 +55,15 @@ export function createHistory({ client, ctx, offers }: Catalog) {
     exists: computed(() => Boolean(page.data.value?.ids.length)),
     hasOlder: computed(() => Boolean(page.data.value?.hasOlder) && !isHidingSome.value),
     hasNewer: computed(() => steps.value.length > 0),
-    load,
+    /** For a change in the app. A copy's history does not change with it. */
+    load: async () => (readCopy ? undefined : load()),
+
+    /** For a server that has no history of its own to give. */
+    readFrom(copy: ReadHistory): Promise<void> {
+      readCopy = copy;
+      return goTo([]);
+    },
+
     older: () => goTo([...steps.value, page.data.value?.ids.at(-1) ?? 0]),
     newer: () => goTo(steps.value.slice(0, -1)),
 
@@ -65,6 +79,7 @@ export function createHistory({ client, ctx, offers }: Catalog) {
 
     /** For another store. */
     reset(): void {
+      readCopy = undefined;
       page.clear();
       steps.value = [];
       clearedThrough.value = -1;

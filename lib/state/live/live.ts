@@ -30,6 +30,7 @@ export type Live = ReturnType<typeof createLive>;
 export function createLive({ catalog, timeline, identities, reread, onRenamed, onReplaced }: LiveInput) {
   const isPaused = signal(false);
   const isBehind = signal(false);
+  const listeners = new Set<(event: ServerEvent) => void>();
   let heard: { ctx: string | undefined; launchId: string } | undefined;
   let [isClosed, wasReplaced] = [false, false];
 
@@ -50,13 +51,15 @@ export function createLive({ catalog, timeline, identities, reread, onRenamed, o
         notice = heard.launchId === event.launchId ? GAP_NOTICE : RESTART_NOTICE;
       heard = { ctx: catalog.ctx.value, launchId: event.launchId };
     } else if (event.type === 'stale') {
-      notice = noticeFor(event.reason);
+      // With `listing`, the values follow in an event of their own.
+      notice = event.listing ? undefined : noticeFor(event.reason, event.unlisted);
       wasReplaced ||= event.reason === 'replaced' || event.reason === 'opened';
     } else {
       timeline.record(event);
       if (identities.learn(event)) onRenamed();
     }
-    if (notice) timeline.note(notice);
+    if (notice) timeline.note(notice, event.type === 'stale' ? event : {});
+    for (const listener of listeners) listener(event);
     // After a hello too: the first rows may have been read before the server began to listen for changes.
     catchUp();
   }
@@ -69,6 +72,12 @@ export function createLive({ catalog, timeline, identities, reread, onRenamed, o
     isPaused: computed(() => isPaused.value),
     /** Paused, and the data has changed since. */
     isBehind: computed(() => isBehind.value),
+
+    /** It hears each event after the timeline has, until the returned function is called. */
+    listen(listener: (event: ServerEvent) => void): () => void {
+      listeners.add(listener);
+      return () => void listeners.delete(listener);
+    },
 
     togglePause(): void {
       isPaused.value = !isPaused.value;
@@ -83,6 +92,7 @@ export function createLive({ catalog, timeline, identities, reread, onRenamed, o
 
     close(): void {
       isClosed = true;
+      listeners.clear();
       stream.close();
     },
   };

@@ -1,11 +1,13 @@
 import { computed, signal } from '@preact/signals';
-import { type Entry, entryOfEvent } from '../../changes/entry.ts';
+import { type Entry, entryOfEvent, type SaveFacts } from '../../changes/entry.ts';
 import { withEntry } from '../../changes/folding.ts';
 import type { ServerEvent } from '../../protocol/changes.ts';
-import { NOTICES_ENDING_UNSAVED } from './notices.ts';
+import { NOTICES_ENDING_UNSAVED, REMOTE_NOTICE, SAVE_NOTICE } from './notices.ts';
 
 export const MAX_ENTRIES = 500;
 export const MAX_CHANGES = 5000;
+/** SwiftData's own save is also announced as a remote change, within about this long. */
+const ECHO_MS = 500;
 
 export type Timeline = ReturnType<typeof createTimeline>;
 
@@ -14,6 +16,8 @@ export function createTimeline() {
   const shown = signal({ entries: [] as Entry[], hasDropped: false });
   let recorded = shown.value;
   let lastKey = 0;
+  /** The notice with this key takes no more repeats. */
+  let closedKey: string | undefined;
 
   function add(entry: Entry, older: Entry[]): void {
     let changeCount = 0;
@@ -32,15 +36,42 @@ export function createTimeline() {
     record: (event: ServerEvent & { type: 'changes' }) =>
       add(entryOfEvent(event, `live-${++lastKey}`), recorded.entries),
 
-    note(label: string): void {
+    note(label: string, { stack, durationMs }: SaveFacts = {}): void {
       const [latest, ...older] = recorded.entries;
-      const repeated = latest?.kind === 'notice' && latest.label === label ? latest : undefined;
+      const open = latest?.kind === 'notice' && latest.key !== closedKey ? latest : undefined;
+      const followsSave = open?.label === SAVE_NOTICE && Date.now() - Date.parse(open.timestamp ?? '') < ECHO_MS;
+      if (label === REMOTE_NOTICE && followsSave) return;
+      const repeated = open?.label === label && open.stack === stack ? open : undefined;
       const endsUnsaved = NOTICES_ENDING_UNSAVED.includes(label);
-      const notice = { kind: 'notice', label, timestamp: new Date().toISOString(), total: 0, endsUnsaved } as const;
+      const timestamp = new Date().toISOString();
+      const notice = { kind: 'notice', label, timestamp, total: 0, endsUnsaved, stack, durationMs } as const;
       add(
         { ...notice, key: repeated?.key ?? `live-${++lastKey}`, changes: [], repeats: (repeated?.repeats ?? 0) + 1 },
         repeated ? older : recorded.entries,
       );
+    },
+
+    /** The keys of the notices with these labels. A later one is not counted as a repeat of any. */
+    noticeKeys(labels: string[]): string[] {
+      closedKey = recorded.entries[0]?.key;
+      return recorded.entries
+        .filter(({ kind, label }) => kind === 'notice' && labels.includes(label))
+        .map(({ key }) => key);
+    },
+
+    /** Puts what two copies showed in place of the notices that it answers. */
+    explain(keys: string[], found: Omit<Entry, 'key'> | undefined): void {
+      const saves = recorded.entries.filter(({ key, stack }) => keys.includes(key) && stack !== undefined);
+      const others = recorded.entries.filter(({ key }) => !keys.includes(key));
+      if (found) {
+        add({ ...found, key: `live-${++lastKey}`, saves }, others);
+        return;
+      }
+      // A save that is heard during a copy may be in that copy already.
+      const last = saves.length > 0 ? others.find(({ kind }) => kind === 'recorded') : undefined;
+      const withSaves = (entry: Entry) =>
+        entry === last ? { ...entry, saves: [...saves, ...(entry.saves ?? [])] } : entry;
+      recorded = { ...recorded, entries: others.map(withSaves) };
     },
 
     /** Recording goes on while the view is paused or busy; this shows what has been recorded. */

@@ -38,7 +38,7 @@ export function createUnseen(entries: ReadonlySignal<Entry[]>, familyOf: (name: 
   /** `seenOfEntity` is left out, and so is unsaved work that was rolled back. */
   function talliesBesides(seenOfEntity: Seen | undefined) {
     const isNew = (entry: Entry) => !seen.value.has(entry) && !seenOfEntity?.has(entry);
-    const saves = entries.value.filter((entry) => entry.kind === 'saved' && isNew(entry));
+    const saves = entries.value.filter((entry) => ['saved', 'recorded'].includes(entry.kind) && isNew(entry));
     return [...saves.flatMap(tallyOf), ...netOf(stillUnsaved(entries.value).filter(isNew))];
   }
 

@@ -66,7 +66,13 @@ export async function listZip<Source>(
   prefix: string,
   limits: ZipLimits,
 ): Promise<ZippedFile[]> {
-  const zip = new ZipReader(reader, { useWebWorkers: false, decodeText, filenameValidation: 'tolerant' });
+  const zip = new ZipReader(reader, {
+    useWebWorkers: false,
+    decodeText,
+    filenameValidation: 'tolerant',
+    // Writers that stream, ours included, flag an entry's two headers differently. Its checksum is still checked.
+    checkLocalDirectory: false,
+  });
   const files: ZippedFile[] = [];
   let [entries, bytes] = [0, 0];
   const tooLarge = (excess: string) => new StoreError(`The zip ${excess}. ${limits.advice}`);

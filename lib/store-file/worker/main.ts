@@ -1,12 +1,15 @@
 import type { Hono } from 'hono';
-import { answerRelayed } from '../http/relay.ts';
+import { diffJson } from '../diff/diff-json.ts';
+import { answerRelayed, type RelayedReply } from '../http/relay.ts';
 import { reasonOf } from '../store-error.ts';
-import type { FromWorker, Progress, ToWorker } from './messages.ts';
-import { openFiles } from './open-files.ts';
+import { type ComparedFiles, compareFiles } from './compare-files.ts';
+import type { FromWorker, Progress, ToWorker, WorkerJobs } from './messages.ts';
+import { serveFiles } from './serve-files.ts';
 
 const PROGRESS_INTERVAL_MS = 50;
 
 let routes: Hono | undefined;
+let compared: ComparedFiles | undefined;
 let reported = { step: '', at: 0 };
 
 const send = (message: FromWorker, transfer: Transferable[] = []) => postMessage(message, { transfer });
@@ -17,15 +20,38 @@ function report(progress: Progress): void {
   send({ progress });
 }
 
-addEventListener('message', async ({ data }: MessageEvent<ToWorker>) => {
+function opened<Subject>(subject: Subject | undefined): Subject {
+  if (!subject) throw new Error('No store is open.');
+  return subject;
+}
+
+const JOBS: WorkerJobs = {
+  async serve(files) {
+    routes = await serveFiles(files, report);
+  },
+  request: (request) => answerRelayed(opened(routes), request),
+  async compare({ before, after }) {
+    compared = await compareFiles(before, after, report);
+    const { page: _, ...summary } = compared.diff;
+    return summary;
+  },
+  page: async (query) => opened(compared).diff.page(query),
+  list: async () => opened(compared).list(),
+  async json(selection) {
+    const { total } = opened(compared).diff.page({ ...selection, offset: 0, limit: 0 });
+    const onProgress = (done: number) => report({ step: 'Exporting', fraction: done / total });
+    // A blob for each piece keeps a large export out of the heap.
+    return new Blob(
+      Array.from(diffJson(opened(compared).diff, { ...selection, onProgress }), (piece) => new Blob([piece])),
+    );
+  },
+};
+
+addEventListener('message', async ({ data: { job, input } }: MessageEvent<ToWorker>) => {
   try {
-    if ('files' in data) {
-      routes = await openFiles(data.files, report);
-      return send({ opened: true });
-    }
-    if (!routes) throw new Error('No store is open.');
-    const reply = await answerRelayed(routes, data.request);
-    send({ reply }, [reply.body.buffer]);
+    // The message pairs each job with its own input, which a lookup by name cannot express.
+    const result = await JOBS[job](input as never);
+    send({ result }, job === 'request' ? [(result as RelayedReply).body.buffer] : []);
   } catch (error) {
     send({ failure: reasonOf(error) });
   }

@@ -1,3 +1,5 @@
+import type { ListedCommit } from '../diff/list-commit.ts';
+import type { DiffPage, DiffQuery, StoreDiff } from '../diff/store-diff.ts';
 import type { RelayedReply, RelayedRequest } from '../http/relay.ts';
 
 /** Limits on what opens in the browser. `serve` has none on a store's size. */
@@ -19,7 +21,27 @@ export interface Progress {
   fraction?: number;
 }
 
-/** The worker answers each message before it gets the next. */
-export type ToWorker = { files: GivenFile[] } | { request: RelayedRequest };
+export type Report = (progress: Progress) => void;
 
-export type FromWorker = { progress: Progress } | { opened: true } | { failure: string } | { reply: RelayedReply };
+/** All of a comparison but its changes. */
+export type DiffSummary = Omit<StoreDiff, 'page'>;
+
+/** What the worker can be asked. `serve` or `compare` comes first, and the rest are about what that opened. */
+export interface WorkerJobs {
+  serve(files: GivenFile[]): Promise<void>;
+  request(request: RelayedRequest): Promise<RelayedReply>;
+  compare(sides: { before: GivenFile[]; after: GivenFile[] }): Promise<DiffSummary>;
+  page(query: DiffQuery): Promise<DiffPage>;
+  list(nothing: undefined): Promise<ListedCommit>;
+  json(selection: Pick<DiffQuery, 'entity' | 'kind'>): Promise<Blob>;
+}
+
+export type JobName = keyof WorkerJobs;
+
+/** The worker answers each message before it gets the next. */
+export interface ToWorker<Name extends JobName = JobName> {
+  job: Name;
+  input: Parameters<WorkerJobs[Name]>[0];
+}
+
+export type FromWorker = { progress: Progress } | { result: unknown } | { failure: string };

@@ -1,21 +1,19 @@
 import { BlobReader } from '@zip.js/zip.js/lib/zip-core-native.js';
-import type { Hono } from 'hono';
-import { createStoreRoutes } from '../http/routes.ts';
 import { explainFailure, HEADER_BYTES, isZip } from '../inputs/file-header.ts';
 import { fileNameOf } from '../inputs/file-name.ts';
 import { type Candidate, findStores, type InputFile } from '../inputs/find-stores.ts';
 import { blaming } from '../inputs/refusal.ts';
 import { formatGibibytes, listZip, type ZippedFile } from '../inputs/zip.ts';
-import { listEntities } from '../replies/entities.ts';
 import { openStore, type Store } from '../store.ts';
 import { StoreError } from '../store-error.ts';
+import type { StoreSource } from '../store-source.ts';
 import { bytesOf, isReadInPlace, readBlob } from './block-reader.ts';
 import {
   type GivenFile,
   MAX_ENTRIES,
   MAX_STORE_BYTES,
   MAX_UNPACKED_BYTES,
-  type Progress,
+  type Report,
   USE_SERVE,
 } from './messages.ts';
 import { loadSqlite, type OpenDatabase } from './wasm-database.ts';
@@ -59,10 +57,20 @@ async function expand(given: GivenFile): Promise<BlobFile[]> {
   return (await listZip(new BlobReader(given.blob), given.path, ZIP_LIMITS)).map(unpackedFile);
 }
 
-/** The store-file server for the stores among `given`. @throws Refusal */
-export async function openFiles(given: GivenFile[], report: (progress: Progress) => void): Promise<Hono> {
-  let sqlite: Promise<OpenDatabase> | undefined;
+export interface OpenStores {
+  /** The default comes first. */
+  sources: (StoreSource & { uuid: string })[];
+  warnings: string[];
+}
 
+let sqlite: Promise<OpenDatabase> | undefined;
+
+/** The stores among `given`. One for which `prepare` fails counts as damaged. @throws Refusal */
+export async function openFiles(
+  given: GivenFile[],
+  report: Report,
+  prepare?: (store: Store, name: string) => void,
+): Promise<OpenStores> {
   async function open({ file, header, wal, externalFiles }: Candidate<BlobFile>) {
     if (file.size + (wal?.size ?? 0) > MAX_STORE_BYTES) {
       throw new StoreError(
@@ -94,9 +102,7 @@ export async function openFiles(given: GivenFile[], report: (progress: Progress)
           return blob && readBlob(blob.slice(0, limit));
         },
       });
-      report({ step: `Counting the records of ${name}` });
-      // Here, where progress shows, and not behind an empty panel. The counts are remembered.
-      listEntities({ ...store, countsByScan: isReadInPlace(file) }, true);
+      prepare?.({ ...store, countsByScan: isReadInPlace(file) }, name);
       return { store, location: file.path, lacksWal: header.isWalMode && !wal };
     } catch (error) {
       database.close();
@@ -111,13 +117,8 @@ export async function openFiles(given: GivenFile[], report: (progress: Progress)
   const sources = stores.map(({ name, opened: { store, ...facts } }) => ({
     name,
     ...facts,
+    uuid: store.uuid,
     read: <Result>(work: (store: Store) => Result) => work(store),
   }));
-  const [first] = stores;
-  const name = (stores.length === 1 ? first?.name : undefined) ?? first?.opened.location.split('/')[0] ?? '';
-  // A tester's next copy of the same store gets the tabs and columns of the last. Settings are stored under the
-  // first store by path, whichever is the default.
-  const [keyStore] = stores.toSorted((a, b) => (a.path < b.path ? -1 : 1));
-  const id = `dropped-${keyStore?.opened.store.uuid}-${keyStore?.name}`;
-  return createStoreRoutes(sources, { app: { id, name, device: 'Store file' }, warnings });
+  return { sources, warnings };
 }

@@ -1,5 +1,8 @@
+import type { ListedCommit } from '../diff/list-commit.ts';
+import type { DiffPage, DiffQuery } from '../diff/store-diff.ts';
 import { createRelay, responseOf } from '../http/relay.ts';
-import type { FromWorker, GivenFile, Progress, ToWorker } from './messages.ts';
+import type { DiffSummary, GivenFile, Report } from './messages.ts';
+import { type StartOptions, startWorker } from './store-worker.ts';
 
 /** A store-file server in a worker. */
 export interface LocalServer {
@@ -7,38 +10,35 @@ export interface LocalServer {
   stop(): void;
 }
 
+/** Two copies of a store, compared in a worker. */
+export interface Comparison extends DiffSummary {
+  page(query: DiffQuery): Promise<DiffPage>;
+  /** As briefly as an event lists a save. */
+  list(): Promise<ListedCommit>;
+  json(selection: Pick<DiffQuery, 'entity' | 'kind'>, onProgress: Report): Promise<Blob>;
+  stop(): void;
+}
+
 export type StartLocalServer = typeof startLocalServer;
+export type StartComparison = typeof startComparison;
 
-/** Rejects with a message for the user, or with the signal's reason. */
-export async function startLocalServer(
-  files: GivenFile[],
-  { signal, onProgress }: { signal: AbortSignal; onProgress(progress: Progress): void },
-): Promise<LocalServer> {
-  signal.throwIfAborted();
-  const worker = new Worker(new URL('./main.ts', import.meta.url), { type: 'module' });
-  const stop = () => worker.terminate();
-
-  const ask = (message: ToWorker, abandoned?: AbortSignal) =>
-    new Promise<FromWorker>((resolve, reject) => {
-      abandoned?.addEventListener('abort', () => reject(abandoned.reason));
-      worker.onerror = (event) =>
-        reject(new Error(`The store reader stopped: ${event.message || 'it could not be loaded'}.`));
-      worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
-        if ('progress' in data) onProgress(data.progress);
-        else if ('failure' in data) reject(new Error(data.failure));
-        else resolve(data);
-      };
-      worker.postMessage(message);
-    });
-
-  await ask({ files }, signal).catch((error: unknown) => {
-    stop();
-    throw error;
-  });
-  const { relay } = createRelay(async (request) => {
-    const answer = await ask({ request });
-    if ('reply' in answer) return answer.reply;
-    throw new Error('The store reader did not answer.');
-  });
+export async function startLocalServer(files: GivenFile[], options: StartOptions): Promise<LocalServer> {
+  const [{ ask, stop }] = await startWorker({ job: 'serve', input: files }, options);
+  const { relay } = createRelay((input) => ask({ job: 'request', input }));
   return { fetch: async (input, init) => responseOf(await relay(new Request(input, init))), stop };
+}
+
+export async function startComparison(
+  before: GivenFile[],
+  after: GivenFile[],
+  options: StartOptions,
+): Promise<Comparison> {
+  const [{ ask, stop }, summary] = await startWorker({ job: 'compare', input: { before, after } }, options);
+  return {
+    ...summary,
+    page: (input) => ask({ job: 'page', input }),
+    list: () => ask({ job: 'list', input: undefined }),
+    json: (input, onProgress) => ask({ job: 'json', input }, onProgress),
+    stop,
+  };
 }

@@ -1,0 +1,58 @@
+import { isSame } from '../../lib/changes/compare.ts';
+import type { Change, PropertyValue } from '../../lib/protocol/changes.ts';
+import { entryNamed } from '../../lib/protocol/dictionary.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { DifferingText } from '../values/DifferingText.tsx';
+import { isToMany, MembersChange } from './MembersChange.tsx';
+import { PropertyValueText } from './PropertyValueText.tsx';
+
+/** Only a change that was read whole has a longer text. Its difference is shown, and not all of it. */
+const MAX_SHOWN_LENGTH = 1000;
+
+interface Props {
+  workspace: Workspace;
+  change: Change;
+  name: string;
+  /** It comes from comparing stored bytes. An agent also lists a blob that was set to what it was. */
+  isExact: boolean;
+}
+
+// A scalar is at most two UTF-16 units.
+const isLong = (text: string) => [...text.slice(0, 2 * MAX_SHOWN_LENGTH + 1)].length > MAX_SHOWN_LENGTH;
+
+function whyAlike(value: PropertyValue | undefined, isCut: boolean, isDate: boolean): string {
+  if (isCut) return 'they differ further on';
+  if (isDate) return 'by less than a millisecond';
+  return typeof value === 'object' ? 'with other content' : 'with other stored bytes';
+}
+
+/** One property, as it was and as it is. */
+export function FieldChange({ workspace, change, name, isExact }: Props) {
+  const { kind, entity, truncated } = change;
+  const before = entryNamed(change.before, name);
+  const after = entryNamed(change.after, name);
+  if (isToMany(before) || isToMany(after)) return <MembersChange workspace={workspace} before={before} after={after} />;
+  // Not followed: counts change far more often than a type does.
+  const attributes = workspace.catalog.entities.peek()?.find((each) => each.name === entity)?.attributes;
+  const attribute = attributes?.find((each) => each.name === name);
+  const isCut = truncated?.includes(name) ?? false;
+
+  function side(value: PropertyValue | undefined, other: PropertyValue | undefined) {
+    const areTexts = typeof value === 'string' && typeof other === 'string' && value !== '' && other !== '';
+    if (areTexts && !isCut && [value, other].some(isLong)) {
+      return <DifferingText text={value} other={other} />;
+    }
+    return <PropertyValueText workspace={workspace} value={value} attribute={attribute} mayBeCut={isCut} />;
+  }
+
+  return (
+    <>
+      {kind !== 'insert' && <del>{side(before, after)}</del>}
+      {kind === 'update' && <span class="muted"> → </span>}
+      {kind !== 'delete' && <ins>{side(after, before)}</ins>}
+      {kind === 'update' && isExact && isSame(before, after) && (
+        <span class="muted"> {whyAlike(after, isCut, attribute?.type === 'Date')}</span>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,75 @@
+import { useSignal } from '@preact/signals';
+import { useContext, useEffect } from 'preact/hooks';
+import type { Entry } from '../../lib/changes/entry.ts';
+import { initiatorOf, shortName } from '../../lib/changes/frames.ts';
+import { formatDate } from '../../lib/protocol/date-text.ts';
+import type { Frame } from '../../lib/protocol/stack.ts';
+import { framesOf } from '../../lib/state/live/stacks.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { formatCount } from '../../lib/table/count-text.ts';
+import { Disclosure } from '../controls/Disclosure.tsx';
+import { useResource } from '../controls/use-resource.ts';
+import { ZoneContext } from '../values/zone.ts';
+import { CallStack } from './CallStack.tsx';
+
+/** A save that gives way sooner, as under steady churn, is never asked about. */
+const SETTLE_MS = 150;
+
+interface Props {
+  workspace: Workspace;
+  save: Entry;
+  /** Default: false, since its entry does. */
+  showsTime?: boolean;
+}
+
+const formatDuration = (ms: number) => `${ms < 10 ? ms.toFixed(1) : formatCount(Math.round(ms))} ms`;
+
+function Initiator({ frames }: { frames: Frame[] }) {
+  const frame = initiatorOf(frames);
+  if (!frame) return <span class="muted one-line">None of the app’s own code is on the stack</span>;
+  return (
+    <code class="initiator one-line" title={frame.symbol ?? ''}>
+      {shortName(frame)}
+    </code>
+  );
+}
+
+/** Which code made a save, and how long that took. */
+export function SaveOrigin({ workspace, save: { stack, durationMs, timestamp }, showsTime = false }: Props) {
+  const zone = useContext(ZoneContext);
+  const isOpen = useSignal(false);
+  const named = useResource<{ frames: Frame[] | undefined }>(stack ?? '');
+  const load = (id: string) => named.load(async () => ({ frames: await framesOf(workspace.catalog, id) }));
+  useEffect(() => {
+    const timer = stack === undefined ? undefined : setTimeout(load, SETTLE_MS, stack);
+    return () => clearTimeout(timer);
+  }, [named]);
+  if (stack === undefined && durationMs === undefined) return null;
+
+  const frames = named.data.value?.frames;
+  return (
+    <div class="save-origin">
+      <div class="origin-line">
+        {stack !== undefined && (
+          <Disclosure
+            isOpen={isOpen.value}
+            onToggle={() => {
+              isOpen.value = !isOpen.value;
+              if (named.error.value) void load(stack);
+            }}
+          >
+            {frames ? <Initiator frames={frames} /> : <span class="muted">Call stack</span>}
+          </Disclosure>
+        )}
+        {durationMs !== undefined && <span class="duration muted">saved in {formatDuration(durationMs)}</span>}
+        {showsTime && timestamp && <time class="muted">{formatDate(timestamp, zone)}</time>}
+      </div>
+      {isOpen.value && frames && <CallStack frames={frames} />}
+      {isOpen.value && !frames && (
+        <p class="frames muted">
+          {named.error.value?.message ?? (named.data.value ? 'The app no longer has this stack.' : 'Loading…')}
+        </p>
+      )}
+    </div>
+  );
+}

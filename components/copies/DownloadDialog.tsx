@@ -1,0 +1,89 @@
+import { useSignal } from '@preact/signals';
+import { useContext, useEffect } from 'preact/hooks';
+import type { StoreCopy } from '../../lib/protocol/copy.ts';
+import { copyOfFiles } from '../../lib/state/copies/held-copy.ts';
+import type { Mark } from '../../lib/state/copies/marks.ts';
+import { openCopy } from '../../lib/state/copies/take-copy.ts';
+import { zipCopy } from '../../lib/state/copies/zip-copy.ts';
+import type { Workspace } from '../../lib/state/workspace.ts';
+import { formatSize } from '../../lib/table/count-text.ts';
+import { closeDialog, Dialog } from '../controls/Dialog.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { saveFile } from '../controls/save-file.ts';
+import { announce } from '../controls/Toast.tsx';
+import { useResource } from '../controls/use-resource.ts';
+import { ExtensionContext } from './extension.ts';
+
+interface Props {
+  workspace: Workspace;
+  mark: Mark | undefined;
+}
+
+/** Local, and in the order in which Finder should sort two downloads. */
+function timeInName(date: Date): string {
+  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
+  return local.toISOString().slice(0, 19).replace('T', ' ').replaceAll(':', '.');
+}
+
+/** Saves a copy as a zip. It stays open afterwards only if it has something to say. */
+export function DownloadDialog({ workspace, mark }: Props) {
+  const hasTools = useContext(ExtensionContext) !== undefined;
+  const job = useResource<{ name: string; warnings: string[] }>('download');
+  const progress = useSignal<{ size: number; fraction: number } | undefined>(undefined);
+
+  async function download(signal: AbortSignal) {
+    progress.value = undefined;
+    const name = `${mark?.name ?? workspace.catalog.ctx.peek()} ${timeInName(mark?.takenAt ?? new Date())}.zip`;
+    const copy: StoreCopy = mark
+      ? copyOfFiles(mark.files, signal, mark.warnings)
+      : await openCopy(workspace, { signal });
+    const show = (fraction: number) => {
+      progress.value = { size: copy.size, fraction };
+    };
+    show(0);
+    const zip = await zipCopy(copy, show);
+    signal.throwIfAborted();
+    saveFile(name, [zip]);
+    if (hasTools && copy.warnings.length === 0) {
+      closeDialog();
+      announce(`Saved ${name}`);
+    }
+    return { name, warnings: copy.warnings };
+  }
+
+  useEffect(() => void job.load(download), [job]);
+
+  const saved = job.data.value;
+  const error = job.loading.value ? undefined : job.error.value;
+  const now = progress.value;
+  const retry = (
+    <button type="button" class="button primary" onClick={() => job.load(download)}>
+      Try again
+    </button>
+  );
+  return (
+    <Dialog title="Download store" dismissal={saved ? 'Done' : 'Cancel'} actions={error && retry}>
+      {error && <Notice>{error.message}</Notice>}
+      {!error && !saved && (
+        <>
+          <progress aria-label="Download" {...(now && { value: now.fraction })} />
+          <p class="muted">
+            {now ? `${formatSize(Math.round(now.size * now.fraction))} of ${formatSize(now.size)}` : 'Making a copy…'}
+          </p>
+        </>
+      )}
+      {saved && <p>Saved {saved.name}.</p>}
+      {saved?.warnings.map((warning) => (
+        <Notice key={warning} warning>
+          {warning}
+        </Notice>
+      ))}
+      {saved && !hasTools && (
+        <p>
+          This page cannot open it. The browser extension does, and compares copies too. So does{' '}
+          <code>coredata-browser</code> in a shell.
+        </p>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,66 @@
+import { useEffect } from 'preact/hooks';
+import { type StoreComparison, storeComparisonOf } from '../../lib/state/copies/store-comparison.ts';
+import { Notice } from '../controls/Notice.tsx';
+import type { PartProps } from '../copies/extension.ts';
+import { CompareBar } from './CompareBar.tsx';
+import { DiffResult } from './DiffResult.tsx';
+import { MarkList } from './MarkList.tsx';
+import './store-comparison.css';
+
+/** The next step, while there is no result. */
+function Invitation({ comparison, isFile }: { comparison: StoreComparison; isFile: boolean }) {
+  const { before, after } = comparison.sides.value;
+  const step = (text: string, title?: string, run?: () => unknown) => (
+    <div class="placeholder invitation">
+      <p>{text}</p>
+      {title && (
+        <button type="button" class="button primary" onClick={run}>
+          {title}
+        </button>
+      )}
+    </div>
+  );
+  if (before !== after) {
+    const text = after === 'now' && !isFile ? 'Use the app, and then see what that changed.' : 'See how they differ.';
+    return step(text, after === 'now' ? 'Compare with now' : 'Compare', () => comparison.compare());
+  }
+  if (comparison.marks.all.value.length > 0) return step('Choose two different sides.');
+  if (isFile) return step('Drop another copy of this store here, to see how the two differ.');
+  return step(
+    'Mark the store as it is, use the app, and see each insert, update and delete. Or drop an earlier copy here.',
+    'Mark now',
+    comparison.markNow,
+  );
+}
+
+export function Comparison({ workspace, tools }: PartProps) {
+  const comparison = storeComparisonOf(workspace, tools);
+  const progress = comparison.progress.value;
+  const result = comparison.result.value;
+  useEffect(() => {
+    const claim = { hint: 'Drop to compare', take: comparison.compareWithFiles };
+    tools.dropClaim.value = claim;
+    return () => {
+      if (tools.dropClaim.peek() === claim) tools.dropClaim.value = undefined;
+    };
+  }, [comparison]);
+
+  return (
+    <>
+      <CompareBar comparison={comparison} />
+      <MarkList workspace={workspace} comparison={comparison} />
+      {progress && (
+        <div class="bar" role="status">
+          <progress aria-label="Progress" {...(progress.fraction !== undefined && { value: progress.fraction })} />
+          <span class="one-line">{progress.step}…</span>
+          <button type="button" class="link" onClick={comparison.cancel}>
+            Cancel
+          </button>
+        </div>
+      )}
+      {comparison.error.value && <Notice onDismiss={comparison.cancel}>{comparison.error.value.message}</Notice>}
+      {result && <DiffResult key={result} workspace={workspace} comparison={comparison} result={result} />}
+      {!result && !progress && <Invitation comparison={comparison} isFile={workspace.session().files !== undefined} />}
+    </>
+  );
+}

@@ -1,0 +1,11 @@
+import { onDemand } from '../../components/controls/on-demand.tsx';
+import type { Extension } from '../../components/copies/extension.ts';
+
+const recording = () => import('../../components/changes/Recording.tsx');
+
+export const PARTS: Extension['parts'] = {
+  Comparison: onDemand(async () => (await import('../../components/store-comparison/Comparison.tsx')).Comparison),
+  RecordSwitch: onDemand(async () => (await recording()).RecordSwitch),
+  RecordingNotice: onDemand(async () => (await recording()).RecordingNotice),
+  HistoryFromCopy: onDemand(async () => (await recording()).HistoryFromCopy),
+};

@@ -1,0 +1,39 @@
+import type { Workspace } from '../workspace.ts';
+import { type CopiedHistory, createCopiedHistory } from './copied-history.ts';
+import type { FileTools } from './file-tools.ts';
+import { createRecorder, type Recorder } from './recorder.ts';
+import { type TakeOptions, takeCopy } from './take-copy.ts';
+
+/** What copies add to the Changes view. */
+export interface Recording {
+  recorder: Recorder;
+  copiedHistory: CopiedHistory;
+}
+
+const byWorkspace = new WeakMap<Workspace, Recording>();
+
+function createRecording(workspace: Workspace, { startServer, startComparison }: FileTools): Recording {
+  const { catalog, changes, live } = workspace;
+  const copy = (options: TakeOptions) => takeCopy(workspace, options);
+  const copiedHistory = createCopiedHistory({ takeCopy: copy, startServer, history: changes.history });
+  const recorder = createRecorder({
+    takeCopy: copy,
+    startComparison,
+    timeline: changes.timeline,
+    listen: live.listen,
+    onStarted: (first) => void (catalog.offers('history') || copiedHistory.read(first)),
+    onRecorded: () => live.isPaused.peek() || changes.timeline.publish(),
+  });
+  workspace.onLeavingContext(() => {
+    recorder.stop();
+    copiedHistory.forget();
+  });
+  return { recorder, copiedHistory };
+}
+
+/** Made on first use, so that the panel starts without its code. It then goes on while other views are shown. */
+export function recordingOf(workspace: Workspace, tools: FileTools): Recording {
+  const recording = byWorkspace.get(workspace) ?? createRecording(workspace, tools);
+  byWorkspace.set(workspace, recording);
+  return recording;
+}

@@ -1,0 +1,45 @@
+import type { StoreCopy } from '../../protocol/copy.ts';
+import { MAX_STORE_BYTES } from '../../store-file/worker/messages.ts';
+import { formatSize } from '../../table/count-text.ts';
+import type { Workspace } from '../workspace.ts';
+import { copyOfFiles, type HeldCopy, holdCopy } from './held-copy.ts';
+
+export type CopySource = Pick<Workspace, 'catalog' | 'session'>;
+
+export interface SizeLimit {
+  bytes: number;
+  /** What to do about a store that is past it. */
+  advice: string;
+}
+
+export interface TakeOptions {
+  signal: AbortSignal;
+  /** Default: what opens in the browser. */
+  limit?: SizeLimit;
+  onProgress?(fraction: number): void;
+}
+
+export class TooLargeError extends Error {
+  override readonly name = 'TooLargeError';
+}
+
+const BROWSER_LIMIT: SizeLimit = {
+  bytes: MAX_STORE_BYTES,
+  advice: 'Use “coredata-browser pull” and “diff” instead.',
+};
+
+/** The store on show, as it is saved now. */
+export async function openCopy({ catalog, session }: CopySource, options: TakeOptions): Promise<StoreCopy> {
+  const { signal, limit = BROWSER_LIMIT } = options;
+  const { files } = session();
+  const copy = files ? copyOfFiles(files, signal) : await catalog.client().copy({ ctx: catalog.ctx.peek(), signal });
+  if (copy.size <= limit.bytes) return copy;
+  copy.cancel();
+  throw new TooLargeError(
+    `The store has ${formatSize(copy.size)}, and the limit for this is ${formatSize(limit.bytes)}. ${limit.advice}`,
+  );
+}
+
+export async function takeCopy(source: CopySource, options: TakeOptions): Promise<HeldCopy> {
+  return holdCopy(await openCopy(source, options), options.onProgress);
+}

@@ -1,0 +1,48 @@
+import { Zip, ZipDeflate } from 'fflate';
+import type { StoreCopy } from '../../protocol/copy.ts';
+import { MAX_ENTRIES } from '../../store-file/worker/messages.ts';
+import { formatCount } from '../../table/count-text.ts';
+import { delay } from '../waiting.ts';
+import { createBlobBuilder } from './held-copy.ts';
+
+const SLICE_BYTES = 2 ** 18;
+const BUSY_MS = 30;
+
+/** Deflated, because a stored entry that is written as a stream gives an unzipper no sure sign of its end. */
+export async function zipCopy(copy: StoreCopy, onProgress: (fraction: number) => void): Promise<Blob> {
+  if (copy.files.length > MAX_ENTRIES) {
+    copy.cancel();
+    throw new Error(`The store has more than ${formatCount(MAX_ENTRIES)} files. Use “coredata-browser pull” instead.`);
+  }
+  const builder = createBlobBuilder();
+  const zip = new Zip((error, bytes) => {
+    if (error) throw error;
+    builder.add(bytes as Uint8Array<ArrayBuffer>);
+  });
+  let done = 0;
+  let restedAt = performance.now();
+
+  /** A reply that is already here never waits, so the page must be given its turns. */
+  async function advance(count: number): Promise<void> {
+    done += count;
+    if (performance.now() - restedAt < BUSY_MS) return;
+    onProgress(done / copy.size);
+    await delay(0);
+    restedAt = performance.now();
+  }
+
+  for await (const { path, chunks } of copy) {
+    const entry = new ZipDeflate(path, { level: 1 });
+    zip.add(entry);
+    for await (const chunk of chunks) {
+      for (let start = 0; start < chunk.length; start += SLICE_BYTES) {
+        const slice = chunk.subarray(start, start + SLICE_BYTES);
+        entry.push(slice);
+        await advance(slice.length);
+      }
+    }
+    entry.push(new Uint8Array(), true);
+  }
+  zip.end();
+  return builder.finish();
+}

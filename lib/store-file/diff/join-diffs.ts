@@ -1,0 +1,32 @@
+import { CHANGE_KINDS, type Change } from '../../protocol/changes.ts';
+import type { StoreDiff, Tally } from './store-diff.ts';
+
+/** The changes of several stores as one list, a store after another. Their ids tell them apart. */
+export function joinDiffs(diffs: StoreDiff[], warnings: string[]): StoreDiff {
+  const counts = new Map<string, Tally>();
+  for (const [entity, tally] of diffs.flatMap((diff) => Object.entries(diff.counts))) {
+    const sum = counts.get(entity) ?? { insert: 0, update: 0, delete: 0 };
+    for (const kind of CHANGE_KINDS) sum[kind] += tally[kind];
+    counts.set(entity, sum);
+  }
+  // The stores of one app often share a model.
+  const model = new Map(diffs.flatMap((diff) => diff.model).map((change) => [change.message, change]));
+  return {
+    total: diffs.reduce((sum, { total }) => sum + total, 0),
+    counts: Object.fromEntries(counts),
+    model: [...model.values()],
+    warnings: [...new Set([...warnings, ...diffs.flatMap((diff) => diff.warnings)])],
+
+    page(query) {
+      let changes: Change[] = [];
+      let total = 0;
+      for (const diff of diffs) {
+        const offset = Math.max(0, query.offset - total);
+        const page = diff.page({ ...query, offset, limit: query.limit - changes.length });
+        changes = changes.concat(page.changes);
+        total += page.total;
+      }
+      return { total, changes };
+    },
+  };
+}

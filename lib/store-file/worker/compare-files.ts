@@ -1,0 +1,36 @@
+import { compareStores } from '../diff/compare-stores.ts';
+import { joinDiffs } from '../diff/join-diffs.ts';
+import { type ListedCommit, listCommit } from '../diff/list-commit.ts';
+import { pairStores } from '../diff/pair-stores.ts';
+import type { StoreDiff } from '../diff/store-diff.ts';
+import type { GivenFile, Report } from './messages.ts';
+import { openFiles } from './open-files.ts';
+
+export interface ComparedFiles {
+  diff: StoreDiff;
+  list(): ListedCommit;
+}
+
+/** Compares the stores among some files with those among others. @throws Refusal, StoreError */
+export async function compareFiles(earlier: GivenFile[], later: GivenFile[], report: Report): Promise<ComparedFiles> {
+  const before = await openFiles(earlier, report);
+  const after = await openFiles(later, report);
+  const { pairs, warnings } = pairStores({ before: before.sources, after: after.sources });
+  const diffs = pairs.map((pair, at) =>
+    compareStores(pair.before, pair.after, {
+      onProgress: (fraction) => report({ step: 'Comparing', fraction: (at + fraction) / pairs.length }),
+    }),
+  );
+  const diff = joinDiffs(diffs, [...before.warnings, ...after.warnings, ...warnings]);
+  return {
+    diff,
+    list() {
+      const changed = pairs.filter((_, at) => diffs[at]?.total);
+      const [first] = changed;
+      // One store's history cannot say who changed another.
+      const nobody = { author: null, context: null };
+      if (!first) return { ...nobody, total: 0, changes: [] };
+      return { ...listCommit(diff, first.before, first.after), ...(changed.length > 1 && nobody) };
+    },
+  };
+}

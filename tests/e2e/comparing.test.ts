@@ -1,0 +1,133 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { storeWithItems } from '../support/datasets.ts';
+import { forThisTest, scratchFolder, scratchStore, startServe, swiftPrefix } from '../support/servers.ts';
+import { shellJson } from '../support/shell.ts';
+import { alterStore } from '../support/store-client.ts';
+import { panelOnApp } from './on-app.ts';
+import { panelOnStore } from './on-store.ts';
+import { cells, downloaded, downloadedZip, labelled, openEntity, showView } from './steps.ts';
+
+const CHANGES = '.differences > .change';
+const field = (name) => `.differences [data-field="${name}"] dd`;
+const solaris = (attrs) => ({ entity: 'Book', where: { title: 'Solaris' }, attrs });
+
+async function mark(panel, name = 'Mark 1') {
+  await showView(panel, 'Compare');
+  await panel.click('.store-comparison .bar button', 'Mark now');
+  await panel.waitFor(`[data-mark="${name}"]`);
+}
+
+async function compareWithNow(panel, total) {
+  await panel.click('.invitation button', 'Compare with now');
+  await panel.waitFor('.result-bar strong', total);
+  await panel.waitFor(CHANGES);
+}
+
+describeInBrowsers('Compare', (launch) => {
+  test.skipIf(!swiftPrefix)('shows what an app saved since a mark, and not what is unsaved', async () => {
+    const { app, panel, browser } = await panelOnApp(launch);
+    await mark(panel);
+    await app.act('set', solaris({ copies: 12 }));
+    await app.act('insert', { entity: 'Tag', attrs: { name: '<b>new</b>' } });
+    await app.act('delete', { entity: 'Tag', where: { name: 'unused' } });
+    await app.act('save');
+    await app.act('set', solaris({ copies: 99 }));
+    await compareWithNow(panel, '3 changes');
+    expect(await panel.texts('.entity-counts button')).toEqual(['Book~1', 'Tag+1−1']);
+    expect(await panel.text(field('copies'))).toBe('9 → 12');
+    expect(await panel.texts(field('name'))).toEqual(['<b>new</b>', 'unused']);
+
+    await panel.click(labelled('Export the comparison as JSON'));
+    const { counts, changes } = JSON.parse(await downloaded(browser, 'diff.json'));
+    expect(counts.Tag).toEqual({ insert: 1, update: 0, delete: 1 });
+    expect(changes[1]).toMatchObject({ summary: 'Solaris', before: { copies: 9 }, after: { copies: 12 } });
+
+    await app.act('save');
+    await panel.click('.result-bar button', 'Changed since');
+    await panel.waitFor(field('copies'), '9 → 99');
+  });
+
+  test('shows what changed in a served file, and the mark can be named and browsed', async () => {
+    const path = scratchStore();
+    const { panel } = await panelOnStore(launch, path);
+    await mark(panel);
+    alterStore(path, "UPDATE ZTAG SET ZNAME = 'renamed' WHERE ZNAME = 'unused'");
+    await compareWithNow(panel, '1 change');
+    expect(await panel.text(field('name'))).toBe('unused → renamed');
+
+    await panel.click(labelled('Name of Mark 1'));
+    await panel.press('Control', 'a');
+    await panel.type(labelled('Name of Mark 1'), 'Before the tap\n');
+    await panel.click('.marks [aria-label^="Browse"][aria-label*="Before the tap"]');
+    await panel.waitFor('.browsing', 'Before the tap');
+    await openEntity(panel, 'Tag');
+    expect(await panel.texts(cells('name'))).toContain('unused');
+    await panel.click('.browsing button');
+    await panel.waitFor(field('name'), 'unused → renamed');
+  });
+
+  test.skipIf(!swiftPrefix)('Download store gives a zip that opens in the panel and in the shell', async () => {
+    const { panel, browser } = await panelOnApp(launch);
+    await panel.click(labelled('Download store'));
+    const path = join(scratchFolder(), 'Library.zip');
+    writeFileSync(path, await downloadedZip(browser));
+    expect((await shellJson(['query', path, 'Book'])).total).toBe(20);
+    await panel.drop([path]);
+    await panel.waitFor(labelled('Close store'));
+    await panel.waitFor('.grid', 'Solaris');
+  });
+});
+
+describeInChromium('Compare', (launch) => {
+  test('pages and narrows many changes, between two marks and either way round', async () => {
+    const path = storeWithItems(1000);
+    const { panel } = await panelOnStore(launch, path);
+    await mark(panel);
+    alterStore(path, "UPDATE ZITEM SET ZTITLE = ZTITLE || '!' WHERE Z_PK > 10; DELETE FROM ZITEM WHERE Z_PK <= 10");
+    await panel.click('.store-comparison .bar button', 'Mark now');
+    await panel.waitFor('[data-mark="Mark 2"]');
+    alterStore(path, 'DELETE FROM ZITEM');
+    await panel.choose(labelled('Later side'), '2');
+    await panel.choose(labelled('Earlier side'), '1');
+    await panel.waitFor('.result-bar strong', '1,001 changes');
+    await panel.fill(labelled('Page of changes'), '20\n');
+    await panel.waitFor(field('title'), 'Item 1000 → Item 1000!');
+    await panel.choose(labelled('Kind of change'), 'delete');
+    await panel.waitFor('.result-bar strong', '10 of 1,001');
+    await panel.click(labelled('Swap the sides'));
+    await panel.waitFor('.entity-counts', 'Item+10~990');
+  });
+
+  test('compares an open file with a dropped one, finds a difference deep in a text, and refuses junk', async () => {
+    const [before, after] = ['a', 'b'].map((letter) =>
+      alterStore(scratchStore(), `UPDATE ZTAG SET ZNAME = hex(zeroblob(2000)) || '${letter}' WHERE Z_PK = 1`),
+    );
+    const panel = await (await launch()).openPanel();
+    await panel.drop([after]);
+    await showView(panel, 'Compare');
+    await panel.waitFor('.invitation', 'Drop another copy');
+    await panel.drop([before]);
+    await panel.waitFor(field('name'), 'they differ further on');
+    await panel.click('.differences button', 'Show what was cut');
+    await expect.poll(() => panel.texts(`${field('name')} mark`)).toEqual(['a', 'b']);
+
+    const junk = join(scratchFolder(), 'junk.sqlite');
+    writeFileSync(junk, 'no store');
+    await panel.drop([junk]);
+    await panel.waitFor('.store-comparison .notice', 'junk.sqlite');
+    expect(await panel.texts('.marks li')).toHaveLength(1);
+  });
+
+  test('the served page offers the download, and leaves the rest to the extension', async () => {
+    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+    const page = await browser.openPage(server.url);
+    await showView(page, 'Compare');
+    await page.waitFor('.invitation', 'The browser extension does it');
+    await page.click('.invitation button', 'Download store');
+    await page.waitFor('dialog', 'This page cannot open it');
+    expect((await downloadedZip(browser)).subarray(0, 2).toString()).toBe('PK');
+  });
+});

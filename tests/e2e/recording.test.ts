@@ -1,0 +1,61 @@
+import { expect } from 'vitest';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { swiftPrefix } from '../support/servers.ts';
+import { panelOnApp } from './on-app.ts';
+import { openEntity, showView } from './steps.ts';
+
+const entries = (kind) => `.timeline > ul > .entry[data-kind="${kind}"]`;
+
+async function saveCopies(app, copies, outside) {
+  await app.act('set', { entity: 'Book', where: { title: 'Solaris' }, attrs: { copies }, outside });
+  await app.act('save', { outside });
+}
+
+describeInBrowsers('Record', (launch) => {
+  test.skipIf(!swiftPrefix)(
+    'gives the values, the author and the code of a save that the agent cannot list',
+    async () => {
+      const { app, panel } = await panelOnApp(launch);
+      await showView(panel, 'Changes');
+      await saveCopies(app, 10, true);
+      await panel.waitFor('.changes > .hint', 'Press Record');
+      await panel.click('.record-switch');
+      await panel.waitFor('.record-switch', 'Recording');
+      await panel.waitFor(entries('history'), 'outsider');
+
+      // It goes on behind another view.
+      await openEntity(panel, 'Tag');
+      await saveCopies(app, 11, true);
+      await showView(panel, 'Changes');
+      await panel.waitFor(`${entries('recorded')} [data-field="copies"]`, '10 → 11');
+      await panel.waitFor(`${entries('recorded')} .initiator`, 'Puppet.save(_:)');
+      expect(await panel.text(`${entries('recorded')} .author`)).toBe('outsider');
+      expect(await panel.texts(entries('notice'))).toHaveLength(1);
+    },
+  );
+});
+
+describeInChromium('a live app’s changes', (launch) => {
+  test.skipIf(!swiftPrefix)('name the code that saved, with the other frames folded', async () => {
+    const { app, panel } = await panelOnApp(launch);
+    await saveCopies(app, 10, false);
+    await showView(panel, 'Changes');
+    await panel.click(`${entries('saved')} .initiator`, 'Puppet.save(_:)');
+    expect(await panel.text('.duration')).toMatch(/^saved in [\d.]+ ms$/);
+    await panel.waitFor('.frames li', 'Puppet.carryOut(_:)');
+    expect(await panel.texts('.frames li.muted')).toEqual([]);
+    await panel.click('.frames button', 'other frames');
+    await panel.waitFor('.frames li.muted', 'NSManagedObjectContext.save()');
+  });
+
+  test.skipIf(!swiftPrefix)('show the store’s history when asked, from a copy', async () => {
+    const { app, panel } = await panelOnApp(launch);
+    await app.act('insert', { entity: 'Tag', attrs: { name: 'synced' }, background: true });
+    await app.act('save', { background: true });
+    await showView(panel, 'Changes');
+    await panel.click('.timeline footer button', 'Show the store’s history');
+    await panel.waitFor(entries('history'), '1 Tag inserted');
+    await panel.waitFor(`${entries('history')} .author`, 'importer');
+    await panel.waitFor('.timeline footer', 'History as of');
+  });
+});
