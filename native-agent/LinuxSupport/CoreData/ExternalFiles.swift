@@ -28,8 +28,8 @@ struct ExternalFiles {
       for case let attribute as NSAttributeDescription in id.entity.properties
       where attribute.allowsExternalBinaryDataStorage && attribute.attributeType == .binaryDataAttributeType {
         let key = attribute.name
-        guard let bytes = row.attributes[key] as? Data, bytes.count > Self.mostInlineBytes else { continue }
-        let kept = formerRow(id)?.attributes[key] as? Data == bytes ? name(for: key, of: id) : nil
+        guard let bytes = row.attributes[key] as? NSData, bytes.length > Self.mostInlineBytes else { continue }
+        let kept = formerRow(id)?.attributes[key] as? NSData == bytes ? name(for: key, of: id) : nil
         renewed[id, default: [:]][key] = try kept ?? writeFile(bytes)
       }
     }
@@ -41,10 +41,10 @@ struct ExternalFiles {
     }
   }
 
-  private func writeFile(_ bytes: Data) throws -> String {
+  private func writeFile(_ bytes: NSData) throws -> String {
     let name = UUID().uuidString
     try FileManager.default.createDirectory(at: folder, withIntermediateDirectories: true)
-    try bytes.write(to: folder.appendingPathComponent(name))
+    try bytes.write(to: folder.appendingPathComponent(name), options: [])
     return name
   }
 }

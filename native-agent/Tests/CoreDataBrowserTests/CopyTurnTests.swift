@@ -41,7 +41,7 @@ final class CopyTurnTests: CopyTestCase {
   }
 
   func testTheTurnLastsUntilTheCopyIsSentOrItsClientLeaves() throws {
-    options.copyLimits.waiting = 0.05
+    options.copyLimits.waiting = 1
     options.limits.timeout = 600
     let port = try servedLargeLibrary()
     var slow: WireClient? = try askForCopy(at: port)

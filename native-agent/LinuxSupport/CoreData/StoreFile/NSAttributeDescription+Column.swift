@@ -35,7 +35,9 @@ extension NSAttributeDescription {
     case (.transformableAttributeType, _):
       let archive = KeyedArchive()
       return .blob(marker + archive.encoded(root: archive.value(value)))
-    case (.binaryDataAttributeType, let bytes as Data): return .blob(marker + bytes)
+    // On Linux, a cast to `Data` goes byte by byte.
+    case (.binaryDataAttributeType, let held as NSData):
+      return .blob(held.length == 0 ? marker : marker + Data(bytes: held.bytes, count: held.length))
     case (.stringAttributeType, let text as String): return .text(text)
     case (.URIAttributeType, let url as URL): return .text(url.absoluteString)
     case (.UUIDAttributeType, let uuid as UUID): return .blob(uuid.bytes)

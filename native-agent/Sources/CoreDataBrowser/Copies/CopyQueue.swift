@@ -21,7 +21,7 @@ final class CopyQueue: Sendable {
     }
   }
 
-  /// Returns once the files of every closed stream are gone. A copy that is still being made goes when it is done.
+  /// Returns once the files of every released stream are gone. A copy that is still being made goes when it is done.
   func finishRemoving() {
     reading.sync {}
   }

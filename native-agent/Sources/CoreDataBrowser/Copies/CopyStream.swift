@@ -2,7 +2,7 @@ import Foundation
 
 /// Reads a copy out piece by piece: its manifest, then each file. It removes the copy when it ends, in whatever way.
 final class CopyStream: BodyStream, @unchecked Sendable {
-  private static let pieceBytes = 256 * 1024
+  private static let pieceBytes = 128 * 1024
 
   let length: Int
   private let expiry: DispatchTime
@@ -11,7 +11,7 @@ final class CopyStream: BodyStream, @unchecked Sendable {
   // Confined to `queue`.
   private var manifest: Data?
   private var unopened: ArraySlice<StoreCopy.File>
-  private var current: (handle: FileHandle, unread: Int)?
+  private var current: (descriptor: Int32, unread: Int)?
   private var unsent: Int
   /// Nil once it has ended.
   private var cleanUp: (() -> Void)?
@@ -45,32 +45,44 @@ final class CopyStream: BodyStream, @unchecked Sendable {
     }
   }
 
-  func close() {
+  func release() {
     queue.async { self.end() }
   }
 
   private func nextPiece() throws -> Data {
-    var piece = manifest ?? Data()
-    manifest = nil
-    while piece.count < Self.pieceBytes, let (handle, unread) = try current ?? openNext() {
-      // The system may empty a temporary folder at any time, and the length has been promised.
-      guard let bytes = try handle.read(upToCount: min(unread, Self.pieceBytes - piece.count)), !bytes.isEmpty else {
-        throw CocoaError(.fileReadCorruptFile)
-      }
-      piece.append(bytes)
-      current = bytes.count < unread ? (handle, unread - bytes.count) : nil
-      if current == nil { try handle.close() }
+    if let line = manifest {
+      manifest = nil
+      return line
+    }
+    var piece = Data(count: min(unsent, Self.pieceBytes))
+    try piece.withUnsafeMutableBytes { (buffer: UnsafeMutableRawBufferPointer) in
+      var filled = 0
+      while filled < buffer.count { filled += try fill(UnsafeMutableRawBufferPointer(rebasing: buffer[filled...])) }
     }
     return piece
   }
 
-  private func openNext() throws -> (handle: FileHandle, unread: Int)? {
-    try unopened.popFirst().map { (try FileHandle(forReadingFrom: URL(fileURLWithPath: $0.location)), $0.size) }
+  /// From one file. Returns how many bytes it read.
+  private func fill(_ buffer: UnsafeMutableRawBufferPointer) throws -> Int {
+    if current == nil, let file = unopened.popFirst() {
+      current = (try SystemCallError.check("open") { open(file.location, O_RDONLY | O_CLOEXEC) }, file.size)
+    }
+    guard let (descriptor, unread) = current else { throw CocoaError(.fileReadUnknown) }
+    let count = try SystemCallError.check("read") { read(descriptor, buffer.baseAddress, min(unread, buffer.count)) }
+    // The system may empty a temporary folder at any time, and the length has been promised.
+    guard count > 0 else { throw CocoaError(.fileReadCorruptFile) }
+    current?.unread -= count
+    if count == unread { closeFile() }
+    return count
+  }
+
+  private func closeFile() {
+    if let current { close(current.descriptor) }
+    current = nil
   }
 
   private func end() {
-    try? current?.handle.close()
-    current = nil
+    closeFile()
     cleanUp?()
     cleanUp = nil
   }

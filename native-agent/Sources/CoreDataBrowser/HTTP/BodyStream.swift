@@ -9,5 +9,5 @@ protocol BodyStream: Sendable {
   func readPiece(_ completion: @escaping @Sendable (Data?) -> Void)
 
   /// Nothing more will be read. It may be called again.
-  func close()
+  func release()
 }

@@ -104,7 +104,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
 
   func channelDidClose() {
     if case .handling(let progress) = state { progress.abandon() }
-    if case .streaming(let stream, _, _) = state { stream.close() }
+    if case .streaming(let stream, _, _) = state { stream.release() }
     state = .closed
     onEnd(self, nil)
   }
@@ -164,7 +164,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
 
   private func answer(_ head: RequestHead, with response: HTTPResponse) {
     guard case .handling = state else {
-      response.stream?.close()
+      response.stream?.release()
       return
     }
     send(response, to: head, thenClose: !head.keepsConnection)
@@ -183,7 +183,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
       state = .streaming(stream, unread: unread - piece.count, thenClose: thenClose)
     } else {
       state = .sending(thenClose: thenClose)
-      stream.close()
+      stream.release()
     }
     channel.send([piece])
   }
@@ -209,7 +209,7 @@ final class HTTPConnection: SocketChannelDelegate, @unchecked Sendable {
       state = .streaming(stream, unread: stream.length, thenClose: thenClose)
       return channel.send([start])
     }
-    finished.stream?.close()
+    finished.stream?.release()
     let body = head?.method == "HEAD" ? Data() : finished.body
     guard body.count <= Self.joinedBodyBytes else { return channel.send([start, body]) }
     start.append(body)

@@ -12,7 +12,7 @@ struct HTTPResponse: Sendable {
   var status = 200
   var fields: [String: String] = [:]
   var body = Data()
-  /// In place of `body`. Whoever drops the response closes it.
+  /// In place of `body`. Whoever drops the response releases it.
   var stream: BodyStream?
   /// With status 101: what takes the connection over.
   var session: WebSocketSession?

@@ -122,7 +122,8 @@ final class ContextWatcher: @unchecked Sendable {
     guard !stores.isEmpty else { return }
     let objects = outline.objects(savedIn: notification, to: stores)
     let duration = saves.duration(ofSaveIn: outsider, endingAt: end)
-    saves.outsideContextDidSave(outsider, objects: objects)
+    // Nothing is merged into a stack of the agent's own, so it has no merge to explain.
+    saves.outsideContextDidSave(outsider, objects: objects.prefix(served.readsAfresh ? 0 : .max))
     if !objects.isEmpty { report(nil, savedBy: outsider, in: duration) }
   }
 
