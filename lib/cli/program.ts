@@ -21,7 +21,8 @@ function wholeNumber(name: string, text: string, { min, max }: { min: number; ma
 }
 
 function optionFor(name: string, argument: Argument): Option {
-  const flags = argument.kind === 'flag' ? `--${name}` : `--${name} <${argument.placeholder}>`;
+  const flag = `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+  const flags = argument.kind === 'flag' ? flag : `${flag} <${argument.placeholder}>`;
   const option = new Option(flags, argument.description);
   return argument.kind === 'number' ? option.argParser((text) => wholeNumber(name, text, argument)) : option;
 }

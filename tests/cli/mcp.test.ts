@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
@@ -7,12 +7,13 @@ import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { writeStore } from '../../scripts/sample/write-store.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { storeWithHistory, storeWithItems } from '../support/datasets.ts';
+import { changedCopy } from '../support/diff.ts';
 import { startMcp } from '../support/mcp.ts';
 import { mockApp, mockServer } from '../support/mock-server.ts';
 import { forThisTest, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
 import { shell, shellJson, startShell } from '../support/shell.ts';
 import { simulators } from '../support/simulators.ts';
-import { ADD_TAG, entity, openAsApp } from '../support/store-client.ts';
+import { ADD_TAG, alterStore, entity, openAsApp } from '../support/store-client.ts';
 
 test('every command that reads a source is a tool, with its options as arguments, and all say that they only read', async () => {
   const { tools } = await (await startMcp()).client.listTools();
@@ -20,7 +21,7 @@ test('every command that reads a source is a tool, with its options as arguments
   const commands = [...help.matchAll(/^ {2}(\w+) SOURCE/gm)].map(([, name]) => name);
   expect(commands).toContain('query');
   for (const name of [...commands, 'simulators', 'discover']) {
-    const options = [...(await shell([name, '--help'])).stdout.matchAll(/^ {2}--(?!json|csv)(\w+)/gm)];
+    const options = [...(await shell([name, '--help'])).stdout.matchAll(/^ {2}--(?!json|csv|exit-code)(\w+)/gm)];
     const { inputSchema } = tools.find((tool) => tool.name === name);
     expect(Object.keys(inputSchema.properties)).toEqual(expect.arrayContaining(options.map(([, option]) => option)));
   }
@@ -140,7 +141,7 @@ test('a single row or entity that is too large comes in parts', async () => {
   expect((await call('model', { entity: 'Wide' })).entities[0].attributes).toHaveLength(400);
 });
 
-test('watch says that a file was saved to, and with persistent history what changed', async () => {
+test('watch gives a file’s commits with their values, or of a large one what its persistent history names', async () => {
   const { call } = await startMcp();
   async function changesAfter(source, sql) {
     const app = openAsApp(source);
@@ -150,9 +151,16 @@ test('watch says that a file was saved to, and with persistent history what chan
     app.exec(`BEGIN; ${sql}; COMMIT`);
     return (await call('watch', { cursor, seconds: 20 })).changes;
   }
-  expect(await changesAfter(scratchStore(), ADD_TAG)).toMatchObject([{ kind: 'unlisted', reason: 'commit' }]);
+  expect(await changesAfter(scratchStore(), ADD_TAG)).toMatchObject([{ kind: 'insert', after: { name: 'new' } }]);
+  const enlarged = (path) => {
+    truncateSync(path, 300 * 2 ** 20);
+    return path;
+  };
+  expect(await changesAfter(enlarged(scratchStore()), ADD_TAG)).toMatchObject([
+    { kind: 'unlisted', reason: 'commit', notice: expect.stringContaining('up to 256 MB') },
+  ]);
   const sql = 'INSERT INTO ATRANSACTION VALUES (31, 0, 1, NULL); INSERT INTO ACHANGE VALUES (NULL, 2, 2, 7, 31)';
-  expect(await changesAfter(storeWithHistory(), sql)).toMatchObject([
+  expect(await changesAfter(enlarged(storeWithHistory()), sql)).toMatchObject([
     { kind: 'delete', id: expect.stringMatching(/Item\/p7$/), author: 'importer', saved: true },
   ]);
 });
@@ -177,4 +185,27 @@ test('a zip that is written again is read again', async () => {
   expect((await call('query', { entity: 'Item' })).total).toBe(1);
   writeFileSync(source, zipWith(2));
   expect((await call('query', { entity: 'Item' })).total).toBe(2);
+});
+
+test('diff pages through one result, though its store moves on', async () => {
+  const before = storeWithItems(300);
+  const after = changedCopy(before, `UPDATE ZITEM SET ZTITLE = printf('%.300c', 'x')`);
+  const { call, callAll, failure } = await startMcp([after]);
+  const { comparison, counts, changes, more } = await call('diff', { before });
+  expect([counts, changes.length, more]).toEqual([
+    { Item: { insert: 0, update: 300, delete: 0 } },
+    20,
+    expect.stringContaining('offset 20'),
+  ]);
+  expect(changes[0]).toMatchObject({ after: { title: 'x'.repeat(200) }, truncated: ['title'] });
+
+  alterStore(after, 'DELETE FROM ZITEM');
+  const replies = await callAll('diff', { comparison, limit: 500 });
+  expect(replies.flatMap((reply) => reply.changes.map(({ before }) => before.title))).toEqual(
+    Array.from({ length: 300 }, (_, at) => `Item ${at + 1}`),
+  );
+  expect(await call('diff', { before, after, kind: 'delete', limit: 0 })).toMatchObject({ total: 300, changes: [] });
+  expect((await call('diff', { comparison, entity: 'item' })).note).toContain('These have some: Item');
+  expect(await failure('diff', { comparison: 'old' })).toContain('with its sources again');
+  expect(await failure('diff', { comparison, kind: 'edit' })).toContain('insert, update, delete');
 });

@@ -1,3 +1,4 @@
+import { diffCommand } from './diff.ts';
 import { discoverCommand } from './discover.ts';
 import { findCommand } from './find.ts';
 import { getCommand } from './get.ts';
@@ -20,6 +21,7 @@ export const COMMANDS = [
   valuesCommand,
   watchCommand,
   pullCommand,
+  diffCommand,
   mcpCommand,
   simulatorsCommand,
   discoverCommand,

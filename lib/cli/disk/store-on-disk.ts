@@ -20,7 +20,7 @@ export interface StoreAddress {
   path: string;
   /** The URL that users know it by, which for an unpacked store is inside its zip. */
   location: string;
-  /** It came out of a zip, so no app can be using it. Default: false. */
+  /** It came out of a zip or is our own copy, so no app can be using it. Default: false. */
   isUnpacked?: boolean;
 }
 

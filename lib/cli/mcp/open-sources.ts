@@ -23,6 +23,8 @@ export interface TargetArguments extends SourceArguments {
 export interface OpenSources {
   /** What the server was started with. */
   defaults: TargetArguments;
+  /** @throws CommandError for an address that a call may not name */
+  nameIn(values: TargetArguments): SourceName;
   target(values: TargetArguments): Promise<Target>;
 }
 
@@ -63,6 +65,7 @@ export function createOpenSources(defaults: TargetArguments): OpenSources {
 
   return {
     defaults,
+    nameIn,
     async target(values) {
       const name = nameIn(values);
       const key = keyOf(name);

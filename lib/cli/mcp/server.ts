@@ -10,6 +10,7 @@ import { boundedText } from './bounded.ts';
 import { createOpenSources, type OpenSources, type TargetArguments } from './open-sources.ts';
 import type { Tool } from './tool.ts';
 import { listedSchemaOf, readInput } from './tool-input.ts';
+import { diffTool } from './tools/diff.ts';
 import { findTool } from './tools/find.ts';
 import { getTool } from './tools/get.ts';
 import { modelTool } from './tools/model.ts';
@@ -18,7 +19,7 @@ import { discoverTool, simulatorsTool } from './tools/sources.ts';
 import { valuesTool } from './tools/values.ts';
 import { watchTool } from './tools/watch.ts';
 
-const TOOLS = [modelTool, queryTool, getTool, findTool, valuesTool, watchTool, simulatorsTool, discoverTool];
+const TOOLS = [modelTool, queryTool, getTool, findTool, valuesTool, watchTool, diffTool, simulatorsTool, discoverTool];
 
 const MAX_ERROR_CHARACTERS = 3000;
 const READ_ONLY = { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false };

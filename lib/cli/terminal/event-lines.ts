@@ -1,29 +1,15 @@
-import type { Change, ChangeList } from '../../protocol/changes.ts';
+import type { ChangeList } from '../../protocol/changes.ts';
 import { formatDate } from '../../protocol/date-text.ts';
-import { entryNamed } from '../../protocol/dictionary.ts';
 import { formatCount } from '../../table/count-text.ts';
 import { explainStale, type FollowedEvent } from '../sources/follow-changes.ts';
-import { linkText, valueText } from './value-text.ts';
-
-const SIGNS = { insert: '+', update: '~', delete: '-' };
-
-function propertyLine({ before, after, truncated }: Change, name: string): string {
-  const sides = [before, after].map((values) => entryNamed(values, name)).filter((value) => value !== undefined);
-  const texts = sides.map((value) => {
-    const others = typeof value === 'object' && value?.type === 'toMany' ? value.only : undefined;
-    return valueText(value) + (others?.length ? ` with ${others.map((id) => linkText({ id })).join(', ')}` : '');
-  });
-  return `      ${name}: ${texts.join(' → ')}${truncated?.includes(name) ? ' (cut)' : ''}`;
-}
-
-function changeLines(change: Change): string[] {
-  const names = Object.keys({ ...change.before, ...change.after });
-  return [`  ${SIGNS[change.kind]} ${linkText(change)}`, ...names.map((name) => propertyLine(change, name))];
-}
+import { changeLines } from './change-lines.ts';
 
 function listLines({ changes, total = changes.length }: ChangeList): string[] {
   const unlisted = total - changes.length;
-  return [...changes.flatMap(changeLines), ...(unlisted > 0 ? [`  and ${formatCount(unlisted)} more`] : [])];
+  return [
+    ...changes.flatMap((change) => changeLines(change)),
+    ...(unlisted > 0 ? [`  and ${formatCount(unlisted)} more`] : []),
+  ];
 }
 
 function heading(what: string, timestamp?: string | null, author?: string | null, context?: string | null): string {

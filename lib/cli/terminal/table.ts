@@ -20,7 +20,7 @@ interface Sized extends TableColumn {
   width: number;
 }
 
-function cutToWidth(text: string, width: number): string {
+export function cutToWidth(text: string, width: number): string {
   if (stringWidth(text) <= width) return text;
   let start = '';
   for (const { segment } of new Intl.Segmenter().segment(text)) {

@@ -40,6 +40,8 @@ export function valueText(value: PropertyValue | undefined, isCut = false): stri
       return linkText(value);
     case 'toMany':
       return value.count === undefined ? 'members' : formatQuantity(value.count, 'member');
+    case 'binary':
+      return value.json === undefined ? plainText(value) : textForPeople(value.json);
     default:
       return plainText(value);
   }

@@ -3,8 +3,10 @@ import type { ModelRelationship } from '../model/model.ts';
 import { ownRowsSql } from '../query/membership.ts';
 import type { Store } from '../store.ts';
 import type { EntityFindings, PropertyFindings } from './findings.ts';
-import type { KeySet } from './key-set.ts';
-import { memberRowsOf, readMemberTexts } from './member-rows.ts';
+import { areSameLists } from './member-difference.ts';
+import type { Suspects } from './member-listener.ts';
+import { readMemberLists } from './member-lists.ts';
+import { memberRowsOf } from './member-rows.ts';
 import { onEachSide, SIDES } from './sides.ts';
 
 const OWNERS_AT_ONCE = 1000;
@@ -19,7 +21,7 @@ export function compareMembers(
   stores: Pair<Store>,
   findings: EntityFindings,
   toMany: PropertyFindings<ModelRelationship>,
-  suspects: KeySet,
+  { suspects, certain }: Suspects,
   onProgress: (done: number) => void,
 ): void {
   if (!findings.after) return;
@@ -30,9 +32,10 @@ export function compareMembers(
     const owners = stores.after.database
       .all(`SELECT Z_PK FROM ${objects} AND Z_PK IN (${keys.join(', ')})`)
       .flatMap(([key]) => (typeof key === 'bigint' ? [key] : []));
-    const texts = onEachSide((side) => readMemberTexts(stores[side], toMany[side], owners, inOrder));
+    const doubtful = owners.filter((owner) => !certain.has(owner));
+    const lists = onEachSide((side) => readMemberLists(stores[side], toMany[side], doubtful, inOrder));
     for (const owner of owners) {
-      if (texts.before.get(owner) === texts.after.get(owner)) continue;
+      if (!certain.has(owner) && areSameLists(onEachSide((side) => lists[side].of(owner)))) continue;
       toMany.changed.add(owner);
       findings.update.add(owner);
     }

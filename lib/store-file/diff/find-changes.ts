@@ -6,15 +6,14 @@ import { compareMembers } from './compare-members.ts';
 import type { ExternalValues } from './external-values.ts';
 import { type EntityFindings, emptyFindings, isToOne, type PropertyFindings } from './findings.ts';
 import { KeySet } from './key-set.ts';
-import { memberListener } from './member-listener.ts';
+import { memberListener, type Suspects } from './member-listener.ts';
 import { objectListener } from './object-listener.ts';
 import { scanTables } from './scan-tables.ts';
 
 const SHARE_OF_SCAN = 0.9;
 
 /** A to-many, which a whole hierarchy can share, and the owners whose members may differ. */
-interface Suspicion extends Pair<ModelRelationship> {
-  suspects: KeySet;
+interface Suspicion extends Pair<ModelRelationship>, Suspects {
   holders: { findings: EntityFindings; toMany: PropertyFindings<ModelRelationship> }[];
 }
 
@@ -24,9 +23,16 @@ function listSuspicions(all: EntityFindings[]): Suspicion[] {
     for (const toMany of findings.relationships.filter((each) => !isToOne(each))) {
       const { before, after } = toMany;
       const known = byLater.get(after) ?? [];
-      const same = known.find((suspicion) => suspicion.before === before);
-      if (same) same.holders.push({ findings, toMany });
-      else byLater.set(after, [...known, { before, after, suspects: new KeySet(), holders: [{ findings, toMany }] }]);
+      const same = known.find((each) => each.before === before);
+      const suspicion: Suspicion = same ?? {
+        before,
+        after,
+        suspects: new KeySet(),
+        certain: new KeySet(),
+        holders: [],
+      };
+      suspicion.holders.push({ findings, toMany });
+      if (!same) byLater.set(after, [...known, suspicion]);
     }
   }
   return [...byLater.values()].flat();
@@ -42,18 +48,18 @@ export function findChanges(
   const suspicions = listSuspicions(all);
   const listeners = [
     ...all.map((findings) => objectListener(stores, findings, external)),
-    ...suspicions.map((suspicion) => memberListener(stores, suspicion, suspicion.suspects)),
+    ...suspicions.map((suspicion) => memberListener(stores, suspicion, suspicion)),
   ];
   scanTables(stores, listeners, (fraction) => onProgress(fraction * SHARE_OF_SCAN));
 
-  const checks = suspicions.flatMap(({ suspects, holders }) => holders.map((holder) => ({ ...holder, suspects })));
-  const total = checks.reduce((sum, { suspects }) => sum + suspects.size, 0);
+  const total = suspicions.reduce((sum, { suspects, holders }) => sum + suspects.size * holders.length, 0);
   let checked = 0;
-  for (const { findings, toMany, suspects } of checks) {
-    compareMembers(stores, findings, toMany, suspects, (done) =>
-      onProgress(SHARE_OF_SCAN + ((1 - SHARE_OF_SCAN) * (checked + done)) / total),
-    );
-    checked += suspects.size;
+  const report = (done: number) => onProgress(SHARE_OF_SCAN + (1 - SHARE_OF_SCAN) * ((checked + done) / total));
+  for (const suspicion of suspicions) {
+    for (const { findings, toMany } of suspicion.holders) {
+      compareMembers(stores, findings, toMany, suspicion, report);
+      checked += suspicion.suspects.size;
+    }
   }
   for (const findings of all) compareFiles(stores, findings, external);
   onProgress(1);

@@ -1,6 +1,5 @@
 import type { Pair } from '../model/match-models.ts';
 import type { Integer } from '../pages/record.ts';
-import { KeySet } from './key-set.ts';
 import { onEachSide } from './sides.ts';
 
 /** One side's members of a relationship, as far as a change lists them. */
@@ -19,26 +18,30 @@ function sharedLength(a: Integer[], b: Integer[], placeOf: (step: number) => num
   return step;
 }
 
+export function areSameLists({ before, after }: Pair<Integer[]>): boolean {
+  return before.length === after.length && before.every((key, at) => key === after[at]);
+}
+
 /** An object that only one store has. */
 export function allMembers(members: Integer[], maxMembers: number): ListedMembers {
   return { count: members.length, only: members.slice(0, maxMembers), onlyCount: members.length };
 }
 
 export function differingMembers(members: Pair<Integer[]>, inOrder: boolean, maxMembers: number): Pair<ListedMembers> {
-  const others = { before: new KeySet(members.after), after: new KeySet(members.before) };
-  const listed = onEachSide((side) => {
-    const only = members[side].filter((key) => !others[side].has(key));
-    return { ...allMembers(only, maxMembers), count: members[side].length };
-  });
-  if (!inOrder) return listed;
-  const kept = onEachSide((side) => members[side].filter((key) => others[side].has(key)));
-  if (kept.before.every((key, at) => key === kept.after[at])) return listed;
-
+  // What both start and end with need not be looked up.
   const shorter = Math.min(members.before.length, members.after.length);
   const offset = sharedLength(members.before, members.after, (step) => step, shorter);
   const atEnd = sharedLength(members.before, members.after, (step) => -step - 1, shorter - offset);
+  const middles = onEachSide((side) => members[side].slice(offset, members[side].length - atEnd));
+  const others = { before: new Set(middles.after), after: new Set(middles.before) };
+  const kept = onEachSide((side) => (inOrder ? middles[side].filter((key) => others[side].has(key)) : []));
+  const isReordered = !areSameLists(kept);
   return onEachSide((side) => {
-    const end = Math.min(members[side].length - atEnd, offset + maxMembers);
-    return { ...listed[side], order: { offset, members: members[side].slice(offset, end) } };
+    const only = middles[side].filter((key) => !others[side].has(key));
+    return {
+      ...allMembers(only, maxMembers),
+      count: members[side].length,
+      ...(isReordered && { order: { offset, members: middles[side].slice(0, maxMembers) } }),
+    };
   });
 }

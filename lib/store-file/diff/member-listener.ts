@@ -15,6 +15,16 @@ import {
 } from './row-listener.ts';
 import { onEachSide } from './sides.ts';
 
+export interface Suspects {
+  /**
+   * Every owner whose members may differ. They need not: Core Data renumbers positions without changing the order,
+   * and a pair can move to another row of its table.
+   */
+  suspects: KeySet;
+  /** Those of them whose members do. */
+  certain: KeySet;
+}
+
 /** Where a row has each part. Null stands for its key. */
 interface Fields {
   owner: number | null;
@@ -49,17 +59,21 @@ function membershipIn(fields: Fields | undefined, key: Integer, row: StoredRow):
   return owner === undefined || member === undefined ? undefined : { owner, member, position: row[fields.position] };
 }
 
-/**
- * Adds to `suspects` every owner whose members may differ. They need not: Core Data renumbers positions without
- * changing the order, and a pair can move to another row of its table.
- */
-export function memberListener(stores: Pair<Store>, toMany: Pair<ModelRelationship>, suspects: KeySet): RowListener {
+/** Finds the owners whose members may differ. */
+export function memberListener(
+  stores: Pair<Store>,
+  toMany: Pair<ModelRelationship>,
+  { suspects, certain }: Suspects,
+): RowListener {
   const rows = onEachSide((side) => memberRowsOf(stores[side], toMany[side]));
   const fields = onEachSide((side) => rows[side] && fieldsOf(stores[side], rows[side]));
   const isSymmetric = onEachSide((side) => fields[side]?.isSymmetric);
+  // Then no other row can make up for a change of owner.
+  const hasRowPerMember = fields.before?.member === null && fields.after?.member === null;
 
-  function suspect(membership: Membership | undefined): void {
+  function suspect(membership: Membership | undefined, other: Membership | undefined): void {
     if (!membership) return;
+    if (hasRowPerMember && membership.owner !== other?.owner) certain.add(membership.owner);
     suspects.add(membership.owner);
     if (isSymmetric.before || isSymmetric.after) suspects.add(membership.member);
   }
@@ -74,8 +88,8 @@ export function memberListener(stores: Pair<Store>, toMany: Pair<ModelRelationsh
       const isSame =
         before?.owner === after?.owner && before?.member === after?.member && before?.position === after?.position;
       if (isSame && isSymmetric.before === isSymmetric.after) return;
-      suspect(before);
-      suspect(after);
+      suspect(before, after);
+      suspect(after, before);
     },
   };
 }

@@ -8,7 +8,7 @@ import { ChangeDrafts, type Limits } from './change-drafts.ts';
 import { isOrderedInBoth } from './compare-members.ts';
 import type { EntityFindings } from './findings.ts';
 import { allMembers, differingMembers } from './member-difference.ts';
-import { membersIn, readMemberTexts } from './member-rows.ts';
+import { readMemberLists } from './member-lists.ts';
 import { describeMembers } from './relationship-sides.ts';
 import { onEachSide, SIDES } from './sides.ts';
 
@@ -23,11 +23,9 @@ function readWhole(kind: 'insert' | 'delete', store: Store, entity: ModelEntity,
     }
   }
   for (const relationship of entity.relationships) {
-    const texts = readMemberTexts(store, relationship, keys, true);
-    const owners = [...texts.keys()];
-    const listed = owners.map((owner) =>
-      allMembers(membersIn(texts, owner), relationship.toMany ? limits.maxMembers : 1),
-    );
+    const lists = readMemberLists(store, relationship, keys, true);
+    const { owners } = lists;
+    const listed = owners.map((owner) => allMembers(lists.of(owner), relationship.toMany ? limits.maxMembers : 1));
     const values = describeMembers(store, relationship, listed);
     for (const [at, owner] of owners.entries()) drafts.set(owner, side, relationship.name, values[at] ?? null);
   }
@@ -62,9 +60,9 @@ function readUpdates(
     const owners = keys.filter((key) => pair.changed.has(key));
     if (owners.length === 0) continue;
     const inOrder = isOrderedInBoth(stores, pair);
-    const texts = onEachSide((side) => readMemberTexts(stores[side], pair[side], owners, inOrder));
+    const lists = onEachSide((side) => readMemberLists(stores[side], pair[side], owners, inOrder));
     const listed = owners.map((owner) => {
-      const members = onEachSide((side) => membersIn(texts[side], owner));
+      const members = onEachSide((side) => lists[side].of(owner));
       const differing = differingMembers(members, inOrder, limits.maxMembers);
       return onEachSide((side) => (pair[side].toMany ? differing[side] : allMembers(members[side], 1)));
     });

@@ -49,13 +49,14 @@ function warningsAbout(side: Side, { stores, lacksWal, missingFiles }: Circumsta
 export function listWarnings(circumstances: Circumstances): string[] {
   const { stores, isMigrated, findings } = circumstances;
   const areUnrelated = stores.before.uuid.toUpperCase() !== stores.after.uuid.toUpperCase();
-  const mayBeRenumbered = isMigrated && findings.some((each) => each.insert.size > 0 && each.delete.size > 0);
+  const mayBeRenumbered =
+    isMigrated && findings.some((each) => each.before && each.after && each.update.size + each.delete.size > 0);
   return [
     areUnrelated &&
       'These are different stores, so keys may not correspond: objects with the same key may have nothing to do with each other.',
     !areUnrelated &&
       mayBeRenumbered &&
-      'A migration can give objects new keys, so a delete and an insert may be one object.',
+      'A migration can give objects new keys, so objects with the same key may not correspond.',
     ...SIDES.flatMap((side) => warningsAbout(side, circumstances)),
   ].filter((warning) => typeof warning === 'string');
 }

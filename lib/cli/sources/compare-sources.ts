@@ -1,0 +1,87 @@
+import { compareStores, type StoreDiff } from '../../store-file/diff/compare-stores.ts';
+import { joinDiffs } from '../../store-file/diff/join-diffs.ts';
+import { pairStores } from '../../store-file/diff/pair-stores.ts';
+import { onEachSide } from '../../store-file/diff/sides.ts';
+import type { Pair } from '../../store-file/model/match-models.ts';
+import { StoreError } from '../../store-file/store-error.ts';
+import { CommandError } from '../command-error.ts';
+import { ChangedStoreError, type HeldStore, holdStore } from '../copies/held-store.ts';
+import { createScratch, type Scratch } from '../disk/scratch.ts';
+import type { StoreAddress } from '../disk/store-on-disk.ts';
+import { withProgress } from '../terminal/progress.ts';
+import { type DiffSide, openSide } from './diff-side.ts';
+import { unknownName } from './names.ts';
+import type { SourceName } from './source-name.ts';
+
+/** A result, with the copies that its pages are read from. */
+export interface OpenDiff extends StoreDiff {
+  close(): void;
+}
+
+interface Comparing {
+  sides: Pair<DiffSide>;
+  scratch: Scratch;
+  /** Each store that has been opened, for whoever closes them. */
+  held: HeldStore[];
+  onProgress(fraction: number): void;
+}
+
+function compareSides({ sides, scratch, held, onProgress }: Comparing, trustsRest: boolean): StoreDiff {
+  function hold(address: StoreAddress) {
+    try {
+      const source = holdStore(address, scratch, trustsRest);
+      held.push(source);
+      return { source, name: address.name, uuid: source.read(({ uuid }) => uuid) };
+    } catch (error) {
+      if (!(error instanceof StoreError) || error instanceof ChangedStoreError) throw error;
+      throw new CommandError(`Cannot read ${address.name}. ${error.message}`);
+    }
+  }
+
+  const { pairs, warnings } = pairStores(onEachSide((side) => sides[side].stores.map(hold)));
+  const diffs = pairs.map(({ before, after }, at) => {
+    const diff = compareStores(before.source, after.source, {
+      onProgress: (fraction) => onProgress((at + fraction) / pairs.length),
+    });
+    return pairs.length === 1 ? diff : { ...diff, warnings: diff.warnings.map((text) => `${after.name}: ${text}`) };
+  });
+  return joinDiffs(diffs, [...sides.before.warnings, ...sides.after.warnings, ...warnings]);
+}
+
+/** Compares one state of each source's stores. @throws CommandError, ClientError, StoreError */
+export async function compareSources(names: Pair<SourceName>, ctx: string | undefined): Promise<OpenDiff> {
+  const scratch = createScratch();
+  const held: HeldStore[] = [];
+  const silently = { isSilent: true };
+  const open = (name: SourceName) =>
+    withProgress('bytes', (onPull) => openSide(name, { ctx, scratch, onPull }), silently);
+
+  function close(): void {
+    for (const store of held.splice(0)) store.close();
+    scratch.remove();
+  }
+
+  async function compare(comparing: Comparing): Promise<StoreDiff> {
+    try {
+      return compareSides(comparing, true);
+    } catch (error) {
+      if (!(error instanceof ChangedStoreError)) throw error;
+      return compareSides(comparing, false);
+    }
+  }
+
+  try {
+    const sides = { before: await open(names.before), after: await open(names.after) };
+    const contexts = [...new Set([...sides.before.contexts, ...sides.after.contexts])];
+    if (ctx && !contexts.includes(ctx)) throw unknownName(`There is no context ${ctx}.`, ctx, contexts);
+    const diff = await withProgress(
+      'percent compared',
+      (report) => compare({ sides, scratch, held, onProgress: (fraction) => report(Math.floor(fraction * 100), 100) }),
+      silently,
+    );
+    return { ...diff, close };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}

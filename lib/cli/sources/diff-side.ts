@@ -1,0 +1,60 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Address } from '../../client/address.ts';
+import { offers } from '../../protocol/server.ts';
+import { CommandError } from '../command-error.ts';
+import type { FoundStores } from '../disk/find-on-disk.ts';
+import type { Scratch } from '../disk/scratch.ts';
+import { servedAtPaths } from '../disk/served.ts';
+import type { ReportProgress } from '../terminal/progress.ts';
+import { openSource } from './open-source.ts';
+import type { SourceName } from './source-name.ts';
+import { servedAt } from './stores-name.ts';
+
+/** The stores that one source of a comparison offers. */
+export interface DiffSide extends FoundStores {
+  /** What `--ctx` can name there. */
+  contexts: string[];
+}
+
+export interface SideOptions {
+  /** A side that has no such context gives what it would without. */
+  ctx: string | undefined;
+  scratch: Scratch;
+  /** In bytes, while a running app's copy arrives. */
+  onPull: ReportProgress;
+}
+
+async function pulledSide(address: Address, { ctx, scratch, onPull }: SideOptions): Promise<DiffSide> {
+  const { pullCopy } = await import('./pull-copy.ts');
+  const server = await (await openSource({ address })).connect();
+  if (!offers(server.health, 'copy')) {
+    throw new CommandError(
+      `${server.client.url} hands over no copies. Update the app’s agent, and leave allowsStoreCopy on.`,
+    );
+  }
+  const contexts = (await server.client.contexts()).map(({ name }) => name);
+  const folder = scratch.newFolder();
+  const copy = await pullCopy(server.client, folder, {
+    ctx: contexts.find((name) => name === ctx),
+    onProgress: onPull,
+  });
+  // An empty -shm lets a -wal be read in place.
+  for (const { path } of copy.files.filter((file) => file.path.endsWith('-wal'))) {
+    writeFileSync(join(folder, path.replace(/wal$/, 'shm')), '');
+  }
+  const { stores, warnings } = await (await servedAtPaths([folder], scratch))();
+  return {
+    contexts,
+    stores: stores.map((store) => ({ ...store, isUnpacked: true })),
+    warnings: [...copy.warnings, ...warnings],
+  };
+}
+
+/** @throws CommandError, ClientError */
+export async function openSide(name: SourceName, options: SideOptions): Promise<DiffSide> {
+  if ('address' in name) return pulledSide(name.address, options);
+  const { stores, warnings } = await (await servedAt(name, options.scratch))();
+  const chosen = stores.filter((store) => store.name === options.ctx);
+  return { contexts: stores.map((store) => store.name), stores: chosen.length > 0 ? chosen : stores, warnings };
+}

@@ -1,0 +1,56 @@
+import { setImmediate } from 'node:timers/promises';
+import { CHANGE_KINDS } from '../../protocol/changes.ts';
+import { diffJson, inPieces } from '../../store-file/diff/diff-json.ts';
+import type { StoreDiff } from '../../store-file/diff/store-diff.ts';
+import { formatCount } from '../../table/count-text.ts';
+import { createCollector } from '../memory.ts';
+import { changeLines } from './change-lines.ts';
+import { outputWidth, write, writeLines } from './output.ts';
+import { printableJson } from './printable.ts';
+import { type ReportProgress, withProgress } from './progress.ts';
+import { layOutTable } from './table.ts';
+
+const TITLES = { insert: 'Inserted', update: 'Updated', delete: 'Deleted' };
+const FOR_PEOPLE = { preview: 10_000, maxMembers: 20 };
+/** Fewer changes leave too little behind to be worth a collection. */
+const MIN_COLLECTED_CHANGES = 10_000;
+
+function overviewLines({ total, counts, model }: StoreDiff): string[] {
+  const modelLines = model.length > 0 ? ['The model differs:', ...model.map(({ message }) => `  ${message}`), ''] : [];
+  if (total === 0) return [...modelLines, model.length > 0 ? 'No object differs.' : 'Nothing differs.'];
+  const tallies = Object.values(counts);
+  const columns = CHANGE_KINDS.map((kind) => ({
+    title: TITLES[kind],
+    cells: tallies.map((tally) => formatCount(tally[kind])),
+    alignsRight: true,
+  }));
+  const { lines } = layOutTable(
+    [{ title: 'Entity', cells: Object.keys(counts), canBeCut: true }, ...columns],
+    outputWidth(),
+  );
+  return [...modelLines, ...lines, ''];
+}
+
+function textPieces(diff: StoreDiff, report: ReportProgress): Iterable<string> {
+  return inPieces(diff, FOR_PEOPLE, (changes, offset) => {
+    report(offset + changes.length, diff.total);
+    return `${changes.flatMap((change) => changeLines(change, outputWidth())).join('\n')}\n`;
+  });
+}
+
+function* jsonPieces(diff: StoreDiff, report: ReportProgress): Iterable<string> {
+  for (const piece of diffJson(diff, { onProgress: (done) => report(done, diff.total) })) yield printableJson(piece);
+}
+
+export async function printDiff(diff: StoreDiff, asJson: boolean): Promise<void> {
+  const collectIfDue = diff.total >= MIN_COLLECTED_CHANGES ? createCollector() : undefined;
+  if (!asJson) await writeLines(overviewLines(diff));
+  await withProgress('changes', async (report) => {
+    for (const piece of asJson ? jsonPieces(diff, report) : textPieces(diff, report)) {
+      await write(piece);
+      collectIfDue?.();
+      // Writing to a file never waits, which would keep out Ctrl+C.
+      await setImmediate();
+    }
+  });
+}
