@@ -138,4 +138,15 @@ describe.skipIf(REAL_STORES.length === 0)('stores written by Apple’s framework
     expect(transactions[0].changes.map(({ kind }) => kind)).toEqual(Array(126).fill('insert'));
     for (const { id, entity } of transactions[0].changes) expect((await client.object(id)).entity).toBe(entity);
   });
+
+  test('photos-13’s deletes have their tombstones', async () => {
+    const client = clientForStore(copyOf(REAL_STORES.find(({ name }) => name === 'photos-13')).path);
+    const [{ changes }] = (await client.history({ before: 30, limit: 1 })).transactions;
+    expect(changes.filter(({ kind }) => kind === 'delete').map(({ before }) => before)).toEqual(
+      [0, 2].map((type) => ({
+        cloudDeleteAssetUUIDWithResourceType: `3A71DE26-EDEF-41D3-86C1-E8328DFC9FA0-@-${type}`,
+        cloudDeleteState: 0,
+      })),
+    );
+  });
 });

@@ -31,7 +31,7 @@ export function attributeAspects(attribute: ModelAttribute, definition: Property
     transient: String(attribute.transient),
     derived: String(attribute.derived),
     externalStorage: String(attribute.externalStorage),
-    preservedOnDeletion: String(definition?.preservedOnDeletion ?? false),
+    preservedOnDeletion: String(attribute.preservedOnDeletion ?? false),
     transformer: definition?.transformer ?? NONE,
     default: definition?.default === undefined ? NONE : stringifyJson(definition.default),
     validation: rulesOf(definition),

@@ -26,7 +26,7 @@ function attributeDetails(archived: Archived, attribute: ModelAttribute): Detail
     validation: attributeValidation(archived, attribute),
     externalStorage: hasFlag(archived, ATTRIBUTE_FLAGS.externalStorage) || undefined,
     transformer: archived.field('NSValueTransformerName').text || undefined,
-    preservedOnDeletion: hasFlag(archived, ATTRIBUTE_FLAGS.preservedOnDeletion) || undefined,
+    preservedOnDeletion: attribute.preservedOnDeletion || undefined,
   };
 }
 

@@ -65,6 +65,7 @@ function decodeAttribute(archived: Archived, spend: Spend, depth = 0): ModelAttr
     transient: archived.field('NSIsTransient').flag,
     derived: archived.has('NSDerivationExpression'),
     externalStorage: hasFlag(archived, ATTRIBUTE_FLAGS.externalStorage),
+    preservedOnDeletion: hasFlag(archived, ATTRIBUTE_FLAGS.preservedOnDeletion),
     elements: elements.map((element) => decodeAttribute(withoutProxy(element), spend, depth + 1)),
   };
 }

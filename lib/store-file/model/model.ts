@@ -13,6 +13,8 @@ export interface ModelAttribute {
   transient: boolean;
   derived: boolean;
   externalStorage: boolean;
+  /** Default: false. */
+  preservedOnDeletion?: boolean;
   /** A composite's parts, in the model's order. */
   elements: ModelAttribute[];
 }

@@ -1,9 +1,10 @@
 import { CHANGE_KINDS, type Change, type History, type Transaction } from '../../protocol/changes.ts';
 import { formatObjectId } from '../../protocol/object-id.ts';
 import { encodeDate } from '../../protocol/scalar-encoding.ts';
-import type { SqlValue } from '../database.ts';
+import { firstValue, type SqlValue } from '../database.ts';
 import { hasColumns } from '../layout/schema.ts';
 import type { Store } from '../store.ts';
+import { readTombstones } from './tombstones.ts';
 
 const MAX_LISTED_CHANGES = 500;
 
@@ -28,6 +29,12 @@ export function transactionTextSql({ schema }: Store, column: string): string {
   return `coalesce(${shared}, ${hasColumns(schema, 'ATRANSACTION', column) ? `t.${column}` : 'NULL'})`;
 }
 
+function isBeforeMigration(store: Store, transaction: bigint): boolean {
+  const select = `SELECT coalesce(max(t.Z_PK), 0) FROM ATRANSACTION AS t
+    WHERE ${transactionTextSql(store, 'ZAUTHOR')} LIKE 'com.apple.coredata.schemamigrator%'`;
+  return transaction < store.cache.count(select, () => Number(firstValue(store.database, select)));
+}
+
 function readChanges(store: Store, transaction: bigint): Pick<Transaction, 'total' | 'changes' | 'counts'> {
   const names = new Map([...store.tables].map(([{ name }, { number }]) => [number, name]));
   // A migration can remove an entity and leave its history.
@@ -36,13 +43,26 @@ function readChanges(store: Store, transaction: bigint): Pick<Transaction, 'tota
   const select = (columns: string, rest: string) =>
     store.database.all(`SELECT ${columns} ${rows} ${rest}`, [transaction]);
 
-  const changes = select('ZENTITY, ZCHANGETYPE, ZENTITYPK', `ORDER BY Z_PK LIMIT ${MAX_LISTED_CHANGES}`).map(
-    ([number, type, key]): Change => {
-      const entity = entityOf(number);
-      const id = formatObjectId({ storeUuid: store.uuid, entity, key: BigInt(String(key)) });
-      return { kind: CHANGE_KINDS[Number(type)] ?? 'update', id, entity };
-    },
+  const listed = select('ZENTITY, ZCHANGETYPE, ZENTITYPK, Z_PK', `ORDER BY Z_PK LIMIT ${MAX_LISTED_CHANGES}`).map(
+    ([number, type, key, rowKey]) => ({
+      kind: CHANGE_KINDS[Number(type)] ?? 'update',
+      entity: entityOf(number),
+      key: BigInt(String(key)),
+      rowKey: typeof rowKey === 'bigint' ? rowKey : 0n,
+    }),
   );
+  const deletes = listed.filter(({ kind }) => kind === 'delete');
+  const tombstones = new Map(
+    [...new Set(deletes.map(({ entity }) => entity))].flatMap((name) => {
+      const entity = store.model.get(name);
+      const rowKeys = deletes.filter((each) => each.entity === name).map(({ rowKey }) => rowKey);
+      return entity ? [...readTombstones(store, entity, rowKeys, () => isBeforeMigration(store, transaction))] : [];
+    }),
+  );
+  const changes = listed.map(({ kind, entity, key, rowKey }): Change => {
+    const id = formatObjectId({ storeUuid: store.uuid, entity, key });
+    return { kind, id, entity, ...tombstones.get(rowKey) };
+  });
   if (changes.length < MAX_LISTED_CHANGES) return { total: changes.length, changes };
 
   const counts = new Map<string, Record<string, number>>();
