@@ -1,13 +1,19 @@
 import { isSame } from '../../lib/changes/compare.ts';
+import { changedFields } from '../../lib/changes/elements.ts';
 import type { Change, PropertyValue } from '../../lib/protocol/changes.ts';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
+import { stringifyJson } from '../../lib/protocol/json.ts';
+import type { CompositeValue } from '../../lib/protocol/values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { DifferingText } from '../values/DifferingText.tsx';
+import { ValueText } from '../values/ValueText.tsx';
 import { isToMany, MembersChange } from './MembersChange.tsx';
 import { PropertyValueText } from './PropertyValueText.tsx';
 
 /** Only a change that was read whole has a longer text. Its difference is shown, and not all of it. */
 const MAX_SHOWN_LENGTH = 1000;
+/** In a struct whose JSON is longer, nobody finds the changed field by eye. */
+const MAX_STRUCT_LENGTH = 100;
 
 interface Props {
   workspace: Workspace;
@@ -19,6 +25,9 @@ interface Props {
 
 // A scalar is at most two UTF-16 units.
 const isLong = (text: string) => [...text.slice(0, 2 * MAX_SHOWN_LENGTH + 1)].length > MAX_SHOWN_LENGTH;
+
+const isCompositeSide = (value: PropertyValue | undefined): value is CompositeValue =>
+  typeof value === 'object' && value?.type === 'composite';
 
 function whyAlike(value: PropertyValue | undefined, isCut: boolean, isDate: boolean): string {
   if (isCut) return 'they differ further on';
@@ -36,6 +45,24 @@ export function FieldChange({ workspace, change, name, isExact }: Props) {
   const attributes = workspace.catalog.entities.peek()?.find((each) => each.name === entity)?.attributes;
   const attribute = attributes?.find((each) => each.name === name);
   const isCut = truncated?.includes(name) ?? false;
+
+  const isLongStruct = isCompositeSide(after) && stringifyJson(after.value).length > MAX_STRUCT_LENGTH;
+  const fields =
+    isLongStruct && isCompositeSide(before) && !isCut ? changedFields({ key: '', before, after, attribute }) : [];
+  if (fields.length > 0) {
+    return fields.map((field) => (
+      <div key={field.key}>
+        <span class="muted">{field.key}: </span>
+        <del>
+          <ValueText value={field.before} attribute={field.attribute} />
+        </del>
+        <span class="muted"> → </span>
+        <ins>
+          <ValueText value={field.after} attribute={field.attribute} />
+        </ins>
+      </div>
+    ));
+  }
 
   function side(value: PropertyValue | undefined, other: PropertyValue | undefined) {
     const areTexts = typeof value === 'string' && typeof other === 'string' && value !== '' && other !== '';

@@ -35,7 +35,7 @@ function Initiator({ frames }: { frames: Frame[] }) {
 }
 
 /** Which code made a save, and how long that took. */
-export function SaveOrigin({ workspace, save: { stack, durationMs, timestamp }, showsTime = false }: Props) {
+export function SaveOrigin({ workspace, save: { stack, durationMs, author, timestamp }, showsTime = false }: Props) {
   const zone = useContext(ZoneContext);
   const isOpen = useSignal(false);
   const named = useResource<{ frames: Frame[] | undefined }>(stack ?? '');
@@ -62,6 +62,7 @@ export function SaveOrigin({ workspace, save: { stack, durationMs, timestamp }, 
           </Disclosure>
         )}
         {durationMs !== undefined && <span class="duration muted">saved in {formatDuration(durationMs)}</span>}
+        {author && <span class="muted one-line">by {author}</span>}
         {showsTime && timestamp && <time class="muted">{formatDate(timestamp, zone)}</time>}
       </div>
       {isOpen.value && frames && <CallStack frames={frames} />}

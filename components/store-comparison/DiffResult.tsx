@@ -128,6 +128,11 @@ function ResultBar({ workspace: { catalog, layout }, comparison, result: { pages
   );
 }
 
+function emptyMessage({ total, model }: Result['comparison']): string {
+  if (total > 0) return 'No change matches.';
+  return model.length > 0 ? 'No value differs in the properties that both models have.' : 'No saved value differs.';
+}
+
 export function DiffResult(props: Props) {
   const { workspace, result } = props;
   const { comparison, pages, warnings } = result;
@@ -157,9 +162,7 @@ export function DiffResult(props: Props) {
             />
           ))}
         </ul>
-        {page?.total === 0 && (
-          <p class="placeholder">{comparison.total > 0 ? 'No change matches.' : 'No saved value differs.'}</p>
-        )}
+        {page?.total === 0 && <p class="placeholder">{emptyMessage(comparison)}</p>}
       </section>
     </>
   );

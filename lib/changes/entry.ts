@@ -6,6 +6,8 @@ export interface SaveFacts {
   /** For the stack route. */
   stack?: string | undefined;
   durationMs?: number | undefined;
+  /** For a notice, whose label is taken: who saved. */
+  author?: string | null | undefined;
 }
 
 /** One item of the Changes view: a set of changes, or a notice that some could not be listed. */

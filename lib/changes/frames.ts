@@ -20,15 +20,22 @@ function splitOutside(text: string, separator: string): string[] {
   return [...parts, text.slice(start)];
 }
 
+function withoutGenerics(name: string): string {
+  const shorter = name.replace(/<[^<>]+>/g, '');
+  return shorter === name ? name : withoutGenerics(shorter);
+}
+
 /** `Library.add(Swift.String, to: Shelf) throws -> ()` as `Library.add(_:to:)`. */
 function withoutTypes(declaration: string): string {
   const closure = /^(?:implicit )?closure #\d+/.exec(declaration);
   if (closure) return closure[0];
   const [name = '', rest] = splitOutside(declaration, '(');
-  const plainName = splitOutside(splitOutside(name, ' : ')[0] ?? '', '<')[0] || name;
+  const plainName = withoutGenerics(splitOutside(name, ' : ')[0] ?? '');
   if (rest === undefined || name.includes(' : ')) return plainName;
   const [parameters = ''] = splitOutside(declaration.slice(name.length + 1), ')');
-  const labels = splitOutside(parameters, ', ').map((each) => (each ? `${/^(\w+): /.exec(each)?.[1] ?? '_'}:` : ''));
+  const labels = splitOutside(parameters, ', ').map((each) =>
+    each ? `${/^([^\s:(<]+): /.exec(each)?.[1] ?? '_'}:` : '',
+  );
   return `${plainName}(${labels.join('')})`;
 }
 
@@ -36,13 +43,13 @@ function withoutTypes(declaration: string): string {
 export function shortName({ symbol, image, address }: Frame): string {
   if (!symbol) return [image, address].filter(Boolean).join(' ');
   // Objective-C and C names are short already.
-  if (!/^[^[]*\w\.[\w(]/.test(symbol)) return symbol;
+  if (!/^[^[]*\.\D/.test(symbol)) return symbol;
   const plain = symbol
-    .replace(/\((\w+) in _[\dA-F]+\)/g, '$1')
+    .replace(/\(([^\s()]+) in _[\dA-F]+\)/g, '$1')
     .replace(/\(extension in \w+\):|\(unknown context at \$\w+\)\./g, '')
     .replace(/^\(\d+\) (?:await|suspend) resume partial function for /, '');
   const parts = splitOutside(plain, ' in ').map(withoutTypes);
-  return parts.map((part) => part.replace(/^((?:\S+ )*)\w+\.(?=\w)/, '$1')).join(' in ');
+  return parts.map((part) => part.replace(/^((?:\S+ )*)[^\s.(]+\./, '$1')).join(' in ');
 }
 
 /** The innermost of the app's own frames: the code that saved. */

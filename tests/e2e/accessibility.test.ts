@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { forThisTest, startServe, swiftPrefix } from '../support/servers.ts';
-import { ADDRESS, cellAt, chooseFromContextMenu, header, labelled, openEntity, openRecord } from './steps.ts';
+import { ADDRESS, cellAt, chooseFromContextMenu, header, labelled, openEntity, openRecord, showView } from './steps.ts';
 
 async function seriousViolations(surface) {
   await surface.evaluate(axe.source);
@@ -54,6 +54,24 @@ describeInChromium('axe-core', (launch) => {
         },
         changes: () =>
           panel.click('.tab-strip button', 'Changes').then(() => panel.waitFor('[data-kind="pending"] del')),
+        async 'recording, with a call stack'() {
+          await panel.click('.record-switch');
+          await panel.waitFor('.record-switch', 'Recording');
+          await server.act('insert', { entity: 'Tag', attrs: { name: 'imported' }, outside: true });
+          await server.act('save', { outside: true });
+          await panel.click('[data-kind="recorded"] .initiator');
+          await panel.click('.frames button', 'other frames');
+        },
+        async 'two copies compared'() {
+          await showView(panel, 'Compare');
+          await panel.click('.invitation button', 'Mark now');
+          await panel.waitFor('.marks');
+          await server.act('delete', { entity: 'Tag', where: { name: 'imported' }, outside: true });
+          await server.act('save', { outside: true });
+          await panel.click('.invitation button', 'Compare with now');
+          await panel.click('.entity-counts button');
+          await panel.waitFor('.differences del');
+        },
       }),
       async 'diagram and definition'() {
         await panel.click('.tab-strip button', 'Model');

@@ -6,21 +6,14 @@ import { forThisTest, scratchFolder, swiftPrefix } from '../support/servers.ts';
 import { openAsApp } from '../support/store-client.ts';
 import { cuttableLink } from '../support/tcp-link.ts';
 import { control } from './editing-steps.ts';
+import { LIVE, panelOnApp } from './on-app.ts';
 import { panelOnStore } from './on-store.ts';
 import { cellAt, cells, connectedPanel, detailValue, downloaded, labelled, openEntity, openRecord } from './steps.ts';
 
-const LIVE = '.live-switch[data-state="live"]';
 const SELECTED = '.grid-row[aria-selected="true"]';
 const countOf = (entity) => `[data-entity="${entity}"] .count`;
 const tag = (name, attrs?) => ({ entity: 'Tag', where: { name }, attrs });
 const showChanges = (panel) => panel.click('.tab-strip button', 'Changes');
-
-async function panelOnApp(launch, flags = []) {
-  const [app, browser] = await Promise.all([forThisTest(startDrivenDemo(flags)), launch()]);
-  const panel = await connectedPanel(browser, app.line);
-  await panel.waitFor(LIVE);
-  return { app, browser, panel };
-}
 
 /** A highlight is over in a second, so each is noted as it appears. */
 const noteHighlights = (panel) =>

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { ROOT } from '../../scripts/paths.ts';
 import { control, pressSave, startEditing } from '../e2e/editing-steps.ts';
-import { ADDRESS, cellAt, connectedPanel, labelled, openEntity, openRecord } from '../e2e/steps.ts';
+import { ADDRESS, cellAt, connectedPanel, labelled, openEntity, openRecord, showView } from '../e2e/steps.ts';
 import { launchChromium } from './browsers/chromium.ts';
 import { startDrivenDemo } from './driven-demo.ts';
 import { startServe } from './servers.ts';
@@ -63,8 +63,21 @@ try {
   await openRecord(panel, 'Book', 'Solaris');
   await panel.click('.tab-strip button', 'Changes');
   await panel.waitFor('.entry[data-kind="pending"]');
+  await panel.click('.initiator');
   await shoot(panel, 'changes');
   await app.act('rollback');
+
+  await panel.press('Escape');
+  await showView(panel, 'Compare');
+  await panel.click('.invitation button', 'Mark now');
+  await panel.fill(labelled('Name of Mark 1'), 'Before the sync\n');
+  await app.act('set', { ...solaris, attrs: { copies: 7, inStock: false } });
+  await app.act('insert', { entity: 'Tag', attrs: { name: 'award winner' } });
+  await app.act('delete', { entity: 'Tag', where: { name: 'short stories' } });
+  await app.act('save');
+  await panel.click('.invitation button', 'Compare with now');
+  await panel.waitFor('.differences .change');
+  await shoot(panel, 'marks');
 
   await startEditing(panel, 'Book', 'Solaris');
   await panel.fill(control('price'), '1,250');

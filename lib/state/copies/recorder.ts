@@ -1,7 +1,7 @@
 import { computed, type ReadonlySignal, signal } from '@preact/signals';
 import type { ServerEvent } from '../../protocol/changes.ts';
 import type { StartComparison } from '../../store-file/worker/start.ts';
-import { NOTICES_OF_UNLISTED_SAVES, noticeFor } from '../live/notices.ts';
+import { isUnlistedSave, NOTICES_OF_UNLISTED_SAVES } from '../live/notices.ts';
 import type { Timeline } from '../live/timeline.ts';
 import { asError } from '../resource.ts';
 import { delay } from '../waiting.ts';
@@ -33,12 +33,6 @@ export interface Recorder {
   error: ReadonlySignal<Error | undefined>;
   start(): Promise<void>;
   stop(): void;
-}
-
-/** A reconnection counts too: nobody was listening meanwhile. */
-function isUnlisted(event: ServerEvent): boolean {
-  if (event.type !== 'stale') return event.type === 'hello';
-  return !event.listing && NOTICES_OF_UNLISTED_SAVES.includes(noticeFor(event.reason, event.unlisted) ?? '');
 }
 
 export function createRecorder(input: RecorderInput): Recorder {
@@ -75,7 +69,7 @@ export function createRecorder(input: RecorderInput): Recorder {
     let notices: string[] = [];
     const stopListening = input.listen((event) => {
       const isListed = event.type === 'changes' && event.saved;
-      if (!isListed && !isUnlisted(event)) return;
+      if (!isListed && !isUnlistedSave(event)) return;
       for (const window of windows) window.hear(isListed ? event : undefined);
       isDue = true;
       wake();

@@ -2,6 +2,7 @@ import { batch, computed, type ReadonlySignal, signal } from '@preact/signals';
 import { fileNameOf } from '../../store-file/inputs/file-name.ts';
 import type { Progress } from '../../store-file/worker/messages.ts';
 import type { Comparison } from '../../store-file/worker/start.ts';
+import { isUnlistedSave } from '../live/notices.ts';
 import type { ListFiles } from '../opening.ts';
 import { createResource } from '../resource.ts';
 import type { Workspace } from '../workspace.ts';
@@ -106,11 +107,12 @@ function createStoreComparison(workspace: Workspace, tools: FileTools, marks: Ma
 
   function originOfNow(): string {
     const { device, health } = workspace.session();
-    return [...new Set([(device ?? health.app)?.name, workspace.catalog.ctx.peek()])].filter(Boolean).join(' · ');
+    const { contexts, ctx } = workspace.catalog;
+    return [(device ?? health.app)?.name, contexts.peek().length > 1 && ctx.peek()].filter(Boolean).join(' · ');
   }
 
   workspace.live.listen((event) => {
-    if (event.type !== 'changes' || event.saved) hasChanged.value = true;
+    if (event.type === 'changes' ? event.saved : isUnlistedSave(event)) hasChanged.value = true;
   });
   workspace.onLeavingContext(() => {
     job.clear();

@@ -1,3 +1,4 @@
+import type { ServerEvent } from '../../protocol/changes.ts';
 import { UNLISTED_REASONS } from '../../protocol/unlisted.ts';
 
 const COMMIT_NOTICE = 'Another process changed the store. A file does not say what changed.';
@@ -48,4 +49,10 @@ const BY_REASON = new Map([
 export function noticeFor(reason = '', unlisted = ''): string | undefined {
   if (UNLISTED_NOTICES.has(unlisted)) return UNLISTED_NOTICES.get(unlisted);
   return BY_REASON.has(reason) ? BY_REASON.get(reason) : UNKNOWN_NOTICE;
+}
+
+/** Whether the store may have changed in a way that no event lists. A reconnection counts: nobody was listening meanwhile. */
+export function isUnlistedSave(event: ServerEvent): boolean {
+  if (event.type !== 'stale') return event.type === 'hello';
+  return !event.listing && NOTICES_OF_UNLISTED_SAVES.includes(noticeFor(event.reason, event.unlisted) ?? '');
 }

@@ -36,15 +36,15 @@ export function createTimeline() {
     record: (event: ServerEvent & { type: 'changes' }) =>
       add(entryOfEvent(event, `live-${++lastKey}`), recorded.entries),
 
-    note(label: string, { stack, durationMs }: SaveFacts = {}): void {
+    note(label: string, { stack, durationMs, author }: SaveFacts = {}): void {
       const [latest, ...older] = recorded.entries;
       const open = latest?.kind === 'notice' && latest.key !== closedKey ? latest : undefined;
       const followsSave = open?.label === SAVE_NOTICE && Date.now() - Date.parse(open.timestamp ?? '') < ECHO_MS;
       if (label === REMOTE_NOTICE && followsSave) return;
-      const repeated = open?.label === label && open.stack === stack ? open : undefined;
+      const repeated = open?.label === label && open.stack === stack && open.author === author ? open : undefined;
       const endsUnsaved = NOTICES_ENDING_UNSAVED.includes(label);
       const timestamp = new Date().toISOString();
-      const notice = { kind: 'notice', label, timestamp, total: 0, endsUnsaved, stack, durationMs } as const;
+      const notice = { kind: 'notice', label, timestamp, total: 0, endsUnsaved, stack, durationMs, author } as const;
       add(
         { ...notice, key: repeated?.key ?? `live-${++lastKey}`, changes: [], repeats: (repeated?.repeats ?? 0) + 1 },
         repeated ? older : recorded.entries,

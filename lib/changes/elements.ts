@@ -1,0 +1,30 @@
+import { entryNamed } from '../protocol/dictionary.ts';
+import type { Attribute } from '../protocol/model.ts';
+import type { Value } from '../protocol/values.ts';
+import { elementsOf, isComposite, swiftFormOf } from '../table/swift-form.ts';
+import { isSame } from './compare.ts';
+
+export interface ElementChange {
+  /** Dotted, from the composite down. */
+  key: string;
+  before: Value | undefined;
+  after: Value | undefined;
+  attribute: Attribute | undefined;
+}
+
+/** The fields of a struct that read differently, at any depth. Empty for an enum, whose cases mean something only whole. */
+export function changedFields({ key, before, after, attribute }: ElementChange): ElementChange[] {
+  if (!isComposite(before) || !isComposite(after)) return [];
+  if ([before, after].some((side) => swiftFormOf(side, attribute).head)) return [];
+  return elementsOf(after, attribute).flatMap(({ name, value, attribute: element }) => {
+    const field = {
+      key: key ? `${key}.${name}` : name,
+      before: entryNamed(before.value, name),
+      after: value,
+      attribute: element,
+    };
+    if (isSame(field.before, field.after)) return [];
+    const inner = changedFields(field);
+    return inner.length > 0 ? inner : [field];
+  });
+}
