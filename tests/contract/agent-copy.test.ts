@@ -113,7 +113,7 @@ describe.skipIf(!swiftPrefix)('the agent’s copy', () => {
     await app.act('delete', { ...SOLARIS, outside: true });
     await app.act('save', { outside: true });
 
-    const event = await listener.next();
+    const event = await listener.next(({ reason }) => reason !== 'merge');
     expect(event).toMatchObject({ type: 'stale', reason: 'save', author: 'outsider', durationMs: expect.any(Number) });
     const { frames } = await app.client.stack(event.stack);
     expect(frames.find(({ isApp }) => isApp)).toMatchObject({ symbol: expect.stringContaining('Puppet.save(') });

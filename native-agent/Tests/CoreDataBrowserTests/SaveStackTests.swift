@@ -24,7 +24,7 @@ final class SaveStackTests: ListeningTestCase {
   }
 
   func testSavesFromOnePlaceShareAnID() throws {
-    let (app, events, _) = try listen()
+    let (_, events, _) = try listen()
     let importer = try container().newBackgroundContext()
     func stack() throws -> String { try XCTUnwrap(events.news()["stack"] as? String) }
     var ids: [String] = []
@@ -35,19 +35,29 @@ final class SaveStackTests: ListeningTestCase {
     try saveTag(in: importer)
     XCTAssertEqual(ids[0], ids[1])
     XCTAssertNotEqual(ids[0], try stack())
-    withExtendedLifetime(app) {}
   }
 
-  func testTheDurationCoversWhatTheAppDoesDuringTheSave() throws {
-    let (_, events, _) = try listen()
-    let importer = try container().newBackgroundContext()
-    // A later observer than the agent's. A sleep is never shorter than asked.
-    let slow = Recorder(of: NSManagedObjectContext.willSaveObjectsNotification) { _ in usleep(30_000) }
+  func testTheDurationCoversTheAppsValidation() throws {
+    // A sleep is never shorter than asked, so no load can fail this.
+    let title = makeAttribute("title", .stringAttributeType)
+    title.setValidationPredicates([NSPredicate { _, _ in usleep(30_000) == 0 }], withValidationWarnings: ["Woken"])
+    let note = NSEntityDescription()
+    note.name = "Note"
+    note.properties = [title]
+    let model = NSManagedObjectModel()
+    model.entities = [note]
+    let container = NSPersistentContainer(name: "Slow", managedObjectModel: model)
+    _ = try container.persistentStoreCoordinator.addPersistentStore(
+      ofType: NSInMemoryStoreType, configurationName: nil, at: nil)
+    let (app, events, _) = try listen(to: container.newBackgroundContext())
+    try app.event { try $0.add("Note", ["title": "a"]) }
+    _ = try events.news()
+
     let start = DispatchTime.now().uptimeNanoseconds
-    try withExtendedLifetime(slow) { try saveTag(in: importer) }
+    try app.event { try $0.save() }
     let whole = Double(DispatchTime.now().uptimeNanoseconds - start) / 1e6
     let duration = try XCTUnwrap(events.news()["durationMs"] as? Double)
-    XCTAssertTrue((30...whole).contains(duration), "\(duration) of \(whole)")
+    XCTAssertTrue(30 <= duration && duration <= whole, "\(duration) of \(whole)")
   }
 
   func testTheAgentsOwnWriteHasNoFrameOfTheApp() throws {
