@@ -82,7 +82,7 @@ export function ChangeGroup({ workspace, entry }: Props) {
       </header>
       <SaveOrigin workspace={workspace} save={entry} />
       {entry.saves?.map((save) => (
-        <SaveOrigin key={save.key} workspace={workspace} save={save} showsTime />
+        <SaveOrigin key={save.key} workspace={workspace} save={save} isApart />
       ))}
       {entry.remarks?.map((remark) => (
         <p key={remark} class="more muted">

@@ -18,8 +18,8 @@ const SETTLE_MS = 150;
 interface Props {
   workspace: Workspace;
   save: Entry;
-  /** Default: false, since its entry does. */
-  showsTime?: boolean;
+  /** It is not the entry under which it stands, so it gives its own time. Default: false. */
+  isApart?: boolean;
 }
 
 const formatDuration = (ms: number) => `${ms < 10 ? ms.toFixed(1) : formatCount(Math.round(ms))} ms`;
@@ -35,7 +35,11 @@ function Initiator({ frames }: { frames: Frame[] }) {
 }
 
 /** Which code made a save, and how long that took. */
-export function SaveOrigin({ workspace, save: { stack, durationMs, author, timestamp }, showsTime = false }: Props) {
+export function SaveOrigin({
+  workspace,
+  save: { stack, durationMs, author, timestamp, repeats = 1 },
+  isApart = false,
+}: Props) {
   const zone = useContext(ZoneContext);
   const isOpen = useSignal(false);
   const named = useResource<{ frames: Frame[] | undefined }>(stack ?? '');
@@ -63,7 +67,8 @@ export function SaveOrigin({ workspace, save: { stack, durationMs, author, times
         )}
         {durationMs !== undefined && <span class="duration muted">saved in {formatDuration(durationMs)}</span>}
         {author && <span class="muted one-line">by {author}</span>}
-        {showsTime && timestamp && <time class="muted">{formatDate(timestamp, zone)}</time>}
+        {isApart && repeats > 1 && <span class="muted">(the last of {formatCount(repeats)})</span>}
+        {isApart && timestamp && <time class="muted">{formatDate(timestamp, zone)}</time>}
       </div>
       {isOpen.value && frames && <CallStack frames={frames} />}
       {isOpen.value && !frames && (
