@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { parseJson } from '../../lib/protocol/json.ts';
 import { csvFromPages } from '../support/csv.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
+import { listenTo } from '../support/listener.ts';
 import { startMcp } from '../support/mcp.ts';
 import { forThisTest, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
 import { shell, shellJson, startShell } from '../support/shell.ts';
@@ -82,6 +83,22 @@ describe.skipIf(!swiftPrefix)('on a live app', () => {
     await expect.poll(forPeople.stdout, SLOWLY).toMatch(/not saved.*\n {2}\+ \S+ after/);
     forPeople.child.kill('SIGINT');
     expect((await forPeople.ended).status).toBe(0);
+  });
+
+  test('diff against a pulled copy gives what the app saved since, as its own event does', async () => {
+    const app = await forThisTest(startDrivenDemo());
+    const folder = scratchFolder();
+    await shellJson(['pull', app.url, folder]);
+    const { next } = await listenTo(app.client);
+    await app.act('set', { ...SOLARIS, attrs: { copies: 12 } });
+    await app.act('insert', { entity: 'Tag', attrs: { name: 'new' } });
+    await app.act('save');
+    const [inserted, updated] = (await next(({ saved }) => saved)).changes;
+    await app.act('set', { ...SOLARIS, attrs: { copies: 13 } });
+    expect((await shellJson(['diff', folder, app.line])).changes).toEqual([
+      { kind: 'insert', id: inserted.id, entity: 'Tag', summary: 'new', after: inserted.after },
+      updated,
+    ]);
   });
 
   test('mcp gives every change since a cursor, once, however many there are', async () => {

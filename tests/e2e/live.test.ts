@@ -218,6 +218,17 @@ describeInChromium('live changes', (launch) => {
     await expect.poll(() => panel.texts(`${SELECTED} [data-column="title"]`)).toEqual(['Item 3', 'Item 5']);
   });
 
+  test('from a file are listed with their values, each commit once', async () => {
+    const path = storeWithItems(3);
+    const app = openAsApp(path);
+    const { panel } = await panelOnStore(launch, path);
+    await showChanges(panel);
+    await panel.waitFor(LIVE);
+    app.exec(`UPDATE ZITEM SET ZTITLE = 'Renamed' WHERE Z_PK = 2`);
+    await panel.waitFor('.entry[data-kind="saved"]', '1 Item updated');
+    expect(await panel.texts('.entry')).toEqual([expect.stringMatching(/title.*Item 2.*Renamed/s)]);
+  });
+
   test('include a store’s persistent history, which grows as the app commits', async () => {
     const path = storeWithHistory();
     const app = openAsApp(path);

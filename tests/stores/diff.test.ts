@@ -9,8 +9,8 @@ import { BUILDS, changedCopy, wholeDiff } from '../support/diff.ts';
 import { plainChanges, readEverything } from '../support/plain-diff.ts';
 import { applySteps, randomSteps } from '../support/random-changes.ts';
 import { copyOf, REAL_STORES } from '../support/real-stores.ts';
-import { scratchFolder } from '../support/servers.ts';
-import { openAsApp, sourceForStore } from '../support/store-client.ts';
+import { scratchFolder, scratchStore } from '../support/servers.ts';
+import { alterStore, entity, openAsApp, sourceForStore } from '../support/store-client.ts';
 
 const SEED = Number(process.env.CDB_SEED ?? 1);
 const RUNS = Number(process.env.CDB_RUNS ?? 6);
@@ -48,30 +48,47 @@ function changeBySql(path, layout, steps, ending) {
   return copy;
 }
 
+async function checkRandomChanges(path) {
+  const source = sourceForStore(path);
+  const layout = source.read((store) => store);
+  const { model, tables, columns, links } = layout;
+  const earlier = source.read(readEverything);
+  let found = 0;
+  const property = fc.property(randomSteps, fc.constantFrom(...ENDINGS), (steps, ending) => {
+    const changed = changeBySql(path, layout, steps, ending);
+    const later = sourceForStore(changed).read((store) => readEverything({ ...store, model, tables, columns, links }));
+    const expected = plainChanges(earlier, later);
+    for (const { sourceFor } of BUILDS) {
+      const diff = compareStores(sourceFor(path), sourceFor(changed));
+      const { changes } = diff.page({ offset: 0, limit: diff.total });
+      expect(byId(simplified(changes))).toEqual(byId(expected));
+      expect([diff.total, diff.model]).toEqual([expected.length, []]);
+    }
+    found += expected.length;
+  });
+  await fc.assert(property, { seed: SEED, numRuns: RUNS, endOnFailure: true });
+  expect(found).toBeGreaterThan(0);
+}
+
+// No real store has rows of these kinds.
+test('relationships that are their own inverse, or have none, are compared like any other', async () => {
+  const toMany = (name, more) => ({ name, destination: 'Person', toMany: true, ...more });
+  const relationships = [
+    toMany('friends', { inverse: 'friends' }),
+    toMany('idols', { ordered: true }),
+    { name: 'boss', destination: 'Person' },
+  ];
+  const objects = [...'abcde'].map((key) => ({ key, entity: 'Person', attrs: { name: key } }));
+  objects[0].relationships = { friends: ['b', 'c'], idols: ['e', 'c', 'd'], boss: ['b'] };
+  const path = scratchStore({ entities: [entity('Person', { name: 'String' }, { relationships })], objects });
+  await checkRandomChanges(
+    alterStore(path, 'ALTER TABLE ZPERSON ADD Z_FOK_1IDOLS INTEGER; UPDATE ZPERSON SET Z_FOK_1IDOLS = Z_PK * 1024'),
+  );
+});
+
 describe.skipIf(REAL_STORES.length === 0)('comparing stores written by Apple’s frameworks', () => {
-  test.each(REAL_STORES)('$name: after random changes by SQL, exactly those are reported', (entry) => {
-    const { path } = copyOf(entry);
-    const source = sourceForStore(path);
-    const layout = source.read((store) => store);
-    const { model, tables, columns, links } = layout;
-    const earlier = source.read(readEverything);
-    let found = 0;
-    const property = fc.property(randomSteps, fc.constantFrom(...ENDINGS), (steps, ending) => {
-      const changed = changeBySql(path, layout, steps, ending);
-      const later = sourceForStore(changed).read((store) =>
-        readEverything({ ...store, model, tables, columns, links }),
-      );
-      const expected = plainChanges(earlier, later);
-      for (const { sourceFor } of BUILDS) {
-        const diff = compareStores(sourceFor(path), sourceFor(changed));
-        const { changes } = diff.page({ offset: 0, limit: diff.total });
-        expect(byId(simplified(changes))).toEqual(byId(expected));
-        expect([diff.total, diff.model]).toEqual([expected.length, []]);
-      }
-      found += expected.length;
-    });
-    fc.assert(property, { seed: SEED, numRuns: RUNS, endOnFailure: true });
-    expect(found).toBeGreaterThan(0);
+  test.each(REAL_STORES)('$name: after random changes by SQL, exactly those are reported', async (entry) => {
+    await checkRandomChanges(copyOf(entry).path);
   });
 
   describe.each(BUILDS)('on $build', ({ sourceFor }) => {

@@ -72,7 +72,7 @@ describe.each(BUILDS)('on $build', ({ sourceFor }) => {
     );
   });
 
-  test('a store with changed bytes is compared, or refused in clear words', () => {
+  test('a store with changed bytes is compared, or refused in clear words', async () => {
     const before = alterStore(scratchStore(), 'UPDATE ZREVIEW SET ZTEXT = hex(zeroblob(3000)) WHERE Z_PK < 4');
     const original = readFileSync(before);
     // The first bytes of a page say where everything else on it is.
@@ -91,7 +91,7 @@ describe.each(BUILDS)('on $build', ({ sourceFor }) => {
         outcomes.add('refused');
       }
     });
-    fc.assert(property, { seed: Number(process.env.CDB_SEED ?? 1), numRuns: Number(process.env.CDB_RUNS ?? 40) });
+    await fc.assert(property, { seed: Number(process.env.CDB_SEED ?? 1), numRuns: Number(process.env.CDB_RUNS ?? 40) });
     expect(outcomes.size).toBe(2);
   });
 });

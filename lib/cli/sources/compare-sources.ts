@@ -75,9 +75,9 @@ export async function compareSources(names: Pair<SourceName>, ctx: string | unde
     const contexts = [...new Set([...sides.before.contexts, ...sides.after.contexts])];
     if (ctx && !contexts.includes(ctx)) throw unknownName(`There is no context ${ctx}.`, ctx, contexts);
     const diff = await withProgress(
-      'percent compared',
-      (report) => compare({ sides, scratch, held, onProgress: (fraction) => report(Math.floor(fraction * 100), 100) }),
-      silently,
+      'compared',
+      (report) => compare({ sides, scratch, held, onProgress: (fraction) => report(fraction, 1) }),
+      { ...silently, inPercent: true },
     );
     return { ...diff, close };
   } catch (error) {

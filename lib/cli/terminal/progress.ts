@@ -13,7 +13,7 @@ export type ReportProgress = (done: number, total: number) => void;
 export async function withProgress<Result>(
   noun: string,
   work: (report: ReportProgress) => Promise<Result>,
-  { isSilent = false } = {},
+  { isSilent = false, inPercent = false } = {},
 ): Promise<Result> {
   if (!process.stderr.isTTY || (isTerminal() && !isSilent)) return work(() => {});
   let shownAt = performance.now();
@@ -21,7 +21,10 @@ export async function withProgress<Result>(
   try {
     return await work((done, total) => {
       if (performance.now() - shownAt < INTERVAL_MS) return;
-      process.stderr.write(`${CLEAR_LINE}${formatCount(done)} of ${formatCount(total)} ${noun}`);
+      const amount = inPercent
+        ? `${Math.floor((done / total) * 100)}%`
+        : `${formatCount(done)} of ${formatCount(total)}`;
+      process.stderr.write(`${CLEAR_LINE}${amount} ${noun}`);
       shownAt = performance.now();
       isShown = true;
     });
