@@ -63,6 +63,8 @@ export const ChangeListSchema = v.object({
 /** What the agent knows of the save that caused an event. */
 const SAVE_FIELDS = {
   durationMs: v.optional(v.number()),
+  /** How many saves were merged into this event, if several. `durationMs` is then their sum. */
+  saves: v.optional(CountSchema),
   /** For the stack route. */
   stack: v.optional(v.string()),
 };
