@@ -1,6 +1,6 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
-import { CHROME, ensure, FIREFOX, SQLITE, SWIFT, type Tool } from './tools/catalog.ts';
+import { CHROME, ensure, FIREFOX, SQLDIFF, SQLITE, SWIFT, type Tool } from './tools/catalog.ts';
 import { run } from './tools/run.ts';
 import { findSwiftPrefix } from './tools/swift.ts';
 
@@ -8,6 +8,7 @@ const BENCHMARKS = new Map<string, Tool[]>([
   ['serve', []],
   ['finding', []],
   ['shell', [SQLITE]],
+  ['diff', [SQLDIFF, CHROME]],
   ['panel', [CHROME, FIREFOX]],
   ['live', [CHROME, SWIFT]],
   ['agent', [SWIFT]],

@@ -62,6 +62,13 @@ export const SQLITE: Tool = {
   howToGet: 'Install SQLite’s command line.',
 };
 
+export const SQLDIFF: Tool = {
+  name: 'The sqldiff command',
+  isPresent: () => findExecutable('sqldiff') !== undefined,
+  installOnDebian: () => aptInstall('sqlite3-tools'),
+  howToGet: 'Install SQLite’s tools, or with Homebrew sqldiff.',
+};
+
 export const TOOLS = [SWIFT, CHROME, FIREFOX, NETWORK_NAMESPACES];
 export const canInstall = isRoot && existsSync('/etc/debian_version');
 

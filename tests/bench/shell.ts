@@ -1,39 +1,11 @@
 import { strict as assert } from 'node:assert';
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { closeSync, createReadStream, existsSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
 import { CLI, SAMPLE_STORE } from '../../scripts/paths.ts';
 import { writeStore } from '../../scripts/sample/write-store.ts';
 import { alterStore, entity } from '../support/store-client.ts';
-import { count, median, megabytes, ms, printTable, ROW_COUNTS, ratio, timed, verdict } from './figures.ts';
+import { linesIn, NODE, REPORT_PEAK, runInto } from './commands.ts';
+import { count, median, megabytes, ms, printTable, ROW_COUNTS, ratio, verdict } from './figures.ts';
 import { largeStore, STORE_ORIGIN } from './large-store.ts';
-
-/** The user's own, which runs the installed command line. */
-const NODE = process.env.npm_node_execpath ?? process.execPath;
-const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))";
-
-async function runInto(file, [command, ...args]) {
-  const output = openSync(file, 'w');
-  let errors = '';
-  const { time, result } = await timed(() => {
-    const child = spawn(command, args, { stdio: ['ignore', output, 'pipe'] });
-    child.stderr.on('data', (chunk) => {
-      errors += chunk;
-    });
-    return once(child, 'close');
-  });
-  closeSync(output);
-  assert.equal(result[0], 0, errors);
-  return { time, peak: Number(/peak (\d+)/.exec(errors)?.[1]) * 1024 };
-}
-
-async function linesIn(file) {
-  let lines = 0;
-  for await (const chunk of createReadStream(file)) {
-    for (let at = chunk.indexOf(10); at >= 0; at = chunk.indexOf(10, at + 1)) lines++;
-  }
-  return lines;
-}
 
 /** Values that each need converting, and text that is not ASCII and needs escaping. */
 function awkwardStore(path, rows) {

@@ -2,6 +2,7 @@ import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { compareStores } from '../../lib/store-file/diff/compare-stores.ts';
+import { sameBytes } from '../../lib/store-file/pages/bytes-equal.ts';
 import { StoreError } from '../../lib/store-file/store-error.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { BUILDS, changedCopy, wholeDiff } from '../support/diff.ts';
@@ -9,6 +10,12 @@ import { scratchStore } from '../support/servers.ts';
 import { alterStore, openAsApp } from '../support/store-client.ts';
 
 const retitle = (key) => `UPDATE ZITEM SET ZTITLE = 'new' WHERE Z_PK = ${key}`;
+
+test('a difference is seen at every place in a run of bytes', () => {
+  const bytes = new Uint8Array(300);
+  const unseen = [...bytes.keys()].filter((at) => sameBytes(bytes, bytes.with(at, 1)));
+  expect([sameBytes(bytes, bytes.slice()), unseen]).toEqual([true, []]);
+});
 
 describe.each(BUILDS)('on $build', ({ sourceFor }) => {
   const changedIds = (before, after) => wholeDiff(sourceFor, before, after).changes.map(({ id }) => id);
