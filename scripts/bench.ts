@@ -10,8 +10,10 @@ const BENCHMARKS = new Map<string, Tool[]>([
   ['shell', [SQLITE]],
   ['diff', [SQLDIFF, CHROME]],
   ['panel', [CHROME, FIREFOX]],
+  ['compare', [CHROME, FIREFOX]],
   ['live', [CHROME, SWIFT]],
   ['agent', [SWIFT]],
+  ['agent-copy', [SWIFT]],
 ]);
 
 const { values, positionals } = parseArgs({

@@ -81,7 +81,7 @@ export function ChangeGroup({ workspace, entry }: Props) {
         {timestamp && <time class="muted">{formatDate(timestamp, zone)}</time>}
       </header>
       <SaveOrigin workspace={workspace} save={entry} />
-      {entry.saves?.map((save) => (
+      {entry.heard?.map((save) => (
         <SaveOrigin key={save.key} workspace={workspace} save={save} isApart />
       ))}
       {entry.remarks?.map((remark) => (

@@ -37,7 +37,7 @@ function Initiator({ frames }: { frames: Frame[] }) {
 /** Which code made a save, and how long that took. */
 export function SaveOrigin({
   workspace,
-  save: { stack, durationMs, author, timestamp, repeats = 1 },
+  save: { stack, durationMs, saves, author, timestamp, repeats = 1 },
   isApart = false,
 }: Props) {
   const zone = useContext(ZoneContext);
@@ -65,7 +65,11 @@ export function SaveOrigin({
             {frames ? <Initiator frames={frames} /> : <span class="muted">Call stack</span>}
           </Disclosure>
         )}
-        {durationMs !== undefined && <span class="duration muted">saved in {formatDuration(durationMs)}</span>}
+        {durationMs !== undefined && (
+          <span class="duration muted">
+            {saves ? `${formatCount(saves)} saves` : 'saved'} in {formatDuration(durationMs)}
+          </span>
+        )}
         {author && <span class="muted one-line">by {author}</span>}
         {isApart && repeats > 1 && <span class="muted">(the last of {formatCount(repeats)})</span>}
         {isApart && timestamp && <time class="muted">{formatDate(timestamp, zone)}</time>}

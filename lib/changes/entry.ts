@@ -6,6 +6,8 @@ export interface SaveFacts {
   /** For the stack route. */
   stack?: string | undefined;
   durationMs?: number | undefined;
+  /** Several, if the agent merged their events. */
+  saves?: number | undefined;
   /** For a notice, whose label is taken: who saved. */
   author?: string | null | undefined;
 }
@@ -28,7 +30,7 @@ export interface Entry extends ChangeList, SaveFacts {
   /** For a notice: what was unsaved before it may be gone. */
   endsUnsaved?: boolean;
   /** For what was recorded: the saves that the agent heard meanwhile, newest first. */
-  saves?: Entry[];
+  heard?: Entry[];
   /** For what was recorded: how the model changed, and what makes it uncertain. */
   remarks?: string[];
 }
@@ -58,6 +60,7 @@ export function entryOfEvent(event: ServerEvent & { type: 'changes' }, key: stri
     counts,
     stack,
     durationMs,
+    saves,
   } = event;
   const kind = saved ? 'saved' : cause === 'rollback' ? 'rollback' : 'unsaved';
   return {
@@ -71,6 +74,7 @@ export function entryOfEvent(event: ServerEvent & { type: 'changes' }, key: stri
     counts,
     stack,
     durationMs,
+    saves,
   };
 }
 

@@ -73,7 +73,7 @@ test('what was recorded replaces its notices, but not one from before the start'
   expect(summary()).toEqual(['notice', 'notice', 'notice']);
   await pass(2000);
   expect(summary()).toEqual(['recorded a,b', 'notice']);
-  expect(entries()[0].saves).toMatchObject([{ stack: 'stack-1' }]);
+  expect(entries()[0].heard).toMatchObject([{ stack: 'stack-1' }]);
   expect(entries()[1].repeats).toBe(1);
 });
 
@@ -121,7 +121,7 @@ test('a save that is announced only after the copy that holds it keeps its stack
   tell({ type: 'stale', reason: 'save', stack: 'stack-b' });
   await pass(3000);
   expect(summary()).toEqual(['recorded a,b', 'notice']);
-  expect(entries()[0].saves).toMatchObject([{ stack: 'stack-b' }]);
+  expect(entries()[0].heard).toMatchObject([{ stack: 'stack-b' }]);
 });
 
 test('a failed copy is made up for when the app is back', async () => {

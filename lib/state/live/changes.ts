@@ -13,8 +13,8 @@ import { createUnseen } from './unseen.ts';
 
 export type Changes = ReturnType<typeof createChanges>;
 
-function asExported({ key: _, endsUnsaved: __, stack: ___, steps, saves, ...entry }: Entry): object {
-  return { ...entry, steps: steps?.map(asExported), saves: saves?.map(asExported) };
+function asExported({ key: _, endsUnsaved: __, stack: ___, steps, heard, ...entry }: Entry): object {
+  return { ...entry, steps: steps?.map(asExported), heard: heard?.map(asExported) };
 }
 
 /** What the Changes view shows: unsaved work, the timeline and the store's history, through one filter. */

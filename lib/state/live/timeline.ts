@@ -36,7 +36,7 @@ export function createTimeline() {
     record: (event: ServerEvent & { type: 'changes' }) =>
       add(entryOfEvent(event, `live-${++lastKey}`), recorded.entries),
 
-    note(label: string, { stack, durationMs, author }: SaveFacts = {}): void {
+    note(label: string, { stack, durationMs, saves, author }: SaveFacts = {}): void {
       const [latest, ...older] = recorded.entries;
       const open = latest?.kind === 'notice' && latest.key !== closedKey ? latest : undefined;
       const followsSave = open?.label === SAVE_NOTICE && Date.now() - Date.parse(open.timestamp ?? '') < ECHO_MS;
@@ -44,7 +44,17 @@ export function createTimeline() {
       const repeated = open?.label === label && open.stack === stack && open.author === author ? open : undefined;
       const endsUnsaved = NOTICES_ENDING_UNSAVED.includes(label);
       const timestamp = new Date().toISOString();
-      const notice = { kind: 'notice', label, timestamp, total: 0, endsUnsaved, stack, durationMs, author } as const;
+      const notice = {
+        kind: 'notice',
+        label,
+        timestamp,
+        total: 0,
+        endsUnsaved,
+        stack,
+        durationMs,
+        saves,
+        author,
+      } as const;
       add(
         { ...notice, key: repeated?.key ?? `live-${++lastKey}`, changes: [], repeats: (repeated?.repeats ?? 0) + 1 },
         repeated ? older : recorded.entries,
@@ -61,16 +71,16 @@ export function createTimeline() {
 
     /** Puts what two copies showed in place of the notices that it answers. */
     explain(keys: string[], found: Omit<Entry, 'key'> | undefined): void {
-      const saves = recorded.entries.filter(({ key, stack }) => keys.includes(key) && stack !== undefined);
+      const heard = recorded.entries.filter(({ key, stack }) => keys.includes(key) && stack !== undefined);
       const others = recorded.entries.filter(({ key }) => !keys.includes(key));
       if (found) {
-        add({ ...found, key: `live-${++lastKey}`, saves }, others);
+        add({ ...found, key: `live-${++lastKey}`, heard }, others);
         return;
       }
       // A save that is heard during a copy may be in that copy already.
-      const last = saves.length > 0 ? others.find(({ kind }) => kind === 'recorded') : undefined;
+      const last = heard.length > 0 ? others.find(({ kind }) => kind === 'recorded') : undefined;
       const withSaves = (entry: Entry) =>
-        entry === last ? { ...entry, saves: [...saves, ...(entry.saves ?? [])] } : entry;
+        entry === last ? { ...entry, heard: [...heard, ...(entry.heard ?? [])] } : entry;
       recorded = { ...recorded, entries: others.map(withSaves) };
     },
 
