@@ -120,7 +120,8 @@ async function soak(panel, app) {
 
 await withPanel(launchChromium, async (panel) => {
   const file = await measureFile(panel);
-  const app = await startDrivenDemo([], 0, DEMO.replace('/debug/', '/release/'));
+  // The stand-in keeps history in memory, where it would pass for a leak of the agent's.
+  const app = await startDrivenDemo(['--no-history'], 0, DEMO.replace('/debug/', '/release/'));
   try {
     printTable('From a change to the screen', [
       ['', 'Median', 'p95', 'Goal'],

@@ -10,6 +10,7 @@ struct Arguments {
       --auth always|never  Who needs the pairing code. Default: every peer but loopback
       --allow-origin URL   Let pages from this origin call the server
       --no-copy            Set allowsStoreCopy to false
+      --no-history         Track no persistent history, which on Linux stays in memory
       --churn              Keep changing data
       --commands           Carry out one JSON command for each line of standard input, such as {"do": "save"}
       --dataset FILE       Serve this model and its objects, written as library.json is
@@ -20,6 +21,7 @@ struct Arguments {
 
   var options = CoreDataBrowserServer.Options()
   var datasetURL: URL?
+  var tracksHistory = true
   var churns = false
   var takesCommands = false
   var wantsHelp = false
@@ -40,6 +42,7 @@ struct Arguments {
       case "--auth": options.pairing = try value("always or never") { Self.pairings[$0] }
       case "--allow-origin": options.allowedOrigins = [try value("an origin") { $0 }]
       case "--no-copy": options.allowsStoreCopy = false
+      case "--no-history": tracksHistory = false
       case "--churn": churns = true
       case "--commands": takesCommands = true
       case "--dataset": datasetURL = try value("a file") { URL(fileURLWithPath: $0) }

@@ -1,12 +1,13 @@
 import CoreData
 
 extension Dataset {
-  /// Makes a new SQLite store at `url`, which tracks its history, and saves every object to it.
-  func makeContainer(at url: URL, identifier: String? = nil) throws -> NSPersistentContainer {
+  /// Makes a new SQLite store at `url` and saves every object to it.
+  func makeContainer(at url: URL, identifier: String? = nil, tracksHistory: Bool = true) throws -> NSPersistentContainer {
     try FileManager.default.createDirectory(at: url.deletingLastPathComponent(), withIntermediateDirectories: true)
     let container = NSPersistentContainer(name: "Library", managedObjectModel: try makeModel())
     let store = try container.persistentStoreCoordinator.addPersistentStore(
-      ofType: NSSQLiteStoreType, configurationName: nil, at: url, options: [NSPersistentHistoryTrackingKey: true])
+      ofType: NSSQLiteStoreType, configurationName: nil, at: url,
+      options: tracksHistory ? [NSPersistentHistoryTrackingKey: true] : nil)
     if let identifier { store.identifier = identifier }
     // A context of its own, because the one that saves keeps stale values for derived attributes.
     let context = container.newBackgroundContext()

@@ -41,7 +41,7 @@ public enum DemoApp {
     let dataset = try arguments.datasetURL.map(Dataset.read) ?? Dataset.library()
     let container = try dataset.makeContainer(
       at: folder.appendingPathComponent("Library.sqlite"),
-      identifier: arguments.options.stateDirectory.map(storeIdentifier))
+      identifier: arguments.options.stateDirectory.map(storeIdentifier), tracksHistory: arguments.tracksHistory)
     let contexts: [CoreDataBrowserServer.Context] = [
       .init(name: "Library", context: container.viewContext),
       .init(name: "Main Store & Sync", context: container.newBackgroundContext()),

@@ -7,7 +7,7 @@ extension NSPersistentContainer {
       name: "Outside", managedObjectModel: persistentStoreCoordinator.managedObjectModel)
     for store in persistentStoreCoordinator.persistentStores {
       _ = try outside.persistentStoreCoordinator.addPersistentStore(
-        ofType: store.type, configurationName: nil, at: store.url, options: [NSPersistentHistoryTrackingKey: true])
+        ofType: store.type, configurationName: nil, at: store.url, options: store.options)
     }
     let context = NSManagedObjectContext(concurrencyType: .privateQueueConcurrencyType)
     context.persistentStoreCoordinator = outside.persistentStoreCoordinator
