@@ -101,6 +101,22 @@ describeInChromium('Compare', (launch) => {
     await panel.waitFor('.entity-counts', 'Item+10~990');
   });
 
+  test('shows a new order, and a blob that changed at the same size', async () => {
+    const path = scratchStore();
+    const { panel } = await panelOnStore(launch, path);
+    await mark(panel);
+    alterStore(
+      path,
+      `UPDATE ZCHAPTER SET Z_FOK_BOOK = 3500 WHERE ZTITLE = 'Down the Rabbit-Hole';
+       UPDATE ZCOVER SET ZIMAGE = unhex('01' || hex(zeroblob(104))) WHERE Z_PK = 1`,
+    );
+    await compareWithNow(panel, '2 changes');
+    expect(await panel.text(`${field('chapters')} .order`)).toBe(
+      'From place 1: Down the Rabbit-Hole, The Pool of Tears → The Pool of Tears, Down the Rabbit-Hole',
+    );
+    expect(await panel.text(field('image'))).toBe('104 bytes → 104 bytes with other content');
+  });
+
   test('compares an open file with a dropped one, finds a difference deep in a text, and refuses junk', async () => {
     const [before, after] = ['a', 'b'].map((letter) =>
       alterStore(scratchStore(), `UPDATE ZTAG SET ZNAME = hex(zeroblob(2000)) || '${letter}' WHERE Z_PK = 1`),
