@@ -51,8 +51,8 @@ async function clientForWorker(panel) {
   const ask = (url) =>
     new Promise((resolve) => {
       const { testWorker } = document.defaultView;
-      testWorker.onmessage = ({ data: { reply } }) => resolve([reply.status, new TextDecoder().decode(reply.body)]);
-      testWorker.postMessage({ request: { url, method: 'GET' } });
+      testWorker.onmessage = ({ data: { result } }) => resolve([result.status, new TextDecoder().decode(result.body)]);
+      testWorker.postMessage({ job: 'request', input: { url, method: 'GET' } });
     });
   return createClient({
     url: 'http://127.0.0.1',

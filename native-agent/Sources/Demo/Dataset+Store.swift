@@ -2,7 +2,8 @@ import CoreData
 
 extension Dataset {
   /// Makes a new SQLite store at `url` and saves every object to it.
-  func makeContainer(at url: URL, identifier: String? = nil, tracksHistory: Bool = true) throws -> NSPersistentContainer {
+  func makeContainer(at url: URL, identifier: String? = nil, tracksHistory: Bool = true) throws -> NSPersistentContainer
+  {
     try FileManager.default.createDirectory(at: url.deletingLastPathComponent(), withIntermediateDirectories: true)
     let container = NSPersistentContainer(name: "Library", managedObjectModel: try makeModel())
     let store = try container.persistentStoreCoordinator.addPersistentStore(
