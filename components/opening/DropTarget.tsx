@@ -1,5 +1,5 @@
 import { useSignal } from '@preact/signals';
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import type { FileTools } from '../../lib/state/copies/file-tools.ts';
 import type { Opening } from '../../lib/state/opening.ts';
 import { Notice } from '../controls/Notice.tsx';
@@ -13,7 +13,8 @@ const isOurs = ({ dataTransfer, target }: DragEvent) =>
 /** Takes files dropped anywhere on the page, and shows how opening them goes. */
 export function DropTarget({ opening, tools }: { opening: Opening; tools: FileTools }) {
   const isHovering = useSignal(false);
-  useEffect(() => {
+  // A plain effect would leave a moment in which the page is drawn and a drop is lost.
+  useLayoutEffect(() => {
     function handle(event: DragEvent) {
       isHovering.value = event.type === 'dragover' && Boolean(isOurs(event));
       if (!isOurs(event)) return;

@@ -1,4 +1,4 @@
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import { type StoreComparison, storeComparisonOf } from '../../lib/state/copies/store-comparison.ts';
 import { Notice } from '../controls/Notice.tsx';
 import type { PartProps } from '../copies/extension.ts';
@@ -37,7 +37,7 @@ export function Comparison({ workspace, tools }: PartProps) {
   const comparison = storeComparisonOf(workspace, tools);
   const progress = comparison.progress.value;
   const result = comparison.result.value;
-  useEffect(() => {
+  useLayoutEffect(() => {
     const claim = { hint: 'Drop to compare', take: comparison.compareWithFiles };
     tools.dropClaim.value = claim;
     return () => {

@@ -142,6 +142,18 @@ describeInBrowsers('a store file', (launch) => {
 });
 
 describeInChromium('a store file', (launch) => {
+  test('is taken from the moment that the panel is drawn', async () => {
+    const panel = await (await launch()).openPanel();
+    const isTaken = await panel.evaluate(async () => {
+      const frame = document.body.appendChild(Object.assign(document.createElement('iframe'), { src: location.href }));
+      while (!frame.contentDocument.querySelector('main')) await scheduler.postTask(() => {});
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([], 'Any.sqlite'));
+      return !frame.contentWindow.dispatchEvent(new DragEvent('dragover', { dataTransfer, cancelable: true }));
+    });
+    expect(isTaken).toBe(true);
+  });
+
   test.skipIf(REAL_STORES.length === 0)(
     'gives the same answers in the browser as from serve, for every real store',
     async () => {
