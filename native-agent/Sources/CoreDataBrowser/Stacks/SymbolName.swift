@@ -28,12 +28,13 @@ struct SymbolName {
 
   /// Whether the app's developer wrote it, if it is in one of the app's images.
   var isAppCode: Bool {
+    let outline = self.outline
     let isGenerated = Self.generated.contains { text.hasPrefix($0) || outline.contains("for \($0)") }
-    return !isGenerated && !Self.otherModules.contains(module ?? "")
+    return !isGenerated && !Self.otherModules.contains(Self.module(in: outline) ?? "")
   }
 
   /// Of the outermost function, which a closure's name gives last.
-  private var module: String? {
+  private static func module(in outline: String) -> String? {
     let function = outline.components(separatedBy: " in ").last ?? ""
     return function.split(separator: " ").first { $0.contains(".") }.map { String($0.prefix { $0 != "." }) }
   }
