@@ -1,14 +1,13 @@
 import { useSignal } from '@preact/signals';
 import { useContext } from 'preact/hooks';
 import { type Entry, tallyOf } from '../../lib/changes/entry.ts';
-import type { Change } from '../../lib/protocol/changes.ts';
 import { formatDate } from '../../lib/protocol/date-text.ts';
+import { isSideEffect } from '../../lib/protocol/property-values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
 import { Disclosure } from '../controls/Disclosure.tsx';
 import { ZoneContext } from '../values/zone.ts';
 import { ChangeItem, PAST_TENSE } from './ChangeItem.tsx';
-import { isToMany } from './MembersChange.tsx';
 import { SaveOrigin } from './SaveOrigin.tsx';
 
 const FIRST_SHOWN = 5;
@@ -27,9 +26,6 @@ interface Props {
   workspace: Workspace;
   entry: Entry;
 }
-
-/** Most changes to a to-many alone are Core Data keeping an inverse in step. */
-const isSideEffect = ({ kind, after = {} }: Change) => kind === 'update' && Object.values(after).every(isToMany);
 
 /** The unsaved entries that a save took in. */
 function Steps({ workspace, entry: { steps = [], total } }: Props) {

@@ -3,11 +3,11 @@ import { changedFields } from '../../lib/changes/elements.ts';
 import type { Change, PropertyValue } from '../../lib/protocol/changes.ts';
 import { entryNamed } from '../../lib/protocol/dictionary.ts';
 import { stringifyJson } from '../../lib/protocol/json.ts';
-import type { CompositeValue } from '../../lib/protocol/values.ts';
+import { isComposite, isToMany } from '../../lib/protocol/property-values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { DifferingText } from '../values/DifferingText.tsx';
 import { ValueText } from '../values/ValueText.tsx';
-import { isToMany, MembersChange } from './MembersChange.tsx';
+import { MembersChange } from './MembersChange.tsx';
 import { PropertyValueText } from './PropertyValueText.tsx';
 
 /** Only a change that was read whole has a longer text. Its difference is shown, and not all of it. */
@@ -26,9 +26,6 @@ interface Props {
 // A scalar is at most two UTF-16 units.
 const isLong = (text: string) => [...text.slice(0, 2 * MAX_SHOWN_LENGTH + 1)].length > MAX_SHOWN_LENGTH;
 
-const isCompositeSide = (value: PropertyValue | undefined): value is CompositeValue =>
-  typeof value === 'object' && value?.type === 'composite';
-
 function whyAlike(value: PropertyValue | undefined, isCut: boolean, isDate: boolean): string {
   if (isCut) return 'they differ further on';
   if (isDate) return 'by less than a millisecond';
@@ -46,9 +43,9 @@ export function FieldChange({ workspace, change, name, isExact }: Props) {
   const attribute = attributes?.find((each) => each.name === name);
   const isCut = truncated?.includes(name) ?? false;
 
-  const isLongStruct = isCompositeSide(after) && stringifyJson(after.value).length > MAX_STRUCT_LENGTH;
+  const isLongStruct = isComposite(after) && stringifyJson(after.value).length > MAX_STRUCT_LENGTH;
   const fields =
-    isLongStruct && isCompositeSide(before) && !isCut ? changedFields({ key: '', before, after, attribute }) : [];
+    isLongStruct && isComposite(before) && !isCut ? changedFields({ key: '', before, after, attribute }) : [];
   if (fields.length > 0) {
     return fields.map((field) => (
       <div key={field.key}>

@@ -1,10 +1,9 @@
 import { Fragment } from 'preact';
 import type { PropertyValue } from '../../lib/protocol/changes.ts';
+import { isToMany, type Members } from '../../lib/protocol/property-values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { formatCount, formatQuantity } from '../../lib/table/count-text.ts';
 import { RecordLink } from './RecordLink.tsx';
-
-type Members = Extract<PropertyValue, { type: 'toMany' }>;
 
 /** As many as the agent names on one side. */
 const MAX_NAMED = 20;
@@ -14,9 +13,6 @@ interface Props {
   before: PropertyValue | undefined;
   after: PropertyValue | undefined;
 }
-
-export const isToMany = (value: PropertyValue | undefined): value is Members =>
-  typeof value === 'object' && value?.type === 'toMany';
 
 function describeCounts(before: Members | undefined, after: Members | undefined): string {
   const count = (after ?? before)?.count;

@@ -1,8 +1,8 @@
 import type { PropertyValue } from '../../lib/protocol/changes.ts';
 import type { Attribute } from '../../lib/protocol/model.ts';
+import { isToMany } from '../../lib/protocol/property-values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { ValueText } from '../values/ValueText.tsx';
-import { isToMany } from './MembersChange.tsx';
 import { RecordLink } from './RecordLink.tsx';
 
 /** As long as the agent lets a string in a change be. */

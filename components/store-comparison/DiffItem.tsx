@@ -1,8 +1,8 @@
 import { useSignal } from '@preact/signals';
 import type { Change } from '../../lib/protocol/changes.ts';
+import { isToMany } from '../../lib/protocol/property-values.ts';
 import type { Workspace } from '../../lib/state/workspace.ts';
 import { ChangeItem } from '../changes/ChangeItem.tsx';
-import { isToMany } from '../changes/MembersChange.tsx';
 import { reportFailure } from '../controls/Toast.tsx';
 
 /** A record with more values than this would push the others off the screen. */

@@ -1,7 +1,8 @@
 import { entryNamed } from '../protocol/dictionary.ts';
 import type { Attribute } from '../protocol/model.ts';
+import { isComposite } from '../protocol/property-values.ts';
 import type { Value } from '../protocol/values.ts';
-import { elementsOf, isComposite, swiftFormOf } from '../table/swift-form.ts';
+import { elementsOf, swiftFormOf } from '../table/swift-form.ts';
 import { isSame } from './compare.ts';
 
 export interface ElementChange {

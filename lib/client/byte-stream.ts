@@ -1,5 +1,5 @@
 import { UnreachableError } from './errors/unreachable-error.ts';
-import { type Connection, LONGEST_TIMER_MS } from './transport.ts';
+import { type Connection, limitOf } from './transport.ts';
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -12,20 +12,18 @@ export interface ByteStream {
   cancel(): void;
 }
 
-export function createByteStream(body: ReadableStream<Bytes>, { url, timeoutMs, signal }: Connection): ByteStream {
+export function createByteStream(body: ReadableStream<Bytes>, connection: Connection): ByteStream {
+  const { url, signal } = connection;
   const reader = body.getReader();
   let unread: Bytes = new Uint8Array();
   const cancel = () => void reader.cancel().catch(() => {});
 
   async function receive(): Promise<Bytes> {
     let timedOut = false;
-    const timer = setTimeout(
-      () => {
-        timedOut = true;
-        cancel();
-      },
-      Math.min(timeoutMs, LONGEST_TIMER_MS),
-    );
+    const timer = setTimeout(() => {
+      timedOut = true;
+      cancel();
+    }, limitOf(connection));
     try {
       const { value } = await reader.read();
       if (value) return value;

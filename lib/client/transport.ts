@@ -13,7 +13,7 @@ const READ_RETRIES = 2;
 const RETRY_DELAY_MS = 100;
 /** A refusal that took longer came from an app that is hard at work, and asking again would add to that. */
 const QUICK_FAILURE_MS = 2000;
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export type Query = Record<string, string | number | boolean | object | undefined>;
 
@@ -119,7 +119,7 @@ async function send<Result>(
   }
 }
 
-const limitOf = ({ timeoutMs }: Call) => Math.min(timeoutMs, LONGEST_TIMER_MS);
+export const limitOf = ({ timeoutMs }: Connection) => Math.min(timeoutMs, LONGEST_TIMER_MS);
 
 function request(call: Call): Promise<{ bytes: Uint8Array<ArrayBuffer>; headers: Headers }> {
   return send(call, { timeout: false, totalTimeout: limitOf(call) }, async (response) => ({

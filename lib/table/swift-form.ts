@@ -1,5 +1,6 @@
 import { entryNamed } from '../protocol/dictionary.ts';
 import type { Attribute } from '../protocol/model.ts';
+import { isComposite } from '../protocol/property-values.ts';
 import type { CompositeValue, Value } from '../protocol/values.ts';
 import { isUnset } from './arrangement.ts';
 import { plainText } from './plain-text.ts';
@@ -26,9 +27,6 @@ export interface SwiftForm {
 
 const WORDS = /^\p{L}[\p{L}\p{N}]*(?:[ _-][\p{L}\p{N}]+)*$/u;
 const MAX_CASE_LENGTH = 40;
-
-export const isComposite = (value: Value | undefined): value is CompositeValue =>
-  typeof value === 'object' && value?.type === 'composite';
 
 /** In the model's order where the server gave one. */
 export function elementsOf({ value }: CompositeValue, attribute: Attribute | undefined): Element[] {

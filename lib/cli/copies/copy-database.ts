@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { readHeader } from '../../store-file/inputs/file-header.ts';
+import { readHeader, WAL_HEADER_BYTES } from '../../store-file/inputs/file-header.ts';
 import { StoreError } from '../../store-file/store-error.ts';
 import { onDisk, readStart } from '../disk/disk-file.ts';
 import type { Scratch } from '../disk/scratch.ts';
-import { inspectingStoreFiles, statOf, WAL_HEADER_BYTES } from '../disk/store-files.ts';
+import { inspectingStoreFiles, sizeOfFile } from '../disk/store-files.ts';
 import { StoreOnDisk } from '../disk/store-on-disk.ts';
 import { type FileCopier, letSettle, pause } from './file-copier.ts';
 
@@ -72,5 +72,4 @@ export function copyDatabase(copying: Copying, scratch: Scratch): void {
 }
 
 /** In bytes, with its -wal. */
-export const sizeOfDatabase = (path: string) =>
-  Number(statOf(path)?.size ?? 0) + Number(statOf(`${path}-wal`)?.size ?? 0);
+export const sizeOfDatabase = (path: string) => sizeOfFile(path) + sizeOfFile(`${path}-wal`);

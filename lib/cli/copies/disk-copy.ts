@@ -7,7 +7,7 @@ import type { StoreSource } from '../../store-file/store-source.ts';
 import { onDisk } from '../disk/disk-file.ts';
 import { externalFolderAt } from '../disk/external-files.ts';
 import type { Scratch } from '../disk/scratch.ts';
-import { inspectingStoreFiles, statOf } from '../disk/store-files.ts';
+import { inspectingStoreFiles, sizeOfFile } from '../disk/store-files.ts';
 import { realPathOf, StoreOnDisk } from '../disk/store-on-disk.ts';
 import { copyDatabase, sizeOfDatabase } from './copy-database.ts';
 import { FileCopier } from './file-copier.ts';
@@ -25,9 +25,10 @@ function listExternalFiles(storePath: string): string[] {
 /** Whether a store has more bytes than that, with its -wal and its external files. */
 export function isLargerThan(maxBytes: number, storePath: string): boolean {
   const path = realPathOf(storePath);
+  const folder = externalFolderAt(path);
   let size = sizeOfDatabase(path);
   for (const name of size > maxBytes ? [] : listExternalFiles(path)) {
-    size += Number(statOf(join(externalFolderAt(path), name))?.size ?? 0);
+    size += sizeOfFile(join(folder, name));
     if (size > maxBytes) break;
   }
   return size > maxBytes;
@@ -94,9 +95,10 @@ export class DiskCopy implements StoreSource {
   }
 
   #copyExternalFiles(from: string): string[] {
+    const folder = externalFolderAt(from);
     const names = listExternalFiles(from);
     for (const name of names) {
-      const isCopied = this.#copier.copy(join(externalFolderAt(from), name), join(this.externalFolder, name));
+      const isCopied = this.#copier.copy(join(folder, name), join(this.externalFolder, name));
       if (isCopied) this.externalNames.add(name);
       else this.externalNames.delete(name);
     }

@@ -1,8 +1,8 @@
-import { constants, copyFileSync, rmSync, statfsSync } from 'node:fs';
+import { constants, copyFileSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { StoreError } from '../../store-file/store-error.ts';
-import { onDisk } from '../disk/disk-file.ts';
-import { statOf } from '../disk/store-files.ts';
+import { freeBytesIn, onDisk } from '../disk/disk-file.ts';
+import { sizeOfFile, statOf } from '../disk/store-files.ts';
 
 /** File systems take their times from a coarse clock, so two writes this close can get the same one. */
 const CLOCK_TICK_MS = 15;
@@ -34,8 +34,7 @@ export class FileCopier {
     const stamp = stampOf(from);
     if (stamp !== undefined && stamp === this.#stamps.get(to)) return true;
     this.remove(to);
-    const { bavail, bsize } = onDisk(() => statfsSync(dirname(to)));
-    if ((statOf(from)?.size ?? 0) > bavail * bsize) {
+    if (sizeOfFile(from) > onDisk(() => freeBytesIn(dirname(to)))) {
       throw new StoreError('The temporary folder has no room for a copy of the store. TMPDIR can name another.');
     }
     return onDisk(() => {

@@ -4,9 +4,8 @@ import { StoreError } from '../../store-file/store-error.ts';
 import type { StoreSource } from '../../store-file/store-source.ts';
 import { readStart } from '../disk/disk-file.ts';
 import type { Scratch } from '../disk/scratch.ts';
-import { statOf } from '../disk/store-files.ts';
+import { sizeOfFile, statOf } from '../disk/store-files.ts';
 import { type StoreAddress, StoreOnDisk } from '../disk/store-on-disk.ts';
-import { sizeOfDatabase } from './copy-database.ts';
 import { DiskCopy, isLargerThan } from './disk-copy.ts';
 import { letSettle, stampOf } from './file-copier.ts';
 
@@ -29,9 +28,8 @@ export class ChangedStoreError extends StoreError {
 
 /** Whoever has a store open in WAL mode has a -shm beside it, or at least pages in its -wal. */
 function isAtRest(path: string): boolean {
-  const size = Number(statOf(path)?.size ?? 0);
-  const hasSideFiles = statOf(`${path}-shm`) !== undefined || sizeOfDatabase(path) > size;
-  return !hasSideFiles && readHeader(readStart(path), size, basename(path)).isWalMode;
+  const hasSideFiles = statOf(`${path}-shm`) !== undefined || sizeOfFile(`${path}-wal`) > 0;
+  return !hasSideFiles && readHeader(readStart(path), sizeOfFile(path), basename(path)).isWalMode;
 }
 
 function inPlace(address: StoreAddress, scratch: Scratch): HeldStore {

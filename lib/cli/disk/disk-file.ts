@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { closeSync, openSync, readSync, type Stats, statfsSync, statSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
@@ -47,6 +47,11 @@ export function readStart(path: string): Uint8Array {
       closeSync(descriptor);
     }
   });
+}
+
+export function freeBytesIn(folder: string): number {
+  const { bavail, bsize } = statfsSync(folder);
+  return bavail * bsize;
 }
 
 export function diskFile(nativePath: string, { size }: Stats = onDisk(() => statSync(nativePath))): DiskFile {

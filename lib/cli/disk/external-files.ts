@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
-import { dirname, join, parse } from 'node:path';
+import { basename, dirname, join } from 'node:path';
+import { externalFolderOf } from '../../store-file/inputs/find-stores.ts';
 import type { ExternalFiles } from '../../store-file/store.ts';
 
 function readStart(path: string, limit: number): Uint8Array {
@@ -13,8 +14,7 @@ function readStart(path: string, limit: number): Uint8Array {
 }
 
 export function externalFolderAt(storePath: string): string {
-  const { dir, name } = parse(storePath);
-  return join(dir, `.${name}_SUPPORT`, '_EXTERNAL_DATA');
+  return join(dirname(storePath), externalFolderOf(basename(storePath)));
 }
 
 /** The files in `.<store name>_SUPPORT/_EXTERNAL_DATA`. `storePath` has its links resolved. */

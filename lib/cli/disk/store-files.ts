@@ -1,8 +1,6 @@
 import { type BigIntStats, closeSync, openSync, readSync, statSync } from 'node:fs';
-import { HEADER_BYTES } from '../../store-file/inputs/file-header.ts';
+import { HEADER_BYTES, WAL_HEADER_BYTES } from '../../store-file/inputs/file-header.ts';
 
-/** A -wal no longer than its header holds no pages. */
-export const WAL_HEADER_BYTES = 32;
 /** A writer makes a commit readable by changing these first bytes of the -shm: sqlite.org/walformat.html, 2.1. */
 const INDEX_HEADER_BYTES = 48;
 
@@ -28,6 +26,9 @@ export function statOf(path: string): BigIntStats | undefined {
     return undefined;
   }
 }
+
+/** Zero for a file that is not there. */
+export const sizeOfFile = (path: string) => Number(statOf(path)?.size ?? 0);
 
 const stampOf = (stats: BigIntStats | undefined) => [stats?.ino, stats?.size, stats?.mtimeNs];
 

@@ -1,4 +1,4 @@
-import { createWriteStream, mkdirSync, statfsSync } from 'node:fs';
+import { createWriteStream, mkdirSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
@@ -6,7 +6,7 @@ import { finished } from 'node:stream/promises';
 import { Reader } from '@zip.js/zip.js/lib/zip-core-native.js';
 import { type Candidate, externalFolderOf } from '../../store-file/inputs/find-stores.ts';
 import { listZip, type ZippedFile } from '../../store-file/inputs/zip.ts';
-import type { DiskFile } from './disk-file.ts';
+import { type DiskFile, freeBytesIn } from './disk-file.ts';
 import type { Scratch } from './scratch.ts';
 
 const MAX_ENTRIES = 1_000_000;
@@ -31,10 +31,10 @@ class FileReader extends Reader<FileHandle> {
 
 /** The zip stays open until `close` is called. */
 export async function openZip({ nativePath, path, size }: DiskFile, scratch: Scratch) {
-  const { bavail, bsize } = statfsSync(scratch.folder());
+  const maxUnpackedBytes = freeBytesIn(scratch.folder());
   const advice = 'That is more than the temporary folder has room for. Unpack it yourself, and name the folder.';
   const handle = await open(nativePath);
-  const limits = { maxEntries: MAX_ENTRIES, maxUnpackedBytes: bavail * bsize, advice };
+  const limits = { maxEntries: MAX_ENTRIES, maxUnpackedBytes, advice };
   const files = await listZip(new FileReader(handle, size), path, limits).catch(async (error: unknown) => {
     await handle.close();
     throw error;

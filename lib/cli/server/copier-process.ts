@@ -1,10 +1,10 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { RequestError } from '../../store-file/request-error.ts';
 import type { CommitLister } from '../copies/commit-lister.ts';
 import type { CopyListing } from '../copies/copy-listing.ts';
 import { createScratch, type Scratch } from '../disk/scratch.ts';
 import type { StoreAddress } from '../disk/store-on-disk.ts';
-import { answerFrom } from './child-answer.ts';
+import { answerFrom, startChild } from './children.ts';
 import type { Outcome, Task } from './copier-main.ts';
 
 /** It takes one task at a time. Closing ends the process. */
@@ -28,11 +28,7 @@ export function createCopierProcess(entry: string, parent: Scratch): CopierProce
 
   function start(): ChildProcess {
     const scratch = createScratch(parent.folder());
-    const child = fork(entry, [scratch.folder()], {
-      serialization: 'advanced',
-      execArgv: [],
-      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-    });
+    const child = startChild(entry, scratch);
     const forget = () => running?.child === child && stop();
     running = { child, scratch };
     return child.on('exit', forget).on('error', forget);

@@ -1,8 +1,8 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { createRelay, type RelayedReply, type RelayedRequest } from '../../store-file/http/relay.ts';
 import type { Scratch } from '../disk/scratch.ts';
 import { type FindServed, servedFor } from '../disk/served.ts';
-import { answerFrom } from './child-answer.ts';
+import { answerFrom, startChild } from './children.ts';
 import type { Query } from './query-main.ts';
 
 /** Starting again costs about this long, and loses the cache, so a query that ends sooner is left to. */
@@ -16,13 +16,8 @@ export function createQueryProcess(entry: string, findServed: FindServed, scratc
   let child: ChildProcess | undefined;
 
   function start(): ChildProcess {
-    const started = fork(entry, [scratch.folder()], {
-      serialization: 'advanced',
-      execArgv: [],
-      // Otherwise glibc keeps the large buffers of a sort once they are freed.
-      env: { MALLOC_MMAP_THRESHOLD_: '1048576', ...process.env },
-      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-    });
+    // Otherwise glibc keeps the large buffers of a sort once they are freed.
+    const started = startChild(entry, scratch, { MALLOC_MMAP_THRESHOLD_: '1048576', ...process.env });
     const forget = () => {
       if (child === started) child = undefined;
     };

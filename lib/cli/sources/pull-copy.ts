@@ -1,4 +1,4 @@
-import { createWriteStream, mkdirSync, rmSync, statfsSync } from 'node:fs';
+import { createWriteStream, mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Client } from '../../client/client.ts';
@@ -7,6 +7,7 @@ import type { CopiedFile, StoreCopy } from '../../protocol/copy.ts';
 import { reasonOf } from '../../store-file/store-error.ts';
 import { formatQuantity } from '../../table/count-text.ts';
 import { CommandError } from '../command-error.ts';
+import { freeBytesIn } from '../disk/disk-file.ts';
 import type { ReportProgress } from '../terminal/progress.ts';
 
 export interface PullOptions {
@@ -17,8 +18,7 @@ export interface PullOptions {
 }
 
 function requireRoom(folder: string, size: number): void {
-  const { bavail, bsize } = statfsSync(folder);
-  if (size <= bavail * bsize) return;
+  if (size <= freeBytesIn(folder)) return;
   throw new CommandError(`The copy has ${formatQuantity(size, 'byte')}, which is more than ${folder} has room for.`);
 }
 

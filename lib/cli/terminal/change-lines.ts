@@ -1,6 +1,7 @@
 import stringWidth from 'fast-string-width';
 import type { Change, PropertyValue } from '../../protocol/changes.ts';
 import { entryNamed } from '../../protocol/dictionary.ts';
+import { isToMany } from '../../protocol/property-values.ts';
 import { formatCount } from '../../table/count-text.ts';
 import { printable } from './printable.ts';
 import { cutToWidth } from './table.ts';
@@ -16,7 +17,7 @@ const linksText = (ids: string[], summaries: string[] = []) =>
   ids.map((id, at) => linkText({ id, summary: summaries[at] })).join(', ');
 
 function sideText(value: PropertyValue): string {
-  if (typeof value !== 'object' || value?.type !== 'toMany') return valueText(value);
+  if (!isToMany(value)) return valueText(value);
   const { only = [], onlyCount = only.length, order = [], orderOffset = 0 } = value;
   return [
     valueText(value),

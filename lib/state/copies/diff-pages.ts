@@ -1,12 +1,11 @@
 import { computed, type ReadonlySignal, signal } from '@preact/signals';
 import type { Change } from '../../protocol/changes.ts';
 import { entryNamed } from '../../protocol/dictionary.ts';
+import { LIVE_CUTS } from '../../store-file/diff/store-diff.ts';
 import type { Comparison } from '../../store-file/worker/start.ts';
 import { createResource } from '../resource.ts';
 
 export const DIFF_PAGE_SIZE = 50;
-/** As the agent cuts a live change. */
-const CHANGE_CUTS = { preview: 1000, maxMembers: 20 };
 const MOST_MEMBERS_SHOWN = 1000;
 
 export interface DiffFilter {
@@ -40,7 +39,7 @@ export function createDiffPages(comparison: Comparison, earlier: DiffFilter = {}
   const page = createResource<DiffPage>();
 
   function goTo(offset: number): void {
-    const query = { ...filter.peek(), offset, limit: DIFF_PAGE_SIZE, ...CHANGE_CUTS };
+    const query = { ...filter.peek(), offset, limit: DIFF_PAGE_SIZE, ...LIVE_CUTS };
     void page.load(async () => ({ ...(await comparison.page(query)), offset }));
   }
 

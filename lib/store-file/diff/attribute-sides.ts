@@ -1,24 +1,16 @@
 import { entryNamed } from '../../protocol/dictionary.ts';
 import { leavesIn, valueAt } from '../../protocol/elements.ts';
+import { isComposite } from '../../protocol/property-values.ts';
 import { cutText } from '../../protocol/text.ts';
 import type { Value, Values } from '../../protocol/values.ts';
 import { quote } from '../database.ts';
 import type { ModelAttribute, ModelEntity } from '../model/model.ts';
 import { readAttributes } from '../query/attribute-values.ts';
 import { ownRowsSql } from '../query/membership.ts';
-import { asBytes } from '../query/stored-text.ts';
+import { asBytes, asUtf8 } from '../query/stored-text.ts';
 import type { Store } from '../store.ts';
 
 const MAX_JSON_BYTES = 1000;
-const strictDecoder = new TextDecoder('utf-8', { fatal: true });
-
-function asUtf8(bytes: Uint8Array): string | undefined {
-  try {
-    return strictDecoder.decode(bytes);
-  } catch {
-    return undefined;
-  }
-}
 
 /** SwiftData keeps an array inside a struct as JSON in a Binary element, whose size alone would say nothing. */
 function addJson(store: Store, entity: ModelEntity, composites: ModelAttribute[], values: Map<bigint, Values>): void {
@@ -58,7 +50,7 @@ export function cutValue(attribute: ModelAttribute, value: Value, length: number
     const start = attribute.type === 'String' ? cutText(value, length) : value;
     return start.length < value.length ? start : undefined;
   }
-  if (typeof value !== 'object' || value?.type !== 'composite') return undefined;
+  if (!isComposite(value)) return undefined;
   const cut = attribute.elements.flatMap((element) => {
     const start = cutValue(element, entryNamed(value.value, element.name) ?? null, length);
     return start === undefined ? [] : [[element.name, start] as const];

@@ -1,5 +1,6 @@
 import type { Change } from '../../protocol/changes.ts';
 import { parseObjectId } from '../../protocol/object-id.ts';
+import { isSideEffect } from '../../protocol/property-values.ts';
 import { firstValue } from '../database.ts';
 import { hasHistory, transactionTextSql } from '../replies/history.ts';
 import type { Store } from '../store.ts';
@@ -10,22 +11,16 @@ export interface Origin {
   context: string | null;
 }
 
-const UNKNOWN: Origin = { author: null, context: null };
+export const UNKNOWN_ORIGIN: Origin = { author: null, context: null };
 
 export function lastTransactionId(store: Store): bigint {
   const id = hasHistory(store) && firstValue(store.database, 'SELECT max(Z_PK) FROM ATRANSACTION');
   return typeof id === 'bigint' ? id : 0n;
 }
 
-/** History need not name the owner of a to-many that changed from its other side. */
-function isOnlyInverse({ kind, after = {} }: Change): boolean {
-  return (
-    kind === 'update' && Object.values(after).every((value) => typeof value === 'object' && value?.type === 'toMany')
-  );
-}
-
 function namesAll(store: Store, since: bigint, changes: Change[]): boolean {
-  const objects = changes.filter((change) => !isOnlyInverse(change)).flatMap(({ id }) => parseObjectId(id) ?? []);
+  // History need not name the owner of a to-many that changed from its other side.
+  const objects = changes.filter((change) => !isSideEffect(change)).flatMap(({ id }) => parseObjectId(id) ?? []);
   const rows = store.database.all(
     `SELECT DISTINCT ZENTITY, ZENTITYPK FROM ACHANGE
      WHERE ZTRANSACTIONID > ? AND ZENTITYPK IN (${objects.map(({ key }) => key).join(', ')})`,
@@ -38,7 +33,7 @@ function namesAll(store: Store, since: bigint, changes: Change[]): boolean {
 
 /** What the transactions after `since` agree on, provided that they account for the changes. */
 export function originOf(store: Store, since: bigint, changes: Change[]): Origin {
-  if (!hasHistory(store) || !namesAll(store, since, changes)) return UNKNOWN;
+  if (!hasHistory(store) || !namesAll(store, since, changes)) return UNKNOWN_ORIGIN;
   function sharedText(column: string): string | null {
     const select = `SELECT DISTINCT ${transactionTextSql(store, column)} FROM ATRANSACTION AS t WHERE t.Z_PK > ? LIMIT 2`;
     const [only, ...others] = store.database.all(select, [since]).flat();

@@ -3,22 +3,21 @@ import { stringifyJson } from '../../protocol/json.ts';
 import { encodeText } from '../query/stored-text.ts';
 import type { StoreSource } from '../store-source.ts';
 import { lastTransactionId, type Origin, originOf } from './commit-origin.ts';
-import type { StoreDiff } from './store-diff.ts';
+import { LIVE_CUTS, type StoreDiff } from './store-diff.ts';
 
 // The agent's limits for a save.
 const MAX_CHANGES = 200;
 const MAX_BYTES = 384 * 1024;
 const DELETES_FIRST = 100;
-const CUTS = { preview: 1000, maxMembers: 20 };
 
 export interface ListedCommit extends ChangeList, Origin {}
 
 /** Deletes get their share first, since nothing else can show what those objects held. */
 function byPrecedence(diff: StoreDiff): Change[] {
-  const changes = diff.page({ ...CUTS, kind: 'delete', offset: 0, limit: DELETES_FIRST }).changes;
+  const changes = diff.page({ ...LIVE_CUTS, kind: 'delete', offset: 0, limit: DELETES_FIRST }).changes;
   for (const kind of CHANGE_KINDS) {
     const offset = kind === 'delete' ? DELETES_FIRST : 0;
-    changes.push(...diff.page({ ...CUTS, kind, offset, limit: MAX_CHANGES - changes.length }).changes);
+    changes.push(...diff.page({ ...LIVE_CUTS, kind, offset, limit: MAX_CHANGES - changes.length }).changes);
   }
   return changes;
 }

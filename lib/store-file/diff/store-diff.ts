@@ -18,6 +18,9 @@ export interface DiffQuery {
   labels?: string[] | undefined;
 }
 
+/** As the agent cuts a live change. */
+export const LIVE_CUTS = { preview: 1000, maxMembers: 20 };
+
 export interface DiffPage {
   /** How many changes the query selects, before `offset` and `limit`. */
   total: number;

@@ -4,6 +4,8 @@ import { NoTablesError, StoreError } from '../store-error.ts';
 export const HEADER_BYTES = 100;
 /** Every SQLite file is a whole number of pages, and no page is smaller. */
 export const MIN_PAGE_BYTES = 512;
+/** A -wal no longer than its header holds no pages. */
+export const WAL_HEADER_BYTES = 32;
 
 // Offsets in SQLite's file header.
 const [PAGE_SIZE, WRITE_VERSION, CHANGE_COUNTER, PAGE_COUNT, VALID_FOR] = [16, 18, 24, 28, 92];

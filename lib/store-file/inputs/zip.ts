@@ -1,4 +1,5 @@
 import { ERR_ENCRYPTED, type FileEntry, type Reader, ZipReader } from '@zip.js/zip.js/lib/zip-core-native.js';
+import { asUtf8 } from '../query/stored-text.ts';
 import { reasonOf, StoreError } from '../store-error.ts';
 import { HEADER_BYTES } from './file-header.ts';
 import type { InputFile } from './find-stores.ts';
@@ -22,15 +23,6 @@ function failure(cause: unknown): StoreError {
   return reasonOf(cause) === ERR_ENCRYPTED
     ? new StoreError('The zip has a password. Unpack it, and open the folder.', { cause })
     : new StoreError(`The zip is damaged or cannot be unpacked: ${reasonOf(cause)}.`, { cause });
-}
-
-/** Finder writes names in UTF-8 without setting the flag that says so. */
-function decodeText(bytes: Uint8Array): string | undefined {
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
 }
 
 async function readStart(entry: FileEntry): Promise<Uint8Array> {
@@ -68,7 +60,8 @@ export async function listZip<Source>(
 ): Promise<ZippedFile[]> {
   const zip = new ZipReader(reader, {
     useWebWorkers: false,
-    decodeText,
+    // Finder writes names in UTF-8 without setting the flag that says so.
+    decodeText: asUtf8,
     filenameValidation: 'tolerant',
     // Writers that stream, ours included, flag an entry's two headers differently. Its checksum is still checked.
     checkLocalDirectory: false,

@@ -1,8 +1,8 @@
 import type { Bytes } from '../database.ts';
+import { WAL_HEADER_BYTES } from '../inputs/file-header.ts';
 import { viewOf } from './bytes-equal.ts';
 
 // sqlite.org/fileformat2.html, 4.1 to 4.5.
-const WAL_HEADER_BYTES = 32;
 const FRAME_HEADER_BYTES = 24;
 const LITTLE_ENDIAN_MAGIC = 0x377f0682;
 const BIG_ENDIAN_MAGIC = 0x377f0683;

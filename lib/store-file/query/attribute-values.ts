@@ -1,3 +1,4 @@
+import { isComposite } from '../../protocol/property-values.ts';
 import type { Value, Values } from '../../protocol/values.ts';
 import { quote } from '../database.ts';
 import { leavesOf, type ModelAttribute, type ModelEntity } from '../model/model.ts';
@@ -34,7 +35,6 @@ function nestedCell(store: Store, attribute: ModelAttribute, maxCharacters?: num
   return { expressions, decode: (results, start) => ({ type: 'composite', value: decode(results, start) }) };
 }
 
-const isComposite = (value: Value) => typeof value === 'object' && value?.type === 'composite';
 const isAllNil = (value: Value): boolean =>
   isComposite(value) ? Object.values(value.value).every(isAllNil) : value === null;
 

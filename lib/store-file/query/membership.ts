@@ -10,12 +10,18 @@ export interface RowsSql {
   order: { column: string; descending?: boolean }[];
 }
 
-/** `kind` is SQL for the row's entity number. */
-function familySql(store: Store, entity: ModelEntity, alias: string, kind: string, join = ''): string {
-  const numbers = familyOf(entity).flatMap((member) => store.tables.get(member)?.number ?? []);
+const tableSql = (store: Store, entity: ModelEntity) => quote(store.tables.get(entity)?.table ?? '');
+
+/** Whether a row of the entity's table is of one of `members`. `kind` is SQL for the row's entity number. */
+function kindTestSql(store: Store, entity: ModelEntity, members: ModelEntity[], kind: string): string {
   // A table of one entity needs no test, which lets SQLite answer from an index alone.
-  const test = isAlone(entity) ? '1' : `${kind} IN (${numbers.join(', ')})`;
-  return `${quote(store.tables.get(entity)?.table ?? '')} AS ${alias} ${join} WHERE ${test}`;
+  if (isAlone(entity)) return '1';
+  const numbers = members.flatMap((member) => store.tables.get(member)?.number ?? []);
+  return `${kind} IN (${numbers.join(', ')})`;
+}
+
+function familySql(store: Store, entity: ModelEntity, alias: string, kind: string, join = ''): string {
+  return `${tableSql(store, entity)} AS ${alias} ${join} WHERE ${kindTestSql(store, entity, familyOf(entity), kind)}`;
 }
 
 /** The rows of an entity and its sub-entities. */
@@ -25,8 +31,7 @@ export function entitySql(store: Store, entity: ModelEntity, alias: string): Row
 
 /** The rows of that very entity, or with `members` of those in its table. It ends in a WHERE clause. */
 export function ownRowsSql(store: Store, entity: ModelEntity, members = [entity]): string {
-  const numbers = members.flatMap((member) => store.tables.get(member)?.number ?? []);
-  return `${quote(store.tables.get(entity)?.table ?? '')} WHERE ${isAlone(entity) ? '1' : `+Z_ENT IN (${numbers.join(', ')})`}`;
+  return `${tableSql(store, entity)} WHERE ${kindTestSql(store, entity, members, '+Z_ENT')}`;
 }
 
 /** A relationship's members, in its order. `owner` is SQL for the owner's key. */

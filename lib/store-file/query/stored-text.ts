@@ -1,4 +1,5 @@
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+const strictDecoder = new TextDecoder('utf-8', { fatal: true });
 
 /** Text is read as bytes, because SQLite's drivers and string functions stop at a NUL character. */
 export function asBytes(column: string): string {
@@ -11,4 +12,13 @@ export function encodeText(text: string): Uint8Array<ArrayBuffer> {
 
 export function decodeText(bytes: Uint8Array): string {
   return decoder.decode(bytes);
+}
+
+/** Undefined unless the bytes are UTF-8. */
+export function asUtf8(bytes: Uint8Array): string | undefined {
+  try {
+    return strictDecoder.decode(bytes);
+  } catch {
+    return undefined;
+  }
 }

@@ -1,3 +1,4 @@
+import { UNKNOWN_ORIGIN } from '../diff/commit-origin.ts';
 import { compareStores } from '../diff/compare-stores.ts';
 import { joinDiffs } from '../diff/join-diffs.ts';
 import { type ListedCommit, listCommit } from '../diff/list-commit.ts';
@@ -27,10 +28,9 @@ export async function compareFiles(earlier: GivenFile[], later: GivenFile[], rep
     list() {
       const changed = pairs.filter((_, at) => diffs[at]?.total);
       const [first] = changed;
+      if (!first) return { ...UNKNOWN_ORIGIN, total: 0, changes: [] };
       // One store's history cannot say who changed another.
-      const nobody = { author: null, context: null };
-      if (!first) return { ...nobody, total: 0, changes: [] };
-      return { ...listCommit(diff, first.before, first.after), ...(changed.length > 1 && nobody) };
+      return { ...listCommit(diff, first.before, first.after), ...(changed.length > 1 && UNKNOWN_ORIGIN) };
     },
   };
 }

@@ -1,7 +1,18 @@
-import type { ChildProcess } from 'node:child_process';
+import { type ChildProcess, fork } from 'node:child_process';
 import { RequestError } from '../../store-file/request-error.ts';
+import type { Scratch } from '../disk/scratch.ts';
 
 const STOPPED = 'The reader stopped in the middle of this request. The store may be damaged.';
+
+/** `entry` is a built script, which gets the scratch folder as its argument. */
+export function startChild(entry: string, scratch: Scratch, env = process.env): ChildProcess {
+  return fork(entry, [scratch.folder()], {
+    serialization: 'advanced',
+    execArgv: [],
+    env,
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+  });
+}
 
 /** Sends a child process a message, and gives its next one. @throws RequestError if it ends first */
 export function answerFrom<Answer>(child: ChildProcess, message: object): Promise<Answer> {
