@@ -81,7 +81,7 @@ export const PREFIXES = {
 };
 
 const atSpaces = (width) => (line) => line.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, 'g')) ?? [line];
-const atTheEdge = (width) => (line) => line.match(new RegExp(`.{1,${width}}`, 'g')) ?? [line];
+export const atTheEdge = (width) => (line) => line.match(new RegExp(`.{1,${width}}`, 'g')) ?? [line];
 
 /** Each gives the lines that one line becomes. */
 export const LAYOUTS = {

@@ -10,6 +10,7 @@ import { LOGGING_IS_OFF, MAX_LINE_LENGTH } from '../../lib/store/log/shapes.ts';
 import { LOG_BUILDS } from '../support/log-hosts.ts';
 import {
   annotation,
+  atTheEdge,
   briefly,
   CHATTER,
   counted,
@@ -87,10 +88,21 @@ describe('reading', () => {
     .split('\n');
   const expected = figures(report(plain));
 
+  const withChatter = plain.flatMap((line, at) => (at % 5 === 0 ? [CHATTER[at % CHATTER.length], line] : [line]));
+
+  test.for([
+    ['standard error', 46, 'right after an UPDATE, before the app’s own output'],
+    ['standard error', 109, 'right after a SELECT, before a line that starts with ORDER'],
+    ['NSLog', 52, 'in the first line’s label'],
+    ['NSLog', 109, 'in the first line’s last name'],
+    ['log, default style', 72, 'in the first lines’ prefix'],
+  ])('with the prefix of %s, an edge at %i that falls %s loses nothing', ([style, width]) => {
+    const read = report(withChatter.map(PREFIXES[style]).flatMap(atTheEdge(width)));
+    expect([figures(read), read.unreadSamples]).toEqual([expected, []]);
+  });
+
   test.for(Object.keys(PREFIXES))('the prefix of %s changes nothing, however the lines are laid out', (style) => {
-    const lines = plain
-      .flatMap((line, at) => (at % 5 === 0 ? [CHATTER[at % CHATTER.length], line] : [line]))
-      .map(PREFIXES[style]);
+    const lines = withChatter.map(PREFIXES[style]);
     for (const [name, layout] of Object.entries(LAYOUTS).slice(0, style.includes('json') ? 2 : undefined)) {
       const read = report(lines.flatMap(layout));
       expect([name, figures(read), read.unreadSamples]).toEqual([name, expected, []]);

@@ -270,6 +270,8 @@ export function createLogReader(): LogReader {
       // A log's own times are local too.
       receivedAt = at === undefined ? undefined : at - new Date(at).getTimezoneOffset() * 60_000;
       splitter.write(piece);
+      // A live line's time is that of its arrival, so it cannot wait for later ones.
+      if (at !== undefined) rejoiner.catchUp();
     },
 
     end() {
@@ -285,6 +287,7 @@ export function createLogReader(): LogReader {
     },
 
     summary() {
+      rejoiner.catchUp();
       // A live log may rest for long after a statement, but in a wrapped one the rest of it is yet to come.
       if (!isWrapped && !rejoiner.hasFoundEdge() && !splitter.isMidLine()) {
         rejoiner.flush();

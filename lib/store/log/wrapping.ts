@@ -47,42 +47,70 @@ function isCutInAWord(line: string, next: string): boolean {
   return /\bt\d\b|\?|,| FROM /.test(next) || start.endsWith('_') || EDGE.usual.includes(line.length);
 }
 
+/** A log's first lines wait until one of them shows where the edge is. */
+const MAX_WAITING_LINES = 2000;
+
+/** A statement may end at the very edge, and the app's own output come next. */
+function isRestOf(statement: string, line: string, isFull: boolean): boolean {
+  if (statement.includes('sql: SELECT') && /(^|. )[A-Z]?[a-z]{3,}( |$)/.test(line.slice(1))) return false;
+  if (!/\? ?$/.test(statement) || !/^[\w-]/.test(line)) return true;
+  // The edge may cut its last word too.
+  return isFull ? GOES_ON.test(line) : continued(statement.slice(statement.indexOf('sql: ') + 5), line) !== undefined;
+}
+
+type OnLine = (line: string, isCut: boolean, number: number) => void;
+
 /**
  * Passes lines on, with those that a terminal cut at its edge made whole. No line is longer than that edge, and a word
  * that lies across the end of the longest gives it away.
  */
-export function createRejoiner(onLine: (line: string, isCut: boolean, number: number) => void) {
-  let longest = 0;
-  let isEdge = false;
-  let held: { whole: string; last: string; number: number } | undefined;
+export function createRejoiner(onLine: OnLine) {
+  let [longest, isEdge, previous] = [0, false, ''];
+  const waiting: Parameters<OnLine>[] = [];
+  let held: { whole: string; number: number } | undefined;
 
-  function flush(): void {
+  const isFull = ({ length }: string) => length === longest && length >= EDGE.least && length <= EDGE.most;
+  const canFollowCut = (line: string) => line.length <= longest && !NEW_ENTRY.test(line);
+
+  function release(): void {
     if (held) onLine(held.whole, false, held.number);
     held = undefined;
   }
 
-  function goesOn({ whole, last }: NonNullable<typeof held>, line: string): boolean {
-    if (line.length > longest || whole.length > MAX_LINE_LENGTH || NEW_ENTRY.test(line)) return false;
-    isEdge ||= isCutInAWord(last, line);
-    if (!isEdge || !whole.includes('sql: SELECT')) return isEdge;
-    // A statement may end at the very edge, and the app's own output come next.
-    return (
-      !/(^|. )[A-Z]?[a-z]{3,}( |$)/.test(line.slice(1)) &&
-      !(/\? ?$/.test(last) && !GOES_ON.test(line) && /^[\w-]/.test(line))
-    );
+  function goesOn(whole: string, line: string): boolean {
+    if (!isEdge || whole.length > MAX_LINE_LENGTH || !canFollowCut(line)) return false;
+    return !whole.includes('sql: ') || isRestOf(whole, line, isFull(line));
+  }
+
+  function pass(line: string, isCut: boolean, number: number): void {
+    const start = held && goesOn(held.whole, line) ? held.whole : undefined;
+    if (start === undefined) release();
+    const whole = start === undefined ? line : start + line;
+    held = isFull(line) ? { whole, number } : undefined;
+    if (!held) onLine(whole, isCut, number);
+  }
+
+  function catchUp(): void {
+    if (waiting.length > 0) for (const each of waiting.splice(0)) pass(...each);
   }
 
   return {
-    flush,
+    /** Passes on the lines that wait, other than a last one that may have been cut. */
+    catchUp,
     hasFoundEdge: () => isEdge,
+    flush(): void {
+      catchUp();
+      release();
+    },
     add(line: string, isCut: boolean, number: number): void {
-      const start = held && goesOn(held, line) ? held.whole : undefined;
-      if (start === undefined) flush();
+      isEdge ||= isFull(previous) && canFollowCut(line) && isCutInAWord(previous, line);
       if (line.length > longest) [longest, isEdge] = [line.length, false];
-      const whole = start === undefined ? line : start + line;
-      const isFull = line.length === longest && longest >= EDGE.least && longest <= EDGE.most;
-      held = isFull ? { whole, last: line, number } : undefined;
-      if (!isFull) onLine(whole, isCut, number);
+      previous = line;
+      if (!isEdge && number <= MAX_WAITING_LINES && longest <= EDGE.most) waiting.push([line, isCut, number]);
+      else {
+        catchUp();
+        pass(line, isCut, number);
+      }
     },
   };
 }
