@@ -2,7 +2,8 @@ import { zipSync } from 'fflate';
 import { expect } from 'vitest';
 import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
-import { hashedStore, sourceFiles } from '../support/model-files.ts';
+import { hashedStore, scratchModel, sourceFiles } from '../support/model-files.ts';
+import { scratchStore } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
 import { cells, openEntity } from './steps.ts';
 
@@ -18,5 +19,15 @@ describeInChromium('a zipped model', (launch) => {
     await panel.drop([await hashedStore(NOTES, { hasCache: false }), model]);
     await openEntity(panel, 'Note');
     expect([await panel.texts(cells('isDone')), await panel.texts('.notice')]).toEqual([['true'], []]);
+  });
+});
+
+describeInChromium('two things of one name', (launch) => {
+  test('are refused in one drop, whether they are folders or files', async () => {
+    const panel = await (await launch()).openPanel();
+    await panel.drop([scratchModel({ One: NOTES }), scratchModel({ Two: NOTES })]);
+    await panel.waitFor('.opening .notice', 'Two of these are called Model.xcdatamodeld');
+    await panel.drop([scratchStore(NOTES), scratchStore(NOTES)]);
+    await panel.waitFor('.opening .notice', 'Two of these are called Test.sqlite');
   });
 });

@@ -8,9 +8,18 @@ const tooMany = () => new Error(`That is more than ${MAX_ENTRIES.toLocaleString(
 const unreadable = ({ fullPath }: FileSystemEntry, cause: unknown) =>
   new Error(`${fullPath.slice(1)} cannot be read. ${ASK_PERMISSION}`, { cause });
 
+/** A browser hides where they came from, so one would be read in place of the other, or with the other's -wal. */
+function refuseNamesakes(paths: string[]): void {
+  const repeated = paths.toSorted().find((path, at, sorted) => path === sorted[at + 1]);
+  if (repeated === undefined) return;
+  throw new Error(`Two of these are called ${repeated}, and a browser cannot tell them apart. Drop one at a time.`);
+}
+
 async function pickedFiles(files: File[]): Promise<GivenFile[]> {
   if (files.length > MAX_ENTRIES) throw tooMany();
-  return files.map((blob) => ({ path: blob.webkitRelativePath || blob.name, blob }));
+  const picked = files.map((blob) => ({ path: blob.webkitRelativePath || blob.name, blob }));
+  refuseNamesakes(picked.map(({ path }) => path));
+  return picked;
 }
 
 /** A reader gives a folder's entries some at a time. */
@@ -24,6 +33,7 @@ async function* batchesOf(folder: FileSystemDirectoryEntry): AsyncGenerator<File
 }
 
 async function filesBelow(roots: FileSystemEntry[], signal: AbortSignal): Promise<GivenFile[]> {
+  refuseNamesakes(roots.map(({ name }) => name));
   const entries = [...roots];
   for (const entry of entries) {
     if (!entry.isDirectory) continue;
