@@ -4,7 +4,7 @@ import type { Attribute } from '../../lib/protocol/model.ts';
 import type { Value } from '../../lib/protocol/values.ts';
 import { isEditable } from '../../lib/protocol/writing.ts';
 import { isFieldOf } from '../../lib/values/input/fields.ts';
-import { couldHaveCases, hasCases, rawValueOf } from '../../lib/values/swift-enums.ts';
+import { couldHaveCases, hasCases, rawElementOf } from '../../lib/values/swift-enums.ts';
 import { isUnset } from '../../lib/values/table/arrangement.ts';
 import { swiftText } from '../../lib/values/table/swift-form.ts';
 import { Notice } from '../ui/controls/Notice.tsx';
@@ -224,7 +224,7 @@ function Part(props: Props) {
   const [field = attribute] = fields;
   if (!attribute.elements) return <AttributeField {...props} attribute={field} />;
   if (!fields.some(isEditable)) return <StructFields {...props} />;
-  if (rawValueOf(attribute)) return <RawValueField {...props} field={field} />;
+  if (rawElementOf(attribute)) return <RawValueField {...props} field={field} />;
   const held = heldIn(draft, attribute);
   if (hasCases(attribute, held)) return <CaseField {...props} />;
   return couldHaveCases(attribute) && isUnset(held) ? <UnsetFields {...props} /> : <StructFields {...props} />;

@@ -8,7 +8,7 @@ import { isEditable } from '../../lib/protocol/writing.ts';
 import type { Catalog } from '../../lib/session/catalog.ts';
 import { valueAt } from '../../lib/values/elements.ts';
 import { isOwnIdentifier } from '../../lib/values/summary.ts';
-import { couldHaveCases, rawValueOf } from '../../lib/values/swift-enums.ts';
+import { couldHaveCases, rawElementOf } from '../../lib/values/swift-enums.ts';
 import { isUnset } from '../../lib/values/table/arrangement.ts';
 import { rulesOf } from './rules.ts';
 import { CannotGenerateError, hidesRecord, type MakeValue, valuesFor } from './values.ts';
@@ -164,7 +164,7 @@ export function readRecipe(source: Source, wish: Wish, signal: AbortSignal): Pro
         const plain = elements.find(({ type }) => type === 'String');
         return plain && [[`${key}.${plain.name}`, () => plain.name]];
       }
-      const parts = elements.map((each) => makersOf(each, `${key}.${each.name}`, each === rawValueOf(attribute)));
+      const parts = elements.map((each) => makersOf(each, `${key}.${each.name}`, each === rawElementOf(attribute)));
       return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
     }
 

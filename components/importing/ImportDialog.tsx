@@ -10,6 +10,7 @@ import { formatCount, formatQuantity } from '../../lib/values/table/count-text.t
 import { BatchDialog, Problems, TryAgain } from '../ui/batch/BatchDialog.tsx';
 import { EditExamples } from '../ui/batch/EditExamples.tsx';
 import { Questions } from '../ui/batch/Questions.tsx';
+import { RawValuesQuestion } from '../ui/batch/RawValuesQuestion.tsx';
 import { type BatchRun, useBatchRun } from '../ui/batch/use-batch-run.ts';
 import { Dialog } from '../ui/controls/Dialog.tsx';
 import { FileButton } from '../ui/controls/FileButton.tsx';
@@ -25,14 +26,15 @@ const countsOf = ({ created, updated, unchanged }: BatchResult) =>
   `${formatCount(created)} new, ${formatCount(updated)} updated, ${formatCount(unchanged)} unchanged`;
 
 function describeProgress(
-  { rows, questions, ownedQuestion }: PreparedImport,
+  { rows, questions, ownedQuestion, rawValueDoubts, comparison }: PreparedImport,
   { result, isChecking, isSaving }: BatchRun,
 ): string {
   const records = formatQuantity(rows.length, 'record');
   if (isSaving) return `Saving ${records}…`;
   if (isChecking) return `Trying ${records} in the app…`;
   if (result?.ok) return `${records}: ${countsOf(result)}.`;
-  return questions.length > 0 || ownedQuestion ? `${records}. Answer to go on.` : `${records}.`;
+  const isAsking = questions.length > 0 || ownedQuestion || (rawValueDoubts && !comparison);
+  return isAsking ? `${records}. Answer to go on.` : `${records}.`;
 }
 
 const placed = (problem: ImportProblem) => ({ place: placeOfProblem(problem), message: problem.message });
@@ -75,6 +77,11 @@ function FileImport({ workspace, entity, file, onFile }: ImportProps & { file: F
             questions={plan.questions}
             answers={choices.value.answers}
             onChange={(answers) => choose({ answers })}
+          />
+          <RawValuesQuestion
+            doubts={plan.rawValueDoubts ?? []}
+            areCases={choices.value.hasNewCases}
+            onToggle={() => choose({ hasNewCases: !choices.value.hasNewCases })}
           />
           <Problems problems={problems.map(placed)} count={result?.problemCount ?? problems.length}>
             {result && <TryAgain run={{ ...run, check: () => choose({}) }} />}

@@ -15,7 +15,7 @@ import type { ImportingInputs } from './inputs.ts';
 import { planFile } from './plan-file.ts';
 
 /** What the user has chosen. */
-export interface Choices extends Pick<PlanOptions, 'key' | 'isSameStore' | 'owned' | 'skipsEmpty'> {
+export interface Choices extends Pick<PlanOptions, 'key' | 'isSameStore' | 'owned' | 'hasNewCases' | 'skipsEmpty'> {
   reading: Pick<ReadOptions, 'encoding' | 'delimiter' | 'quotes' | 'headerLine'>;
   mapping: Mapping;
   answers: Answer[];
@@ -57,6 +57,7 @@ export function useImportPlan(
     const app: AppReader = {
       records: (name, query) => client.records(name, { ...query, ctx, signal }),
       related: (id, name, range) => client.related(id, name, { ...range, ctx, signal }),
+      values: (name, key, range) => client.values(name, key, { ...range, ctx, signal }),
       savedId: (name) => findSavedId(client, name, { ctx, signal }),
       dryRun: (batch) => batches.check(batch, signal),
     };

@@ -22,6 +22,8 @@ export interface PlanOptions {
   sampleId?: string | undefined;
   /** Whether a new record takes a member that belongs to a stored one. See `settleOwners` for the default. */
   owned?: 'leave' | 'take' | undefined;
+  /** The user says that raw values which no record has yet are cases of their enums. */
+  hasNewCases?: boolean | undefined;
   /** Overrides the match by title. */
   mapping?: Mapping | undefined;
   /** For every column. */

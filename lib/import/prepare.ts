@@ -4,6 +4,7 @@ import { matchRecords } from './matching.ts';
 import { type OwnedQuestion, settleOwners } from './owners.ts';
 import type { ImportPlan, PlanOptions } from './plan-types.ts';
 import { placeProblems } from './problems.ts';
+import { doubtRawValues, type RawValueDoubt } from './raw-values.ts';
 import { type AppReader, allRows } from './stored.ts';
 import type { Detected } from './table.ts';
 
@@ -13,6 +14,8 @@ export interface PreparedImport extends PlannedFile {
   /** Undefined while there are problems or questions. */
   comparison?: ImportChanges | undefined;
   ownedQuestion?: OwnedQuestion | undefined;
+  /** They hold the import back, unless it `hasNewCases`. Their rows are positions in the file. */
+  rawValueDoubts?: RawValueDoubt[] | undefined;
 }
 
 type Planner = (options: PlanOptions) => PlannedFile | Promise<PlannedFile>;
@@ -59,6 +62,8 @@ export async function prepareImport(planWith: Planner, given: PlanOptions, app: 
   const ownership = await settleOwners(plan, matching, options, app);
   if (ownership.question) return { ...plan, ownedQuestion: ownership.question };
   const settled = { ...plan, rows: ownership.rows };
+  const rawValueDoubts = await doubtRawValues(settled.rows, options, app.values);
+  if (rawValueDoubts.length > 0 && !options.hasNewCases) return { ...settled, rawValueDoubts };
   const comparison = await compareWithStore(settled, matching, ownership, options, app);
-  return { ...settled, comparison, notes: [...plan.notes, ...ownership.notes, ...comparison.notes] };
+  return { ...settled, comparison, rawValueDoubts, notes: [...plan.notes, ...ownership.notes, ...comparison.notes] };
 }

@@ -6,6 +6,7 @@ import { MAX_PAGE_SIZE, type Page, type RecordLink, type Row } from '../protocol
 import type { Value } from '../protocol/values.ts';
 import { plainText } from '../values/table/plain-text.ts';
 import { type Reading, readAll } from '../values/table/read-all.ts';
+import type { ReadValues } from './raw-values.ts';
 
 export const SELF = '@self';
 /** As much of a filter as fits well in a request's URL. */
@@ -16,6 +17,7 @@ const READS_PER_LOOKUP = 2;
 export interface AppReader {
   records(entity: string, query: { filter?: Filter; links?: string[]; offset?: number; limit: number }): Promise<Page>;
   related(id: string, name: string, range: { offset: number; limit: number }): Promise<Page>;
+  values: ReadValues;
   /** The id of any saved record of the entity, which names its store. */
   savedId(entity: string): Promise<string | undefined>;
   dryRun(batch: Batch): Promise<BatchResult>;

@@ -18,7 +18,7 @@ export interface Keyed<Part> {
 }
 
 /** Every attribute and element, each composite before what it holds. */
-function withElements<Part extends Nesting<Part>>(attributes: Part[], parent?: Keyed<Part>): Keyed<Part>[] {
+export function withElements<Part extends Nesting<Part>>(attributes: Part[], parent?: Keyed<Part>): Keyed<Part>[] {
   return attributes.flatMap((attribute) => {
     const key = parent ? `${parent.key}.${attribute.name}` : attribute.name;
     const keyed = { key, shortKey: parent && attributes.length === 1 ? parent.shortKey : key, attribute };

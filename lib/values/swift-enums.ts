@@ -15,7 +15,7 @@ interface Part {
 }
 
 /** An enum with a raw value is one element that is named after its property. */
-export function rawValueOf<Each extends Part>({ name, elements }: { name: string; elements?: Each[] | undefined }) {
+export function rawElementOf<Each extends Part>({ name, elements }: { name: string; elements?: Each[] | undefined }) {
   const [only, another] = elements ?? [];
   const isRaw = only && !another && only.name === name.split('.').at(-1) && /^(String|Int)/.test(only.type);
   return isRaw ? only : undefined;

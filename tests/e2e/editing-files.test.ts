@@ -1,12 +1,13 @@
 import { expect } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
 import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { writeScratchFile } from '../support/containers.ts';
 import { SPEZI, SPEZI_ID, simulatorWithSpezi } from '../support/file-editing.ts';
 import { copyOf, REAL_STORES } from '../support/real-stores.ts';
 import { forThisTest, runCli, scratchFolder, start } from '../support/servers.ts';
 import { startOpen } from '../support/simulators.ts';
 import { standInXcrun } from '../support/xcrun.ts';
-import { control, field, pressSave, startEditing } from './editing-steps.ts';
+import { control, field, pasteText, pressSave, startEditing } from './editing-steps.ts';
 import { panelOnApps, pickApp } from './simulator-steps.ts';
 import { restoreSnapshot } from './snapshot-steps.ts';
 import { cellAt, cells, connectedPanel, labelled, openEntity } from './steps.ts';
@@ -75,7 +76,7 @@ describeLogic('an enum', (launch) => {
 
   const challenges = REAL_STORES.find(({ name }) => name === 'challenges');
 
-  test.skipIf(!challenges)('with a raw value offers those of other records, and warns of any other', async () => {
+  test.skipIf(!challenges)('with a raw value offers those of other records, and asks about any other', async () => {
     const [server, browser] = await Promise.all([
       forThisTest(start([process.execPath, CLI, 'serve', copyOf(challenges).path, '--write', '--port', '0'])),
       launch(),
@@ -92,5 +93,19 @@ describeLogic('an enum', (launch) => {
     await panel.choose(control('rating'), `"${raws[other]}"`);
     await panel.click('.cell-editor button', 'Save');
     await panel.waitFor(cellAt(1, 'rating'), before[other]);
+
+    async function confirmAsCase(raw, row) {
+      await panel.waitFor('.question.open', `no record has the raw value “${raw}”`);
+      expect(await panel.read('dialog .primary', 'disabled')).toBe(true);
+      await panel.click('.question label', 'is a case');
+      await panel.click('dialog .primary:enabled');
+      await panel.waitFor(cellAt(row, 'rating'), raw);
+    }
+    await panel.drop([writeScratchFile('ratings.csv', 'name,rating.rating\nChallenge #2,easy\n')]);
+    await panel.choose(labelled('Key'), 'name');
+    await confirmAsCase('easy', 3);
+    await panel.click(cellAt(2, 'rating'));
+    await pasteText(panel, '{"rating":"fair"}');
+    await confirmAsCase('fair', 2);
   });
 });

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { swiftPrefix } from '../support/servers.ts';
-import { panelOnWritableApp, UNDO } from './editing-steps.ts';
+import { panelOnWritableApp, pasteText, UNDO } from './editing-steps.ts';
 import { cellAt, labelled, openEntity } from './steps.ts';
 
 const CONFIRM = 'dialog .primary:enabled';
@@ -58,11 +58,7 @@ describeInBrowsers('many records at once', (launch) => {
     const { panel } = await panelOnWritableApp(launch);
     await openEntity(panel, 'Review');
     await panel.click(cellAt(1, 'text'));
-    await panel.evaluate(() => {
-      const event = new Event('paste', { bubbles: true, cancelable: true });
-      const clipboardData = { getData: () => '"Never\nplain\nthe end"\nlast\n', files: [] };
-      document.activeElement.dispatchEvent(Object.assign(event, { clipboardData }));
-    });
+    await pasteText(panel, '"Never\nplain\nthe end"\nlast\n');
     await panel.click('.question label', 'several lines');
     await panel.waitFor(CONFIRM, 'Change 2 records');
     await panel.click('.question label', 'part of the text');

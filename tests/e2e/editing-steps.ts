@@ -39,3 +39,10 @@ export async function save(panel) {
   await pressSave(panel);
   await panel.waitFor('.detail:not(.draft) .object-id');
 }
+
+export const pasteText = (panel, text) =>
+  panel.evaluate((pasted) => {
+    const event = new Event('paste', { bubbles: true, cancelable: true });
+    const clipboardData = { getData: () => pasted, files: [] };
+    document.activeElement.dispatchEvent(Object.assign(event, { clipboardData }));
+  }, text);

@@ -3,9 +3,11 @@ import { editsFor, subjectsIn } from '../../components/editing/bulk/bulk-change.
 import { attributeAt, valueAt } from '../../lib/values/elements.ts';
 import { batchRowOf } from '../../lib/values/input/record-edits.ts';
 import { swiftText } from '../../lib/values/table/swift-form.ts';
+import { writeScratchFile } from '../support/containers.ts';
 import { type, typed } from '../support/editing.ts';
 import { editingFile, SPEZI } from '../support/file-editing.ts';
-import { copyOf } from '../support/real-stores.ts';
+import { copyOf, REAL_STORES } from '../support/real-stores.ts';
+import { shell, shellJson } from '../support/shell.ts';
 import { alterStore } from '../support/store-client.ts';
 import { tabWithRows } from '../support/workspace.ts';
 
@@ -59,4 +61,26 @@ test.skipIf(!SPEZI)('a case that the app has chosen meanwhile is a conflict', as
     'completionPolicy.sameDay': null,
     'completionPolicy.afterStart': 'afterStart',
   });
+});
+
+const challenges = REAL_STORES.find(({ name }) => name === 'challenges');
+
+test.skipIf(!challenges).each([
+  ['rows.csv', (raw) => `name,rating.rating\nChallenge #1,Hard\nChallenge #2,${raw}\n`],
+  [
+    'rows.jsonl',
+    (raw) => `\n{"name":"Challenge #1","rating":{"rating":"Hard"}}\n{"name":"Challenge #2","rating":{"rating":"${raw}"}}`,
+  ],
+])('%s with a raw value that no record has is imported only as a new case', async (name, textWith) => {
+  const { path } = copyOf(challenges);
+  const importing = (raw, ...flags) =>
+    shell(['import', path, 'Challenge', writeScratchFile(name, textWith(raw)), '--key', 'name', ...flags]);
+  const ratings = async () =>
+    (await shellJson(['query', path, 'Challenge'])).rows.map(({ attrs }) => valueAt(attrs, 'rating.rating'));
+
+  const { status, stderr } = await importing('hard');
+  expect([status, await ratings()]).toEqual([1, [null, 'Hard', null]]);
+  expect(stderr).toMatch(/Line 3: rating is an enum, and no record has the raw value “hard”\..*--new-cases/);
+  expect([(await importing('Hard')).status, await ratings()]).toEqual([0, ['Hard', 'Hard', 'Hard']]);
+  expect([(await importing('Easy', '--new-cases')).status, await ratings()]).toEqual([0, ['Hard', 'Hard', 'Easy']]);
 });

@@ -10,7 +10,7 @@ import { type Input, readInput } from '../../../lib/values/input/input.ts';
 import { editsOf, linking, type RecordEdit, replacing, setting } from '../../../lib/values/input/record-edits.ts';
 import { InputError } from '../../../lib/values/input-error.ts';
 import { namesFirst } from '../../../lib/values/summary.ts';
-import { caseIn, hasCases, rawValueOf } from '../../../lib/values/swift-enums.ts';
+import { caseIn, hasCases, rawElementOf } from '../../../lib/values/swift-enums.ts';
 
 /** One value is repeated for each record, and a far longer request could end the tab before it is refused. */
 const MAX_SENT_LENGTH = 50_000_000;
@@ -47,7 +47,7 @@ function attributeSubjects(whole: Attribute, rows: Row[]): Subject[] {
       const ofText: Action[] = field.type === 'String' ? ['empty', 'replace'] : [];
       return [{ name, attribute: field, actions: ['set', ...nilIf(field.optional), ...ofText] }];
     }
-    if (rawValueOf(attribute)) return [{ name: field.name, attribute: field, isRawValue: true, actions: ['set'] }];
+    if (rawElementOf(attribute)) return [{ name: field.name, attribute: field, isRawValue: true, actions: ['set'] }];
     const cases = elements.filter(({ type }) => type === 'String').map((each) => each.name);
     if ([null, ...rows.map(({ attrs }) => valueAt(attrs, name))].some((value) => hasCases(attribute, value)))
       return cases.length > 0 ? [{ name, attribute, cases, actions: ['set', ...nilIf(optional)] }] : [];

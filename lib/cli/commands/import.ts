@@ -41,6 +41,7 @@ const OPTIONS = {
     placeholder: 'CHOICE',
     description: 'leave or take: what a new record does with a member that belongs to a stored one.',
   },
+  newCases: { kind: 'flag', description: 'Raw values that no record has yet are cases of their SwiftData enums.' },
   map: {
     kind: 'list',
     placeholder: 'COLUMN=FIELD',

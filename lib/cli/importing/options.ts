@@ -113,6 +113,7 @@ export function planOptionsOf(args: ImportArguments, table: Table, entity: Entit
     key: args.create ? null : args.key === undefined ? undefined : keyOf(args.key, entity),
     isSameStore: args.sameStore,
     owned: args.owned === undefined ? undefined : oneOf('--owned', args.owned, ['leave', 'take']),
+    hasNewCases: args.newCases,
     mapping: mappingOf(args, table, entity, model),
     skipsEmpty: args.skipEmpty,
     ...conventionsOf(args, table),

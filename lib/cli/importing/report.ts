@@ -38,7 +38,8 @@ function problemOf({ line, column, text, option, choices }: Question): ImportPro
 }
 
 /** What stops a file before the app tries it, each with the option that mends it. */
-export function obstaclesIn({ questions, problems, ownedQuestion }: PreparedImport): ImportProblem[] {
+export function obstaclesIn(plan: PreparedImport): ImportProblem[] {
+  const { questions, problems, ownedQuestion, rawValueDoubts = [], lines } = plan;
   const offers = ownedQuestion?.choices.map(({ value, reading }) => `--owned ${value} if ${reading}`).join(', or ');
   const advised = (problem: ImportProblem) =>
     problem.message.startsWith(UNKNOWN_STORE)
@@ -48,6 +49,10 @@ export function obstaclesIn({ questions, problems, ownedQuestion }: PreparedImpo
     ...questions.map(problemOf),
     ...problems.map(advised),
     ...(ownedQuestion ? [{ line: ownedQuestion.line, message: `${ownedQuestion.message} Add ${offers}.` }] : []),
+    ...rawValueDoubts.map(({ row, message }) => ({
+      line: lines[row],
+      message: `${message} Add --new-cases if each is a case.`,
+    })),
   ];
 }
 

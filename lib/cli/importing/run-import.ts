@@ -151,6 +151,7 @@ async function prepare(args: ImportArguments): Promise<Job> {
   const app: AppReader = {
     records: (kind, query) => client.records(kind, { ...query, ctx }),
     related: (id, relationship, range) => client.related(id, relationship, { ...range, ctx }),
+    values: (kind, key, range) => client.values(kind, key, { ...range, ctx }),
     savedId: (kind) => findSavedId(client, kind, { ctx }),
     dryRun: (batch) => destination.send(batch, true),
   };

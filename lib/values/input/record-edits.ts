@@ -50,7 +50,7 @@ export function editsOf(rows: Row[], cellsOf: (row: Row, index: number) => CellE
 }
 
 /** It expects what was read, so a change by the app since then is a conflict. */
-export function batchRowOf({ row, cells }: RecordEdit): BatchRow {
+export function batchRowOf({ row, cells }: RecordEdit): Extract<BatchRow, { update: string }> {
   const values = cells.filter((cell) => cell.attribute !== undefined);
   const links = cells.filter((cell) => cell.attribute === undefined);
   const checked = values.flatMap(({ attribute }) => fieldsOf(attribute)).filter(isEditable);

@@ -2,7 +2,7 @@ import { entryNamed } from '../../protocol/dictionary.ts';
 import type { Attribute } from '../../protocol/model.ts';
 import type { CompositeValue, Value } from '../../protocol/values.ts';
 import { isComposite } from '../property-values.ts';
-import { rawValueOf } from '../swift-enums.ts';
+import { rawElementOf } from '../swift-enums.ts';
 import { isUnset } from './arrangement.ts';
 import { plainText } from './plain-text.ts';
 
@@ -81,7 +81,7 @@ function caseForm(elements: Element[]): SwiftForm | undefined {
 export function swiftFormOf(value: CompositeValue, attribute: Attribute | undefined): SwiftForm {
   const elements = elementsOf(value, attribute);
   const [only] = elements;
-  if (only && attribute && rawValueOf(attribute) && !isUnset(only.value)) return rawValueForm(only);
+  if (only && attribute && rawElementOf(attribute) && !isUnset(only.value)) return rawValueForm(only);
   const fields = setFirst(elements).map((each) => ({ ...each, key: each.name, label: each.name }));
   return caseForm(elements) ?? { head: '', fields };
 }
