@@ -23,11 +23,12 @@ describeInChromium('a zipped model', (launch) => {
 });
 
 describeInChromium('two things of one name', (launch) => {
-  test('are refused in one drop, whether they are folders or files', async () => {
+  test('are refused in one drop if they are files, and kept apart if the browser numbers them', async () => {
     const panel = await (await launch()).openPanel();
-    await panel.drop([scratchModel({ One: NOTES }), scratchModel({ Two: NOTES })]);
-    await panel.waitFor('.opening .notice', 'Two of these are called Model.xcdatamodeld');
     await panel.drop([scratchStore(NOTES), scratchStore(NOTES)]);
     await panel.waitFor('.opening .notice', 'Two of these are called Test.sqlite');
+    await panel.drop([scratchModel({ One: NOTES }), scratchModel({ Two: NOTES })]);
+    await panel.waitFor('main', 'Model.xcdatamodeld: One');
+    await panel.waitFor('main', 'Model (1).xcdatamodeld: Two');
   });
 });

@@ -69,7 +69,8 @@ test.skipIf(!challenges).each([
   ['rows.csv', (raw) => `name,rating.rating\nChallenge #1,Hard\nChallenge #2,${raw}\n`],
   [
     'rows.jsonl',
-    (raw) => `\n{"name":"Challenge #1","rating":{"rating":"Hard"}}\n{"name":"Challenge #2","rating":{"rating":"${raw}"}}`,
+    (raw) =>
+      `\n{"name":"Challenge #1","rating":{"rating":"Hard"}}\n{"name":"Challenge #2","rating":{"rating":"${raw}"}}`,
   ],
 ])('%s with a raw value that no record has is imported only as a new case', async (name, textWith) => {
   const { path } = copyOf(challenges);
