@@ -97,7 +97,7 @@ test('the app is quit only on request, and what it saves while quitting is a con
 test('a write whose client hangs up is finished, and is not made again', async () => {
   const { server, client, xcrun } = await runningApp();
   const batch = tags(500, 'once');
-  const hangingUp = new AbortController();
+  const [hangingUp, release] = [new AbortController(), xcrun.hold()];
   const sending = fetch(`${client.url}/api/batch?quitApp=true`, {
     method: 'POST',
     headers: { Authorization: `Bearer ${server.token}`, 'Content-Type': 'application/json' },
@@ -108,15 +108,18 @@ test('a write whose client hangs up is finished, and is not made again', async (
   await eventually(() => xcrun.calls().length > 0);
   hangingUp.abort();
   await Promise.all([expect(sending).rejects.toThrow(), reading]);
+  release();
   expect(await client.batch(batch)).toMatchObject({ repeated: true, created: 500 });
   expect(await countNew(client)).toBe(500);
 });
 
 test('a server that is stopped in the middle still saves, and launches the app again', async () => {
   const { server, client, xcrun, pid, path } = await runningApp();
+  const release = xcrun.hold();
   const writing = client.batch(tags(500), { quitApp: true }).catch((error) => error);
   await eventually(() => xcrun.calls().length > 0);
   await server.stop();
+  release();
   await writing;
   await eventually(() => ![undefined, pid].includes(xcrun.pidOf('PHONE', NOTES)));
   expect(select(path, "SELECT count(*) AS count FROM ZTAG WHERE ZNAME LIKE 'new %'")[0].count).toBe(500);

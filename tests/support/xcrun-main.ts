@@ -5,6 +5,7 @@ import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 
 const LAUNCH_FLAGS = ['--console', '--console-pty', '--terminate-running-process'];
 const BOOTED = /<key>state<\/key>\s*<integer>3<\/integer>/;
@@ -92,6 +93,7 @@ async function launch({ folder, deviceFolder, pidFile, bundleId, flags, args }) 
 
 async function main([folder, ...given]) {
   if (!process.env.XCRUN_UNRECORDED) appendFileSync(join(folder, 'calls'), `${JSON.stringify(given)}\n`);
+  while (existsSync(join(folder, 'held'))) await setTimeout(20);
   const tool = given.shift();
   if (tool !== 'simctl' || existsSync(join(folder, 'no-xcode')))
     fail(72, `xcrun: error: unable to find utility "${tool}", not a developer tool or in PATH`);

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { scratchFolder } from './servers.ts';
@@ -52,6 +52,12 @@ export function standInXcrun() {
 
     /** An app that runs with the SQL log on prints this, as after a tap. */
     print: (text) => appendFileSync(join(folder, 'console'), text),
+
+    /** Calls are recorded, and then wait until the returned function is called. */
+    hold() {
+      writeFileSync(join(folder, 'held'), '');
+      return () => rmSync(join(folder, 'held'));
+    },
 
     /** From now on it fails as on a Mac that has only the Command Line Tools. */
     removeXcode: () => writeFileSync(join(folder, 'no-xcode'), ''),
