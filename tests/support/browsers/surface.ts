@@ -40,6 +40,15 @@ export function createSurface(driver) {
   /** Input to a control that is disabled, behind a closing dialog or in an old row goes astray without a sign. */
   const locateUsable = (selector, text?) => locate(selector, text, { takesInput: true });
 
+  /** Without the event, the field's next drawing would bring its old text back. Gives a selector for the field. */
+  async function replaceText(selector, text) {
+    const target = await locateUsable(selector);
+    const replace = (css, value) =>
+      void Object.assign(document.querySelector(css), { value }).dispatchEvent(new Event('input', { bubbles: true }));
+    await driver.evaluate(replace, target, text);
+    return target;
+  }
+
   return {
     ...driver,
     glance,
@@ -93,20 +102,12 @@ export function createSurface(driver) {
 
     /** Replaces the field's text. A line break presses Enter. */
     async fill(selector, text) {
-      const target = await locateUsable(selector);
-      await driver.evaluate((css) => {
-        document.querySelector(css).value = '';
-      }, target);
-      await driver.type(target, text);
+      await driver.type(await replaceText(selector, ''), text);
     },
 
     /** Replaces the field's text in one piece, as pasting does, and presses Enter. That is much quicker than typing. */
     async enter(selector, text) {
-      const target = await locateUsable(selector);
-      const insert = (css, value) =>
-        void Object.assign(document.querySelector(css), { value }).dispatchEvent(new Event('input', { bubbles: true }));
-      await driver.evaluate(insert, target, text);
-      await driver.type(target, '\n');
+      await driver.type(await replaceText(selector, text), '\n');
     },
 
     async choose(selector, value) {
