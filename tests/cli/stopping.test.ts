@@ -71,11 +71,11 @@ test('the next run removes the copies of a killed one, and nothing of a running 
   const env = { TMPDIR: folder };
   mkdirSync(join(folder, 'coredata-browser-notes'));
   const before = readdirSync(folder);
-  await shell(['model', SAMPLE_STORE], { env });
+  await startShell(['model', SAMPLE_STORE], { env }).ended;
   expect(readdirSync(folder)).toEqual(before);
   await killOutright(watch);
   expect(readdirSync(folder)).toEqual(before);
-  await shell(['model', SAMPLE_STORE], { env });
+  await startShell(['model', SAMPLE_STORE], { env }).ended;
   expect(readdirSync(folder)).toEqual(['coredata-browser-notes']);
 });
 
@@ -86,7 +86,7 @@ test('a TMPDIR that does not exist is named', async () => {
     ['serve', SAMPLE_STORE, '--port', '0'],
     ['diff', zip(), zip()],
   ]) {
-    const { status, stderr } = await shell(args, { env: { TMPDIR: folder } });
+    const { status, stderr } = await startShell(args, { env: { TMPDIR: folder } }).ended;
     expect([status, stderr]).toEqual([1, expect.stringContaining(`${folder}, which TMPDIR names: there is no such`)]);
   }
 });

@@ -4,6 +4,8 @@ import { onTestFinished } from 'vitest';
 import { parseJson } from '../../lib/protocol/json.ts';
 import { CLI } from '../../scripts/paths.ts';
 import { stopProcess } from '../../scripts/tools/server-process.ts';
+import { runInKeptShell } from './kept-shell.ts';
+import { isRelease } from './release.ts';
 
 const environment = (env) => ({ ...process.env, COLUMNS: '', CDB_TOKEN: '', ...env });
 const asTerminal = (streams) =>
@@ -30,8 +32,11 @@ export function startShell(args, { env = {}, terminal = [], command = [process.e
   return { child, ended, stdout, stderr: () => stderr, events: () => stdout().split('\n').slice(0, -1).map(parseJson) };
 }
 
-/** Unlike `runCli`, this lets a server in the test's own process answer. */
-export const shell = (args, options?) => startShell(args, options).ended;
+/** Runs a command to its end. For a release, and with any option but `env`, it gets processes of its own. */
+export function shell(args, { env, ...options } = {}) {
+  const needsOwnProcess = isRelease || Object.keys(options).length > 0;
+  return needsOwnProcess ? startShell(args, { env, ...options }).ended : runInKeptShell(args, environment(env));
+}
 
 export async function shellJson(args, options?) {
   const { status, stdout, stderr } = await shell([...args, '--json'], options);

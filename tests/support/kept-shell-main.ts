@@ -1,0 +1,66 @@
+// The process behind `runInKeptShell`. It runs the built command line's entry once for each message.
+import { fstatSync, readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { CLI } from '../../scripts/paths.ts';
+
+const FOLDER = dirname(CLI);
+const ENTRY = join(FOLDER, 'command.js');
+const require = createRequire(import.meta.url);
+const exit = process.exit.bind(process);
+
+function isOpenFile(descriptor) {
+  try {
+    return fstatSync(Number(descriptor)).isFile();
+  } catch {
+    // The listing's own descriptor is closed by now.
+    return false;
+  }
+}
+
+const countOpenFiles = () => readdirSync('/dev/fd').filter(isOpenFile).length;
+const listeners = () => process.eventNames().flatMap((name) => process.rawListeners(name).map((each) => [name, each]));
+
+function capture(stream) {
+  const chunks = [];
+  stream.removeAllListeners('error');
+  stream.write = (chunk, ...rest) => {
+    chunks.push(Buffer.from(chunk));
+    if (typeof rest.at(-1) === 'function') process.nextTick(rest.at(-1));
+    return true;
+  };
+  return () => Buffer.concat(chunks);
+}
+
+/** A command ends as its process would: by `exit`, or when it has nothing left to do. */
+function runToEnd(args, env) {
+  for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
+  Object.assign(process.env, env);
+  // Each module is evaluated anew, so that no command sees another's state.
+  for (const path of Object.keys(require.cache)) if (path.startsWith(FOLDER)) delete require.cache[path];
+  return new Promise((resolve) => {
+    Object.assign(process, { argv: [process.execPath, ENTRY, ...args], exitCode: undefined, exit: resolve });
+    process.once('beforeExit', resolve);
+    createRequire(ENTRY)(ENTRY);
+  });
+}
+
+process.on('message', async ({ args, env }) => {
+  const [ownListeners, openFiles] = [new Set(listeners().map(([, each]) => each)), countOpenFiles()];
+  const [stdout, stderr] = [capture(process.stdout), capture(process.stderr)];
+  let hasThread = false;
+  process.once('worker', () => {
+    hasThread = true;
+  });
+  const status = await runToEnd(args, env);
+  process.emit('exit', status);
+  for (const [name, each] of listeners()) if (!ownListeners.has(each)) process.off(name, each);
+  const result = { status, bytes: stdout(), stderr: stderr() };
+  await nextTurn();
+  // The pipes are this process's own.
+  const isBusy = process.getActiveResourcesInfo().some((kind) => kind !== 'PipeWrap');
+  const isSpent = hasThread || isBusy || countOpenFiles() > openFiles;
+  process.channel.ref();
+  process.send({ ...result, isSpent }, () => isSpent && exit());
+});
