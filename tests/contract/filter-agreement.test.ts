@@ -3,12 +3,12 @@ import { expect, test } from 'vitest';
 import { parseJson, stringifyJson } from '../../lib/protocol/json.ts';
 import { isCountable } from '../../lib/values/filter/key-path.ts';
 import { filtersFor, keysOf } from '../support/filter-generator.ts';
-import { forThisTest, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { sampleDemo, sampleServer, swiftPrefix } from '../support/servers.ts';
 
 test.skipIf(!swiftPrefix).each(['Book', 'Specimen', 'Author', 'Review', 'ReadingList'])(
   'both servers find the same %s rows for generated filters',
   async (entity) => {
-    const servers = await Promise.all([forThisTest(startServe()), forThisTest(startDemo())]);
+    const servers = await Promise.all([sampleServer(), sampleDemo()]);
     const totals = new Set();
     const property = fc.asyncProperty(filtersFor(entity), async (filter) => {
       const [file, agent] = await Promise.all(
@@ -26,7 +26,7 @@ test.skipIf(!swiftPrefix).each(['Book', 'Specimen', 'Author', 'Review', 'Reading
 );
 
 test.skipIf(!swiftPrefix)('both servers count the same values and duplicates at every key', async () => {
-  const servers = await Promise.all([forThisTest(startServe()), forThisTest(startDemo())]);
+  const servers = await Promise.all([sampleServer(), sampleDemo()]);
   const withoutStore = (reply) => stringifyJson(reply).replace(/x-coredata:\/\/[^/]+/g, '');
   const keys = ['Book', 'Specimen', 'Review'].flatMap((entity) =>
     keysOf(entity, entity === 'Review' ? 1 : 0)

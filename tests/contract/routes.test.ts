@@ -8,8 +8,8 @@ import { SNAPSHOT_ROUTES } from '../../lib/protocol/snapshots.ts';
 import { contentsOf } from '../support/copies.ts';
 import { storeWithHistory } from '../support/datasets.ts';
 import { listenTo } from '../support/listener.ts';
-import { forThisTest, startDemo, startServe, startServeWriting, swiftPrefix } from '../support/servers.ts';
-import { summaries } from './each-server.ts';
+import { forThisTest, sampleServer, startServe, swiftPrefix } from '../support/servers.ts';
+import { sharedServeWriting, startWritableAgent, summaries } from './each-server.ts';
 
 const textOf = (bytes) => Buffer.from(bytes).toString();
 const tagNames = async (client) => summaries((await client.records('Tag')).rows);
@@ -115,15 +115,14 @@ const EXAMPLES = {
   },
 };
 
-async function startFor(name) {
-  const starting = [
-    ROUTES[name].method === 'GET'
-      ? startServe(name === 'history' ? storeWithHistory() : undefined)
-      : startServeWriting(),
-  ];
-  if (swiftPrefix) starting.push(startDemo(['--write']));
-  return Promise.all(starting.map(forThisTest));
+const serveWriting = sharedServeWriting();
+
+function serveFor(name) {
+  if (name === 'history') return forThisTest(startServe(storeWithHistory()));
+  return ROUTES[name].method === 'GET' ? sampleServer() : serveWriting();
 }
+
+const startFor = (name) => Promise.all([serveFor(name), ...(swiftPrefix ? [startWritableAgent()] : [])]);
 
 /** Runs the example, and gives the requests that it made. */
 async function requestsOf(example, server) {

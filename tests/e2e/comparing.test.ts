@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { unzipSync, zipSync } from 'fflate';
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { forThisTest, scratchFolder, scratchStore, startServe, swiftPrefix } from '../support/servers.ts';
 import { shellJson } from '../support/shell.ts';
@@ -22,7 +22,7 @@ async function compareWithNow(panel, total) {
   await panel.waitFor(CHANGES);
 }
 
-describeInBrowsers('Compare', (launch) => {
+describeLogic('Compare', (launch) => {
   test.skipIf(!swiftPrefix)('shows what an app saved since a snapshot, and not what is unsaved', async () => {
     const { app, panel, browser } = await panelOnApp(launch);
     await takeSnapshot(panel);

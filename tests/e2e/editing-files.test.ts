@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { SPEZI, SPEZI_ID, simulatorWithSpezi } from '../support/file-editing.ts';
 import { copyOf, REAL_STORES } from '../support/real-stores.ts';
@@ -28,7 +28,7 @@ async function panelOnSpezi(launch, habits = {}) {
   return { panel, path, appPid: () => xcrun.pidOf('PHONE', SPEZI_ID) };
 }
 
-describeInBrowsers('a simulator’s SwiftData app', (launch) => {
+describeLogic('a simulator’s SwiftData app', (launch) => {
   test.skipIf(!SPEZI)('a user picks it, changes an enum while it runs, and restores the snapshot', async () => {
     const { panel, path, appPid } = await panelOnSpezi(launch);
     const [firstPid, cell] = [appPid(), cellAt(1, 'completionPolicy')];

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { panelOnWritableApp, pasteText, UNDO } from './editing-steps.ts';
@@ -14,7 +14,7 @@ const BOOKS = [
   '"Fiasko; ein Roman";Stanisław Lem;9,90;01/02/1986;2',
 ].join('\r\n');
 
-describeInBrowsers('many records at once', (launch) => {
+describeLogic('many records at once', (launch) => {
   test.skipIf(!swiftPrefix)('asks about a file’s encoding and quotes, with its own text', async () => {
     const { panel, app } = await panelOnWritableApp(launch);
     await openEntity(panel, 'Specimen');

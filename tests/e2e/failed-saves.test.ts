@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { panelOnApp } from './on-app.ts';
 import { openEntity } from './steps.ts';
@@ -7,7 +7,7 @@ import { openEntity } from './steps.ts';
 const BROKEN = ['copies must be at least 0', 'title is required', 'author is required'];
 const FAILED = '.entry[data-kind="failed"]';
 
-describeInBrowsers('an app that cannot save', (launch) => {
+describeLogic('an app that cannot save', (launch) => {
   test.skipIf(!swiftPrefix)('has its invalid object marked, and its failed save explained', async () => {
     const { app, panel } = await panelOnApp(launch);
     await openEntity(panel, 'Book');

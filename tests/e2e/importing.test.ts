@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { forThisTest, startDemo, swiftPrefix } from '../support/servers.ts';
 import { shell } from '../support/shell.ts';
@@ -20,7 +20,7 @@ async function contentsOf(client) {
   return contents;
 }
 
-describeInBrowsers('an export that is imported again', (launch) => {
+describeLogic('an export that is imported again', (launch) => {
   test.skipIf(!swiftPrefix).each([
     ['Specimen', 'typical', 'int16', 77],
     ['Book', 'Solaris', 'copies', 77],

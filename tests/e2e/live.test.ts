@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { storeWithHistory, storeWithItems } from '../support/datasets.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { forThisTest, scratchFolder, swiftPrefix } from '../support/servers.ts';
@@ -30,7 +30,7 @@ const noteHighlights = (panel) =>
     });
   });
 
-describeInBrowsers('live changes', (launch) => {
+describeLogic('live changes', (launch) => {
   test.skipIf(!swiftPrefix)(
     'show an insert, an unsaved edit, its save, a rollback and a delete, and outlast a restart',
     async () => {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { sampleLog } from '../../lib/store/log/sample-log.ts';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeFiles, writeScratchFile } from '../support/containers.ts';
 import {
   conflictError,
@@ -40,7 +40,7 @@ async function paste(panel, text) {
   await panel.press('Control', 'v');
 }
 
-describeInBrowsers('Queries', (launch) => {
+describeLogic('Queries', (launch) => {
   test('a dropped log is counted with no store, and planned once the store is dropped too', async () => {
     const panel = await (await launch()).openPanel();
     const odd = 'CoreData: annotation: <img src=x> is not known\n';

@@ -4,14 +4,13 @@ import { decodeModelCache } from '../../lib/store/model/model-cache.ts';
 import { hashModel } from '../../lib/store/model/version-hashes.ts';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { archiveModel } from '../../scripts/sample/model-archive.ts';
-import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { missingModelError } from '../support/errors.ts';
 import { hashedStore, momOf, scratchModel, sourceFiles } from '../support/model-files.ts';
-import { scratchFolder } from '../support/servers.ts';
+import { sampleServer, scratchFolder } from '../support/servers.ts';
 import { startOpen } from '../support/simulators.ts';
 import { entity } from '../support/store-client.ts';
-import { sampleServer } from './on-store.ts';
 import { labelled, SETTLED_GRID } from './steps.ts';
 
 const ONE = { entities: [entity('Note', { text: 'String', stars: 'Int64' }), entity('Draft', { text: 'String' })] };
@@ -23,7 +22,7 @@ const zipped = (name, files) => writeScratchFile(name, zipSync(files));
 const expectTitles = (panel, titles) =>
   expect.poll(async () => (await panel.texts('.diagram .title')).sort()).toEqual(titles.toSorted());
 
-describeInBrowsers('a model with no store', (launch) => {
+describeLogic('a model with no store', (launch) => {
   test('opens on its current version, is compared with another version or model, and gives way to a store', async () => {
     const panel = await (await launch()).openPanel();
     await panel.drop([zipped('Archive.zip', sourceFiles({ One: ONE, Two: TWO }, 'Two'))]);

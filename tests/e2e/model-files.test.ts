@@ -1,6 +1,6 @@
 import { zipSync } from 'fflate';
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { hashedStore, scratchModel, sourceFiles } from '../support/model-files.ts';
 import { scratchStore } from '../support/servers.ts';
@@ -23,12 +23,22 @@ describeInChromium('a zipped model', (launch) => {
 });
 
 describeInChromium('two things of one name', (launch) => {
-  test('are refused in one drop if they are files, and kept apart if the browser numbers them', async () => {
+  test('are kept apart, since the browser numbers them', async () => {
     const panel = await (await launch()).openPanel();
-    await panel.drop([scratchStore(NOTES), scratchStore(NOTES)]);
-    await panel.waitFor('.opening .notice', 'Two of these are called Test.sqlite');
     await panel.drop([scratchModel({ One: NOTES }), scratchModel({ Two: NOTES })]);
     await panel.waitFor('main', 'Model.xcdatamodeld: One');
     await panel.waitFor('main', 'Model (1).xcdatamodeld: Two');
   });
 });
+
+describeInBrowsers(
+  'two things of one name',
+  (launch) => {
+    test('are refused in one drop', async () => {
+      const panel = await (await launch()).openPanel();
+      await panel.drop([scratchStore(NOTES), scratchStore(NOTES)]);
+      await panel.waitFor('.opening .notice', 'Two of these are called Test.sqlite');
+    });
+  },
+  ['firefox'],
+);

@@ -2,7 +2,7 @@ import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeFiles } from '../support/containers.ts';
 import { forThisTest, scratchFolder, scratchStore, start } from '../support/servers.ts';
 import { app, appId, appleIcon, DATA, device, STORE, startOpen } from '../support/simulators.ts';
@@ -35,7 +35,7 @@ function iconColour() {
 const tagCount = (panel) => panel.text('[data-entity="Tag"]');
 const appInUrl = (page) => page.evaluate(() => new URLSearchParams(location.search).get('app'));
 
-describeInBrowsers('the apps of the simulators', (launch) => {
+describeLogic('the apps of the simulators', (launch) => {
   test('a user picks an app, switches to another, and sees a new one appear', async () => {
     const set = twoApps();
     const [server, browser] = await Promise.all([startOpen(set), launch()]);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { finderZip, storeWithWal, writeFiles, writeScratchFile } from '../support/containers.ts';
 import { eventually } from '../support/eventually.ts';
 import { forThisTest, scratchFolder, scratchStore, start } from '../support/servers.ts';
@@ -47,7 +47,7 @@ async function pairedPanel(launch, path, flags = []) {
   return { env, url, browser, panel: await connectedPanel(browser, url) };
 }
 
-describeInBrowsers('restoring into a simulator’s app', (launch) => {
+describeLogic('restoring into a simulator’s app', (launch) => {
   test('quits it, goes back in one click, takes a customer’s zip, and launches it again', async () => {
     const set = writeFiles(scratchFolder(), { ...device('PHONE', 'iPhone', 3), ...app('PHONE', NOTES, 'Notes') });
     const xcrun = standInXcrun();

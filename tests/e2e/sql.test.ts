@@ -2,9 +2,9 @@ import { expect } from 'vitest';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { LIBRARY } from '../../scripts/sample/dataset.ts';
 import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
-import { swiftPrefix } from '../support/servers.ts';
+import { sampleServer, swiftPrefix } from '../support/servers.ts';
 import { panelOnApp } from './on-app.ts';
-import { panelOnStore, sampleServer } from './on-store.ts';
+import { panelOnStore } from './on-store.ts';
 import { EDITOR, run } from './sql-steps.ts';
 import { cellAt, cells, chooseFromMenu, downloaded, labelled, openEntity, SETTLED_GRID, showView } from './steps.ts';
 

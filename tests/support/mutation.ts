@@ -18,12 +18,15 @@ const edits = (maxLength) => fc.array(fc.tuple(place, fc.nat(255)), { minLength:
 const NO_FILES = { names: () => [], size: () => undefined, read: () => undefined };
 const openInWasm = await loadSqlite();
 
-/** Most of a small store is unused space, so only bytes that hold something are changed. */
-function mutated(bytes, changes) {
-  const copy = Uint8Array.from(bytes);
-  const used = [...copy.keys()].filter((at) => copy[at] !== 0);
-  for (const [choice, value] of changes) copy[used[choice % used.length]] = value;
-  return copy;
+/** Gives a function that makes a changed copy. Most of a small store is unused, so only bytes in use are changed. */
+function mutatorOf(bytes) {
+  const used = [];
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] !== 0) used.push(at);
+  return (changes) => {
+    const copy = new Uint8Array(bytes);
+    for (const [choice, value] of changes) copy[used[choice % used.length]] = value;
+    return copy;
+  };
 }
 
 /** Reads a little of everything. Gives whether the store opened; any failure but a clear one fails the test. */
@@ -66,10 +69,10 @@ async function browseInWasm(bytes) {
 
 /** Changes bytes of the file, and browses it with both builds of SQLite. Gives how many opened in both. */
 export async function checkMutatedStores(path, { seed, numRuns }) {
-  const [original, folder] = [readFileSync(path), scratchFolder()];
+  const [mutated, folder] = [mutatorOf(readFileSync(path)), scratchFolder()];
   let [runs, opened] = [0, 0];
   const property = fc.asyncProperty(edits(10), async (changes) => {
-    const [bytes, copy] = [mutated(original, changes), join(folder, `${++runs}.sqlite`)];
+    const [bytes, copy] = [mutated(changes), join(folder, `${++runs}.sqlite`)];
     writeFileSync(copy, bytes);
     const outcomes = [await browse(clientForStore(copy)), await browseInWasm(bytes)];
     opened += Number(outcomes.every(Boolean));
@@ -81,10 +84,10 @@ export async function checkMutatedStores(path, { seed, numRuns }) {
 /** Changes bytes of the archived model, inside its compression. Gives how many of them were still decoded. */
 export async function checkMutatedModels(path, { seed, numRuns }) {
   const database = new DatabaseSync(path);
-  const archive = inflateSync(database.prepare('SELECT Z_CONTENT FROM Z_MODELCACHE').get().Z_CONTENT);
+  const mutated = mutatorOf(inflateSync(database.prepare('SELECT Z_CONTENT FROM Z_MODELCACHE').get().Z_CONTENT));
   let decoded = 0;
   const property = fc.asyncProperty(edits(6), async (changes) => {
-    database.prepare('UPDATE Z_MODELCACHE SET Z_CONTENT = ?').run(deflateSync(mutated(archive, changes), { level: 1 }));
+    database.prepare('UPDATE Z_MODELCACHE SET Z_CONTENT = ?').run(deflateSync(mutated(changes), { level: 1 }));
     const client = clientForStore(path);
     expect(await browse(client)).toBe(true);
     decoded += Number(!(await client.entities({ abstract: true }))[0].inferred);

@@ -33,10 +33,30 @@ export const startServe = (path = SAMPLE_STORE, port = 0) =>
 export const startDemo = (flags = [], port = 0, executable = DEMO) =>
   start([...swiftPrefix, executable, '--port', String(port), ...flags]);
 
-/** Both servers, each on the sample dataset. */
+/** Starts the server when it is first asked for. It ends with the worker, and tests must not stop it. */
+function forThisWorker(startOne) {
+  let starting: ReturnType<typeof start> | undefined;
+  return () => {
+    starting ??= startOne().then((server) => {
+      // Vitest ends a worker with this signal, so no handler of `exit` runs.
+      process.once('SIGTERM', () => {
+        server.child.kill();
+        process.kill(process.pid, 'SIGTERM');
+      });
+      return server;
+    });
+    return starting;
+  };
+}
+
+/** Nothing can change the sample through these, so tests share one of each. */
+export const sampleServer = forThisWorker(startServe);
+export const sampleDemo = forThisWorker(startDemo);
+
+/** Both servers, each on the sample dataset. `shared` gives the one above. */
 export const SERVERS = [
-  { name: 'serve', isAvailable: true, start: () => startServe() },
-  { name: 'Swift demo', isAvailable: swiftPrefix !== undefined, start: () => startDemo() },
+  { name: 'serve', isAvailable: true, start: () => startServe(), shared: sampleServer },
+  { name: 'Swift demo', isAvailable: swiftPrefix !== undefined, start: () => startDemo(), shared: sampleDemo },
 ];
 
 /** Removed when the test ends. */
@@ -59,14 +79,17 @@ export function scratchStore(dataset?, name = 'Test.sqlite') {
   return path;
 }
 
-/** `serve --write`, by default on a sample store with a UUID of its own. Its `source` is the store's path. */
-export async function startServeWriting(given?) {
-  const path = given ?? scratchStore(undefined, 'Library.sqlite');
-  if (!given) {
-    const database = new DatabaseSync(path);
-    database.exec(`UPDATE Z_METADATA SET Z_UUID = '${randomUUID().toUpperCase()}'`);
-    database.close();
-  }
+/** The sample, with a UUID of its own. */
+export function newSampleStore() {
+  const path = scratchStore(undefined, 'Library.sqlite');
+  const database = new DatabaseSync(path);
+  database.exec(`UPDATE Z_METADATA SET Z_UUID = '${randomUUID().toUpperCase()}'`);
+  database.close();
+  return path;
+}
+
+/** `serve --write`. Its `source` is the store's path. */
+export async function startServeWriting(path = newSampleStore()) {
   return { ...(await start([process.execPath, CLI, 'serve', path, '--write', '--port', '0'])), source: path };
 }
 

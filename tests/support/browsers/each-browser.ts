@@ -52,15 +52,6 @@ async function launchOnNewProfile(name, options?) {
 // Starting a browser and its DevTools takes longer than most tests, so they share one of each kind.
 const shared = new Map();
 
-const sharedServers = [];
-
-/** Stopped when the worker has run its last file. */
-export async function forThisWorker(starting) {
-  const server = await starting;
-  sharedServers.push(server);
-  return server;
-}
-
 const RESET_TIMEOUT_MS = 30_000;
 
 /** A browser that is stuck in its reset must not be lent to the next test. */
@@ -86,11 +77,7 @@ async function borrow(name) {
 
 // biome-ignore lint/correctness/noEmptyPattern: vitest reads a fixture's needs from this pattern
 export const test = plainTest.extend('sharedBrowsers', { scope: 'worker', auto: true }, ({}, { onCleanup }) => {
-  onCleanup(() =>
-    Promise.all(
-      [...shared.values()].map((browser) => browser.close()).concat(sharedServers.map((server) => server.stop())),
-    ),
-  );
+  onCleanup(() => Promise.all([...shared.values()].map((browser) => browser.close())));
 });
 
 /** `declare` gets a function that gives the browser. Called with options, it launches one for that test alone. */
