@@ -19,6 +19,7 @@ interface Aside {
 
 // The server sends one request at a time.
 let served: Served;
+let arrival: number;
 let aside: Aside = {};
 let routes: DiskRoutes | undefined;
 const guardWrite = createWriteGuard(async () => served);
@@ -44,10 +45,10 @@ function withAside(reply: RelayedReply): RelayedReply {
 }
 
 const functions = {
-  async answer(request: RelayedRequest, latest: Served, since: number): Promise<RelayedReply> {
-    [served, aside] = [latest, {}];
+  async answer(request: RelayedRequest, latest: Served, since: number, arrivedAt: number): Promise<RelayedReply> {
+    [served, arrival, aside] = [latest, arrivedAt, {}];
     // The server's scratch folder goes when it exits, and a write may still be under way then.
-    routes ??= createDiskRoutes(createScratch(), [], { guard, since });
+    routes ??= createDiskRoutes(createScratch(), [], { guard, since, arrivalTime: () => arrival });
     try {
       const reply = withAside(await answerRelayed(routes.routesFor(served), request));
       if (aside.snapshot)

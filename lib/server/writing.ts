@@ -32,7 +32,7 @@ export const addWriteRoutes: AddRoutes = ({ allowsWrites, findServed, scratch, c
   /** No write that was sent after this is unknown to the process, however late that starts. */
   let since = Date.now();
 
-  async function send(request: RelayedRequest) {
+  async function send(request: RelayedRequest, arrival: number) {
     const served = await findServed();
     writer ??= startChild<WriterFunctions>('writer.js', scratch, {
       endsByItself: true,
@@ -41,14 +41,15 @@ export const addWriteRoutes: AddRoutes = ({ allowsWrites, findServed, scratch, c
         since = Date.now();
       },
     });
-    return writer.call.answer(request, served, since);
+    return writer.call.answer(request, served, since, arrival);
   }
 
   for (const { method, path } of WRITE_ROUTES) {
     routes.on(method, path.replace(/\{(\w+)\}/g, ':$1'), limitBody, async ({ req, env }) => {
+      const arrival = Date.now();
       const request = { url: req.url, method, body: new Uint8Array(await req.arrayBuffer()) };
       try {
-        return responseOf(await changing(() => send(request)));
+        return responseOf(await changing(() => send(request, arrival)));
       } catch (error) {
         // An error's reply would say that nothing was written, which nobody knows.
         if (error instanceof ChildEndedError) env.outgoing.destroy();

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { createClient } from '../../lib/client/client.ts';
 import { appPath } from '../../lib/protocol/apps.ts';
@@ -111,6 +112,22 @@ test('a write whose client hangs up is finished, and is not made again', async (
   release();
   expect(await client.batch(batch)).toMatchObject({ repeated: true, created: 500 });
   expect(await countNew(client)).toBe(500);
+});
+
+test('a repeat from before the server started is refused, however long it waits for its turn', async () => {
+  const firstSent = Date.now();
+  const { client, xcrun } = await runningApp();
+  const release = xcrun.hold();
+  const ahead = client.batch(tags(1), { quitApp: true });
+  await eventually(() => xcrun.calls().length > 0);
+  const sentMsAgo = Date.now() - firstSent + 1000;
+  const repeating = client.batch(tags(2, 'earlier'), { quitApp: true, sentMsAgo }).catch((error) => error);
+  // Counted back from the end of this wait, it would seem to have been first sent to this server.
+  await setTimeout(sentMsAgo);
+  release();
+  await ahead;
+  expect(await repeating).toMatchObject({ code: 'conflict', message: expect.stringContaining('restarted') });
+  expect(await countNew(client)).toBe(1);
 });
 
 test('a server that is stopped in the middle still saves, and launches the app again', async () => {

@@ -16,7 +16,7 @@ export interface DiskRoutes {
 /** `capabilities` are those of the routes that the caller answers itself. Without `options`, nothing is written. */
 export function createDiskRoutes(scratch: Scratch, capabilities: Capability[], options?: WriteOptions): DiskRoutes {
   const writer = options && createStoreWriter(options);
-  const writing = writer && createWriting(writer, options.since);
+  const writing = writer && createWriting(writer, options);
   let open: { description: string; stores: StoreOnDisk[]; routes: Hono } | undefined;
 
   function close(): void {

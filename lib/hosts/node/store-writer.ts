@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { DatabaseSync, type StatementSyncInstance } from '@photostructure/sqlite';
 import type { Database } from '../../store/database.ts';
-import type { StoreWriter } from '../../store/http/write-routes.ts';
+import type { StoreWriter, WriteTimes } from '../../store/http/write-routes.ts';
 import { superJournalOf } from '../../store/pages/rollback-journal.ts';
 import { withLabels } from '../../store/replies/lookup.ts';
 import { RequestError } from '../../store/request-error.ts';
@@ -27,11 +27,9 @@ import type { StoreAddress, StoreOnDisk } from './store-on-disk.ts';
 export type WriteGuard = <Result>(store: StoreAddress, write: () => Result, request: Request) => Promise<Result>;
 
 /** Turns the write routes on. */
-export interface WriteOptions {
+export interface WriteOptions extends WriteTimes {
   /** Default: none, for a server that offers writing and leaves all but dry runs to another process. */
   guard?: WriteGuard | undefined;
-  /** The time from which no write has gone anywhere else. A repeat of an older one is refused. Default: now. */
-  since?: number | undefined;
 }
 
 /** For the last reader to let go. A process that keeps the store open never does. */

@@ -152,10 +152,10 @@ class WriteLog {
     this.#start = start;
   }
 
-  /** The earlier reply, if there was one. @throws RequestError */
-  repeatOf(id: string, fingerprint: string, firstSent: number): string | undefined {
+  /** The earlier reply, if there was one. Only a repeat has `firstSent`. @throws RequestError */
+  repeatOf(id: string, fingerprint: string, firstSent: number | undefined): string | undefined {
     const entry = this.#entries.get(id);
-    if (!entry && firstSent >= this.#start) return undefined;
+    if (!entry && (firstSent === undefined || firstSent >= this.#start)) return undefined;
     if (!entry) {
       const message = 'The server has restarted since this write was first sent. Look whether it was applied';
       throw new RequestError('conflict', message);
@@ -178,13 +178,24 @@ class WriteLog {
   }
 }
 
-/** It remembers request ids, so it should outlast the routes that it is given to. It has seen every write `since`. */
-export function createWriting(writer: StoreWriter, since = Date.now()): Writing {
+/** What tells a repeat that the log would know from one that it cannot. */
+export interface WriteTimes {
+  /** The time from which no write has gone anywhere else. A repeat of an older one is refused. Default: now. */
+  since?: number | undefined;
+  /** When the request in hand reached the server, which may have held it for long. Default: now. */
+  arrivalTime?: (() => number) | undefined;
+}
+
+/** It remembers request ids, so it should outlast the routes that it is given to. */
+export function createWriting(
+  writer: StoreWriter,
+  { since = Date.now(), arrivalTime = Date.now }: WriteTimes = {},
+): Writing {
   const log = new WriteLog(since);
   let last: Promise<unknown> = Promise.resolve();
 
   async function answer(name: RouteName, source: StoreSource, request: Request, pathParts: Record<string, string>) {
-    const arrival = Date.now();
+    const arrival = arrivalTime();
     const route = ROUTES[name];
     const refusal = writer.reasonAgainst(source);
     if (refusal) throw new RequestError('read_only', refusal);
@@ -213,7 +224,7 @@ export function createWriting(writer: StoreWriter, since = Date.now()): Writing 
     const fingerprint = new Digest().add([name, source.location, ...operands].join(' ')).add(bytes).text;
     // One at a time, so a repeat waits for the write that it repeats.
     const turn = last.then(async () => {
-      const earlier = id && log.repeatOf(id, fingerprint, arrival - (given.sentMsAgo ?? 0));
+      const earlier = id && log.repeatOf(id, fingerprint, given.sentMsAgo ? arrival - given.sentMsAgo : undefined);
       if (earlier) return earlier;
       const plan = await writer.write(source, wanted, request);
       let reply: string | undefined;
