@@ -10,6 +10,13 @@ import { cellAt, cells, connectedPanel, labelled } from './steps.ts';
 const FINDER = labelled('Find anything');
 const RESULT = '.finder [role="option"]';
 
+/** A setting takes a moment to be stored, and a reload would cut that short. */
+const storedBy = (panel) =>
+  panel.evaluate(async () => {
+    const page = window.wrappedJSObject ?? window;
+    return JSON.stringify(await (page.browser ?? page.chrome).storage.local.get(null));
+  });
+
 describeLogic('blobs', (launch) => {
   test('read as UUIDs and as protobuf, by a .proto that is remembered', async () => {
     const { panel, browser, server } = await panelOnStore(launch, chatStore());
@@ -27,7 +34,9 @@ describeLogic('blobs', (launch) => {
     await panel.waitFor('.viewer .tree', 'state: SENT (2)');
     await panel.choose(labelled('Message type'), 'chat.Sender');
     await panel.waitFor('.viewer .notice', 'do not fit chat.Sender');
+    await expect.poll(() => storedBy(panel)).toContain('chat.Sender');
     await panel.choose(labelled('Message type'), 'chat.Envelope');
+    await expect.poll(() => storedBy(panel)).toContain('chat.Envelope');
 
     await panel.reload();
     const reopened = await connectedPanel(browser, server.url);

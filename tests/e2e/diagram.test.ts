@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { largeModel } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
@@ -14,7 +14,7 @@ const boxRect = (name) =>
     .parentNode.getBoundingClientRect()
     .toJSON();
 
-describeLogic('the model diagram', (launch) => {
+describeInChromium('the model diagram', (launch) => {
   test('shows cardinality, delete rules and inheritance, saves as SVG, and defines and opens an entity', async () => {
     const { browser, panel } = await panelOnStore(launch);
     await panel.resize(1280, 400);

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
-import { describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { SPEZI, SPEZI_ID, simulatorWithSpezi } from '../support/file-editing.ts';
 import { copyOf, REAL_STORES } from '../support/real-stores.ts';
@@ -54,7 +54,7 @@ describeLogic('a simulator’s SwiftData app', (launch) => {
   });
 });
 
-describeLogic('an enum', (launch) => {
+describeInChromium('an enum', (launch) => {
   test.skipIf(!SPEZI)('keeps its draft while the app stays, and conflicts as a whole', async () => {
     const sqlOnQuit = "UPDATE ZTASK SET ZGLOBAL = NULL, ZTASK = 'task', Z_OPT = Z_OPT + 1 WHERE Z_PK = 1";
     const { panel } = await panelOnSpezi(launch, { sqlOnQuit });

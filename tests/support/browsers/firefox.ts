@@ -130,7 +130,7 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
     });
   }
 
-  const tabAt = (urlPart) => surfaceOf('gBrowser.tabs.at(-1).linkedBrowser', urlPart);
+  const tabAt = (at, urlPart) => surfaceOf(`gBrowser.tabs.at(${at}).linkedBrowser`, urlPart);
 
   return {
     downloads,
@@ -152,7 +152,7 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
       return surfaceOf(POPUP, '/popup.html', `${POPUP}.closest('panel').hidePopup()`);
     },
 
-    tabOpenedByPopup: () => tabAt('/panel.html?'),
+    tabOpenedByPopup: () => tabAt(-1, '/panel.html?'),
 
     /** Installs another extension, and opens one of its pages. */
     async openOtherExtension(folder, file) {
@@ -163,8 +163,8 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
     },
 
     async openPage(url) {
-      await inWindow(`openTrustedLinkIn(arguments[0], 'tab')`, url);
-      return tabAt(new URL(url).host);
+      const at = await inWindow(`openTrustedLinkIn(arguments[0], 'tab'); return gBrowser.tabs.length - 1`, url);
+      return tabAt(at, new URL(url).host);
     },
   };
 }
