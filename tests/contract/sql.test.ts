@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
-import { forThisTest, SERVERS } from '../support/servers.ts';
+import { SERVERS } from '../support/servers.ts';
 import { shell, shellJson } from '../support/shell.ts';
 
 const PER_AUTHOR_AND_YEAR = `SELECT a.name, strftime('%Y', r.createdAt), count(*) FROM Review r
@@ -8,8 +8,8 @@ const PER_AUTHOR_AND_YEAR = `SELECT a.name, strftime('%Y', r.createdAt), count(*
 
 test.each(SERVERS.filter(({ isAvailable }) => isAvailable))(
   'sql reads a copy from $name, and says so',
-  async ({ start }) => {
-    const { url } = await forThisTest(start());
+  async ({ shared }) => {
+    const { url } = await shared();
     const { stdout, stderr } = await shell(['sql', url, PER_AUTHOR_AND_YEAR, '--json']);
     const { savedAt, ...answer } = JSON.parse(stdout);
     expect(answer.rows).not.toEqual([]);

@@ -5,17 +5,10 @@ import { CHAT_PROTO, chatStore, DATA_UUID, uuidBytes } from '../support/blobs.ts
 import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { forThisTest, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
 import { panelOnStore } from './on-store.ts';
-import { cellAt, cells, connectedPanel, labelled } from './steps.ts';
+import { cellAt, cells, connectedPanel, labelled, storedBy } from './steps.ts';
 
 const FINDER = labelled('Find anything');
 const RESULT = '.finder [role="option"]';
-
-/** A setting takes a moment to be stored, and a reload would cut that short. */
-const storedBy = (panel) =>
-  panel.evaluate(async () => {
-    const page = window.wrappedJSObject ?? window;
-    return JSON.stringify(await (page.browser ?? page.chrome).storage.local.get(null));
-  });
 
 describeLogic('blobs', (launch) => {
   test('read as UUIDs and as protobuf, by a .proto that is remembered', async () => {
@@ -34,6 +27,7 @@ describeLogic('blobs', (launch) => {
     await panel.waitFor('.viewer .tree', 'state: SENT (2)');
     await panel.choose(labelled('Message type'), 'chat.Sender');
     await panel.waitFor('.viewer .notice', 'do not fit chat.Sender');
+    // A setting takes a moment to be stored, and a reload would cut that short.
     await expect.poll(() => storedBy(panel)).toContain('chat.Sender');
     await panel.choose(labelled('Message type'), 'chat.Envelope');
     await expect.poll(() => storedBy(panel)).toContain('chat.Envelope');

@@ -1,10 +1,9 @@
 import { expect } from 'vitest';
-import { CLI } from '../../scripts/paths.ts';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { SPEZI, SPEZI_ID, simulatorWithSpezi } from '../support/file-editing.ts';
 import { copyOf, REAL_STORES } from '../support/real-stores.ts';
-import { forThisTest, runCli, scratchFolder, start } from '../support/servers.ts';
+import { forThisTest, runCli, scratchFolder, startServeWriting } from '../support/servers.ts';
 import { startOpen } from '../support/simulators.ts';
 import { standInXcrun } from '../support/xcrun.ts';
 import { control, field, pasteText, pressSave, startEditing } from './editing-steps.ts';
@@ -54,7 +53,7 @@ describeLogic('a simulator’s SwiftData app', (launch) => {
   });
 });
 
-describeInChromium('an enum', (launch) => {
+describeLogic('an enum', (launch) => {
   test.skipIf(!SPEZI)('keeps its draft while the app stays, and conflicts as a whole', async () => {
     const sqlOnQuit = "UPDATE ZTASK SET ZGLOBAL = NULL, ZTASK = 'task', Z_OPT = Z_OPT + 1 WHERE Z_PK = 1";
     const { panel } = await panelOnSpezi(launch, { sqlOnQuit });
@@ -73,14 +72,13 @@ describeInChromium('an enum', (launch) => {
     await panel.click(`${QUIT} .primary`);
     await panel.waitFor(cellAt(1, 'notificationThread'), '.custom("mine")');
   });
+});
 
+describeInChromium('an enum', (launch) => {
   const challenges = REAL_STORES.find(({ name }) => name === 'challenges');
 
   test.skipIf(!challenges)('with a raw value offers those of other records, and asks about any other', async () => {
-    const [server, browser] = await Promise.all([
-      forThisTest(start([process.execPath, CLI, 'serve', copyOf(challenges).path, '--write', '--port', '0'])),
-      launch(),
-    ]);
+    const [server, browser] = await Promise.all([forThisTest(startServeWriting(copyOf(challenges).path)), launch()]);
     const panel = await connectedPanel(browser, server.line);
     const before = await panel.texts(cells('rating'));
     await panel.click(cellAt(1, 'rating'), '', { count: 2 });

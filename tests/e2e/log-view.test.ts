@@ -16,7 +16,7 @@ import { scratchFolder } from '../support/servers.ts';
 import { app, device, startOpen } from '../support/simulators.ts';
 import { standInXcrun } from '../support/xcrun.ts';
 import { panelOnStore } from './on-store.ts';
-import { connectedPanel, detailValue, labelled, showView } from './steps.ts';
+import { connectedPanel, detailValue, labelled, showView, storedBy } from './steps.ts';
 
 const RULES = ['large-fetch', 'many-saves', 'missing-index', 'repeated-fault', 'repeated-fetch'];
 const column = (name) => `.query-table td[data-column="${name}"]`;
@@ -69,11 +69,7 @@ describeLogic('Queries', (launch) => {
     await expect.poll(async () => (await panel.texts(column('count'))).slice(0, 2)).toEqual(['190', '60']);
     await panel.fill(labelled('Filter queries'), 'chapter');
     await expect.poll(() => panel.texts(column('count'))).toEqual(['60']);
-    const stored = await panel.evaluate(async () => {
-      const page = window.wrappedJSObject ?? window;
-      return JSON.stringify([await (page.browser ?? page.chrome).storage.local.get(), { ...localStorage }]);
-    });
-    expect(stored).not.toMatch(/ZSTARS|console\.txt/);
+    expect(await storedBy(panel)).not.toMatch(/ZSTARS|console\.txt/);
   });
 
   test('one click launches a simulator’s app, and after Clear only the next tap is counted', async () => {

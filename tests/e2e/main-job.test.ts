@@ -19,9 +19,9 @@ async function addTagsWithUnsavedChanges({ act, client }) {
 }
 
 describeInBrowsers('the main job', (launch) => {
-  for (const { name, isAvailable, start } of SERVERS) {
+  for (const { name, isAvailable, shared } of SERVERS) {
     test.skipIf(!isAvailable)(`paste the line of ${name}, browse in the real panel, and pin the device`, async () => {
-      const [server, browser] = await Promise.all([forThisTest(start()), launch()]);
+      const [server, browser] = await Promise.all([shared(), launch()]);
       const panel = await connectedPanel(browser, server.line);
       expect(await panel.text('[data-entity="Review"] .count')).toBe('125');
 

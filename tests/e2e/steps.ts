@@ -44,6 +44,13 @@ export async function chooseFromContextMenu(panel, selector, item) {
   await panel.click('.menu button', item);
 }
 
+/** All that the extension has in the browser's storage, as JSON. */
+export const storedBy = (panel) =>
+  panel.evaluate(async () => {
+    const page = window.wrappedJSObject ?? window;
+    return JSON.stringify([await (page.browser ?? page.chrome).storage.local.get(), { ...localStorage }]);
+  });
+
 /** Waits for a download, and removes it so that the name can be used again. */
 export async function downloaded({ downloads }, name) {
   const path = join(downloads, name);

@@ -7,7 +7,6 @@ import { CLI } from '../../scripts/paths.ts';
 
 const FOLDER = dirname(CLI);
 const ENTRY = join(FOLDER, 'command.js');
-const require = createRequire(import.meta.url);
 const exit = process.exit.bind(process);
 
 function isOpenFile(descriptor) {
@@ -37,12 +36,13 @@ function capture(stream) {
 function runToEnd(args, env) {
   for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
   Object.assign(process.env, env);
+  const require = createRequire(ENTRY);
   // Each module is evaluated anew, so that no command sees another's state.
   for (const path of Object.keys(require.cache)) if (path.startsWith(FOLDER)) delete require.cache[path];
   return new Promise((resolve) => {
     Object.assign(process, { argv: [process.execPath, ENTRY, ...args], exitCode: undefined, exit: resolve });
     process.once('beforeExit', resolve);
-    createRequire(ENTRY)(ENTRY);
+    require(ENTRY);
   });
 }
 

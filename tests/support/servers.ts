@@ -53,10 +53,10 @@ function forThisWorker(startOne) {
 export const sampleServer = forThisWorker(startServe);
 export const sampleDemo = forThisWorker(startDemo);
 
-/** Both servers, each on the sample dataset. `shared` gives the one above. */
+/** Both servers, each on the sample dataset. */
 export const SERVERS = [
-  { name: 'serve', isAvailable: true, start: () => startServe(), shared: sampleServer },
-  { name: 'Swift demo', isAvailable: swiftPrefix !== undefined, start: () => startDemo(), shared: sampleDemo },
+  { name: 'serve', isAvailable: true, shared: sampleServer },
+  { name: 'Swift demo', isAvailable: swiftPrefix !== undefined, shared: sampleDemo },
 ];
 
 /** Removed when the test ends. */
