@@ -1,6 +1,6 @@
 import { answerParent } from '../hosts/node/children.ts';
 import { createDiskRoutes, type DiskRoutes } from '../hosts/node/disk-routes.ts';
-import { createCollector } from '../hosts/node/memory.ts';
+import { createCollector, loadRequestClass } from '../hosts/node/memory.ts';
 import { createScratch } from '../hosts/node/scratch.ts';
 import type { Served } from '../hosts/node/served.ts';
 import { answerRelayed, type RelayedRequest } from '../store/http/relay.ts';
@@ -17,4 +17,5 @@ const functions = {
 
 export type QueryFunctions = typeof functions;
 
+loadRequestClass();
 answerParent(functions, createCollector());

@@ -1,7 +1,7 @@
 import { answerParent } from '../hosts/node/children.ts';
 import { CommandError } from '../hosts/node/command-error.ts';
 import { createDiskRoutes, type DiskRoutes } from '../hosts/node/disk-routes.ts';
-import { createCollector } from '../hosts/node/memory.ts';
+import { createCollector, loadRequestClass } from '../hosts/node/memory.ts';
 import { createScratch } from '../hosts/node/scratch.ts';
 import type { Served } from '../hosts/node/served.ts';
 import type { WriteGuard } from '../hosts/node/store-writer.ts';
@@ -65,4 +65,5 @@ export type WriterFunctions = typeof functions;
 // Ctrl-C reaches this process too. It ends once the server has gone and the app that it quit is running again.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
 process.stderr.on('error', () => {});
+loadRequestClass();
 answerParent(functions, createCollector());

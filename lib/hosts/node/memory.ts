@@ -8,6 +8,9 @@ const MAX_REQUESTS = 40;
 /** Under steady work V8 would grow its young generation by more than a hundred megabytes. */
 export const keepYoungHeapSmall = () => setFlagsFromString('--semi-space-growth-factor=1');
 
+/** Node loads `Request` at its first use, and takes twice as long once any flag has changed, which voids its cached code. */
+export const loadRequestClass = () => Request;
+
 /** For work that builds a large heap once. V8 would let it grow to four times what is in use before collecting it. */
 export function keepHeapTight(): void {
   keepYoungHeapSmall();
