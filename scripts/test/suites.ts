@@ -45,7 +45,10 @@ function checkCatcher(): string[][] {
   return prefix.length > 0 ? [[...prefix, join(ROOT, 'scripts/check-exception-catcher.sh')]] : [];
 }
 
-/** In the order in which they start. The longest is first, so that all the others run beside it. */
+/**
+ * In the order in which they start. The longest is first, so that the others run beside it. The next three need no tool
+ * that a new machine must wait for. The last two keep every core busy even alone.
+ */
 export const SUITES: Suite[] = [
   { name: 'e2e', uses: [SWIFT, CHROME, FIREFOX], commands: () => [vitest('e2e')] },
   {
@@ -56,17 +59,8 @@ export const SUITES: Suite[] = [
       ['web-ext', 'lint', '--source-dir', extensionFolder('firefox')],
     ],
   },
-  { name: 'unit', commands: () => [vitest('unit')] },
   { name: 'cli', commands: () => [vitest('cli')] },
-  {
-    name: 'stores',
-    skipReason: () =>
-      existsSync(join(REAL_STORES_FOLDER, 'manifest.json'))
-        ? undefined
-        : `there are no stores in ${REAL_STORES_FOLDER}`,
-    commands: () => [vitest('stores')],
-  },
-  { name: 'contract', uses: [SWIFT], commands: () => [vitest('contract')] },
+  { name: 'install', commands: () => [vitest('install')] },
   {
     name: 'swift',
     needs: [SWIFT],
@@ -77,13 +71,22 @@ export const SUITES: Suite[] = [
       ...checkCatcher(),
     ],
   },
-  { name: 'install', commands: () => [vitest('install')] },
   {
     name: 'network',
     needs: [SWIFT, NETWORK_NAMESPACES],
     skipReason: () => (isLinux ? undefined : 'only Linux has network namespaces'),
     commands: () => [vitest('network')],
   },
+  { name: 'contract', uses: [SWIFT], commands: () => [vitest('contract')] },
+  {
+    name: 'stores',
+    skipReason: () =>
+      existsSync(join(REAL_STORES_FOLDER, 'manifest.json'))
+        ? undefined
+        : `there are no stores in ${REAL_STORES_FOLDER}`,
+    commands: () => [vitest('stores')],
+  },
+  { name: 'unit', commands: () => [vitest('unit')] },
   {
     name: 'sanitizer',
     needs: [SWIFT],

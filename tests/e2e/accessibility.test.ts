@@ -62,7 +62,7 @@ describeInChromium('axe-core', (launch) => {
       },
       'grid, record and viewer': async () => {
         await panel.click(labelled('Close model'));
-        await panel.fill(ADDRESS, `${server.url}\n`);
+        await panel.enter(ADDRESS, server.url);
         await openRecord(panel, 'Book', 'The Left Hand');
         await panel.click(labelled('View keywords'));
         await panel.waitFor('.viewer .tree');

@@ -1,12 +1,12 @@
 import { expect } from 'vitest';
 import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { baseServerOver } from '../support/proxy.ts';
-import { forThisTest, startServe } from '../support/servers.ts';
+import { sampleServer } from '../support/servers.ts';
 import { cells, connectedPanel, header, labelled, openRecord } from './steps.ts';
 
 describeLogic('a server with only the base routes', (launch) => {
   test('can be browsed, and what it lacks is hidden', async () => {
-    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+    const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const base = await baseServerOver(server);
     const panel = await connectedPanel(browser, base.url);
     expect(await panel.text('header .tag')).toBe('read/write');

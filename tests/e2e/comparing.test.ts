@@ -4,7 +4,7 @@ import { unzipSync, zipSync } from 'fflate';
 import { expect } from 'vitest';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { storeWithItems } from '../support/datasets.ts';
-import { forThisTest, scratchFolder, scratchStore, startServe, swiftPrefix } from '../support/servers.ts';
+import { sampleServer, scratchFolder, scratchStore, swiftPrefix } from '../support/servers.ts';
 import { shellJson } from '../support/shell.ts';
 import { ADD_TAG, alterStore } from '../support/store-client.ts';
 import { panelOnApp } from './on-app.ts';
@@ -180,7 +180,7 @@ describeInChromium('Compare', (launch) => {
   });
 
   test('the served page offers snapshots, and the download', async () => {
-    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+    const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const page = await browser.openPage(server.url);
     await showView(page, 'Compare');
     await page.waitFor('.invitation', 'Take a snapshot of the store');

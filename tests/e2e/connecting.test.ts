@@ -1,22 +1,22 @@
 import { expect } from 'vitest';
 import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { closedUrl, mockApp, mockServer } from '../support/mock-server.ts';
-import { forThisTest, scratchFolder, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, sampleServer, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
 import { ADDRESS, connectedPanel, labelled } from './steps.ts';
 
 describeInBrowsers('connecting', (launch) => {
   test('each way of failing says what to do next', async () => {
     const panel = await (await launch()).openPanel();
-    await panel.fill(ADDRESS, `${await closedUrl()}\n`);
+    await panel.enter(ADDRESS, await closedUrl());
     await panel.waitFor('.notice', 'Nothing answered');
     expect(await panel.text('.notice')).toContain('Check the port');
     expect(await panel.text('.checklist')).not.toMatch(/Local Network|Wi-Fi|VPN|127/);
-    await panel.fill(ADDRESS, `${(await closedUrl()).replace('127.0.0.1', 'phone.local')}\n`);
+    await panel.enter(ADDRESS, (await closedUrl()).replace('127.0.0.1', 'phone.local'));
     await panel.waitFor('.notice', 'Local Network');
     for (const advice of ['foreground', 'same network', 'Guest Wi-Fi', 'VPN', 'simulator']) {
       expect(await panel.text('.notice')).toContain(advice);
     }
-    await panel.fill(ADDRESS, `${(await mockServer((_, response) => response.end('<h1>Blog</h1>'))).url}\n`);
+    await panel.enter(ADDRESS, (await mockServer((_, response) => response.end('<h1>Blog</h1>'))).url);
     await panel.waitFor('.notice', 'is not Core Data Browser');
     await panel.fill(ADDRESS, 'phone.local:99999\n');
     await panel.waitFor('.notice', 'is not a port');
@@ -52,7 +52,7 @@ describeInBrowsers('connecting', (launch) => {
 
 describeInChromium('disconnecting', (launch) => {
   test('leads back to the saved devices', async () => {
-    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+    const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const panel = await connectedPanel(browser, server.url);
     await panel.click(labelled('Disconnect'));
     await panel.click('.saved-devices button', 'Library');

@@ -11,8 +11,8 @@ export const REDO = '[aria-label^="Redo the"]:enabled';
  * The real panel on the Swift demo with writing on. `link.isDown` cuts the connection, and `link.losesReplies` lets
  * writes arrive but not their replies. `writes` holds each body sent, but for dry runs.
  */
-export async function panelOnWritableApp(launch, options?) {
-  const [app, browser] = await Promise.all([forThisTest(startDemo(['--write'])), launch(options)]);
+export async function panelOnWritableApp(launch) {
+  const [app, browser] = await Promise.all([forThisTest(startDemo(['--write'])), launch()]);
   const [writes, link] = [[], { isDown: false, losesReplies: false }];
   const proxy = await proxyTo(app, async (url, forward, { method, sent }) => {
     if (link.isDown) throw new Error('The link is down');

@@ -101,7 +101,7 @@ describeInChromium('editing values', (launch) => {
   test.skipIf(!swiftPrefix)(
     'dates open and save in New York with no hour moved, and undo restores a fraction of a millisecond',
     async () => {
-      const { panel, app, writes, rowOf } = await panelOnWritableApp(launch, { timeZone: 'America/New_York' });
+      const { panel, app, writes, rowOf } = await panelOnWritableApp(launch);
       await app.client.update((await rowOf('Specimen', 'typical')).id, {
         attrs: { date: '2025-11-02T06:30:00.1234Z' },
       });
@@ -114,7 +114,7 @@ describeInChromium('editing values', (launch) => {
       await startEditing(panel, 'Specimen', 'typical');
       expect(await panel.read(control('date'), 'value')).toBe('2025-11-02 01:30:00.123 -05:00');
       expect(await panel.text(field('date'))).toContain('America/New_York');
-      await panel.fill(control('date'), '2025-11-02 01:45\n');
+      await panel.enter(control('date'), '2025-11-02 01:45');
       await panel.click(`${field('date')} .choices button`, '-05:00');
       await save(panel);
       expect((await rowOf('Specimen', 'typical')).attrs.date).toBe('2025-11-02T06:45:00.000Z');

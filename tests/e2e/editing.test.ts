@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { baseServerOver } from '../support/proxy.ts';
-import { forThisTest, startDemo, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, sampleDemo, startDemo, swiftPrefix } from '../support/servers.ts';
 import { control, field, panelOnWritableApp, pressSave, REDO, save, startEditing, UNDO } from './editing-steps.ts';
 import {
   cellAt,
@@ -59,7 +59,7 @@ describeLogic('editing', (launch) => {
 
 describeInChromium('editing controls', (launch) => {
   test.skipIf(!swiftPrefix)('are absent unless the app allows writing', async () => {
-    const [app, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
+    const [app, browser] = await Promise.all([sampleDemo(), launch()]);
     const panel = await connectedPanel(browser, app.line);
     await openRecord(panel, 'Book', 'Solaris');
     await panel.press('F2');

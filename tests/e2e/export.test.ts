@@ -16,7 +16,7 @@ describeInBrowsers('export', (launch) => {
     await panel.click(labelled('Export record as JSON'));
     expect(parseJson(String(await downloaded(browser, 'Specimen-p1.json'))).attrs.int64).toBe(9007199254740993n);
 
-    await panel.fill(labelled('Filter'), 'name IN {"typical", "formula"}\n');
+    await panel.enter(labelled('Filter'), 'name IN {"typical", "formula"}');
     await panel.waitFor('.status-bar', '2 of 9');
     await chooseFromMenu(panel, 'Export', 'All as JSON');
     expect(parseJson(String(await downloaded(browser, 'Specimen.json')))).toMatchObject([

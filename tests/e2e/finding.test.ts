@@ -3,7 +3,7 @@ import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { CARDS, storeWithItems } from '../support/datasets.ts';
 import { proxyTo } from '../support/proxy.ts';
-import { forThisTest, scratchStore, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { sampleDemo, sampleServer, scratchStore, swiftPrefix } from '../support/servers.ts';
 import { alterStore } from '../support/store-client.ts';
 import { panelOnStore } from './on-store.ts';
 import {
@@ -64,7 +64,7 @@ describeLogic('the finder', (launch) => {
 
 describeInChromium('finding', (launch) => {
   test('a new keystroke drops the search that is under way', async () => {
-    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+    const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const searches = [];
     const released = Promise.withResolvers();
     const proxy = await proxyTo(server, async (url, forward) => {
@@ -89,7 +89,7 @@ describeInChromium('finding', (launch) => {
     await panel.fill(labelled('Search records'), `fault <${id}>`);
     await panel.waitFor(SELECTED_ROW, 'Item 4321');
 
-    await panel.fill(labelled('Filter'), 'title == "Item 7"\n');
+    await panel.enter(labelled('Filter'), 'title == "Item 7"');
     await expectCells(panel, 'title').toEqual(['Item 7']);
     await panel.fill(labelled('Filter'), `${id}\n`);
     await panel.waitFor(SELECTED_ROW, 'Item 4321');
@@ -99,7 +99,7 @@ describeInChromium('finding', (launch) => {
   });
 
   test.skipIf(!swiftPrefix)('in a live app, members open in the grid, and a column’s values narrow them', async () => {
-    const [server, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
+    const [server, browser] = await Promise.all([sampleDemo(), launch()]);
     const panel = await connectedPanel(browser, server.url);
     await openRecord(panel, 'Author', 'Ursula K. Le Guin');
     await panel.click('[data-relationship="books"] h4 .link');
@@ -139,7 +139,7 @@ describeInChromium('finding', (launch) => {
     await openEntity(panel, 'Review');
     await chooseFromContextMenu(panel, cellAt(1, 'createdAt'), 'Filter by this day');
     await expectCells(panel, 'createdAt').toEqual([expect.stringContaining('2024-01-01 10:27')]);
-    await panel.fill(labelled('Filter'), 'createdAt == "2024-01-01"\n');
+    await panel.enter(labelled('Filter'), 'createdAt == "2024-01-01"');
     await panel.waitFor('.records .placeholder', 'No record matches');
     await panel.click('.notice button', 'Use the whole day');
     await expectCells(panel, 'createdAt').toEqual([expect.stringContaining('2024-01-01 10:27')]);

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
-import { forThisTest, startDemo, swiftPrefix } from '../support/servers.ts';
+import { sampleDemo, swiftPrefix } from '../support/servers.ts';
 import { shell } from '../support/shell.ts';
 import { throughSpreadsheet } from '../support/spreadsheet.ts';
 import { panelOnWritableApp } from './editing-steps.ts';
@@ -50,7 +50,7 @@ describeLogic('an export that is imported again', (launch) => {
 
 describeLogic('an export that is imported again', (launch) => {
   test.skipIf(!swiftPrefix)('makes copies on request, and takes no ids on trust', async () => {
-    const [{ panel, app }, other] = await Promise.all([panelOnWritableApp(launch), forThisTest(startDemo())]);
+    const [{ panel, app }, other] = await Promise.all([panelOnWritableApp(launch), sampleDemo()]);
     const drop = (content) => panel.drop([writeScratchFile('a.csv', content)]);
     const exportOf = async ({ url }, entity) => (await shell(['query', url, entity, '--all', '--csv'])).stdout;
     const covers = async () => (await app.client.records('Cover', { links: ['book'] })).rows;

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { forThisTest, SERVERS, swiftPrefix } from '../support/servers.ts';
 import { control, save } from './editing-steps.ts';
@@ -43,7 +43,9 @@ describeInBrowsers('the main job', (launch) => {
       await reopened.waitFor('.grid', 'Solaris');
     });
   }
+});
 
+describeLogic('the main job', (launch) => {
   test.skipIf(!swiftPrefix)('page a sorted entity with unsaved changes, follow a relationship, and edit', async () => {
     const [app, browser] = await Promise.all([forThisTest(startDrivenDemo(['--write'])), launch()]);
     const names = await addTagsWithUnsavedChanges(app);

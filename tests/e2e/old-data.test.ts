@@ -133,7 +133,7 @@ describeLogic('old data', (launch) => {
       const { app, browser, panel } = await panelOnApp(launch, ['--state-dir', scratchFolder()]);
       await panel.click(labelled('Pin this device'));
       await openEntity(panel, 'Tag');
-      await panel.fill(labelled('Filter'), 'name == "gothic"\n');
+      await panel.enter(labelled('Filter'), 'name == "gothic"');
       await panel.waitFor('.total', '1 of 7');
 
       await app.stop();
@@ -146,10 +146,10 @@ describeLogic('old data', (launch) => {
       expect(await panel.texts(cells('name'))).toEqual(['gothic']);
 
       await reinstalled.stop();
-      await panel.fill(labelled('New address'), `${await closedUrl()}\n`);
+      await panel.enter(labelled('New address'), await closedUrl());
       await expect.poll(() => panel.texts('.notice')).toHaveLength(2);
       const moved = await forThisTest(startDrivenDemo(flags, app.port + (app.port > 40_000 ? -500 : 500)));
-      await panel.fill(labelled('New address'), `${moved.line}\n`);
+      await panel.enter(labelled('New address'), moved.line);
       await panel.waitFor(`${CURRENT} h1[title$=":${moved.port}"]`);
       expect(await panel.texts('.notice')).toEqual([]);
 
@@ -164,7 +164,7 @@ describeInChromium('old data', (launch) => {
   onApp('gives no count for a new filter while the app is suspended', async () => {
     const { app, panel } = await panelOnApp(launch);
     app.child.kill('SIGSTOP');
-    await panel.fill(labelled('Filter'), 'title == "Solaris"\n');
+    await panel.enter(labelled('Filter'), 'title == "Solaris"');
     await expectFaded(panel, '.grid-body', true);
     await expect.poll(() => panel.glance(LIVE)).toEqual([]);
     expect(await panel.glance('.total')).toEqual(['']);

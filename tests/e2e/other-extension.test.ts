@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { mockServer } from '../support/mock-server.ts';
-import { forThisTest, scratchFolder, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, sampleServer, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
 import { LIVE } from './on-app.ts';
 import { connectedPanel } from './steps.ts';
 
@@ -35,13 +35,13 @@ const listen = (url, protocols) =>
   });
 
 const SERVERS = [
-  { name: 'serve', start: () => startServe() },
-  ...(swiftPrefix ? [{ name: 'the demo', start: () => startDemo(['--write']) }] : []),
+  { name: 'serve', start: sampleServer },
+  ...(swiftPrefix ? [{ name: 'the demo', start: () => forThisTest(startDemo(['--write'])) }] : []),
 ];
 
 describeInBrowsers('an extension with no permission', (launch) => {
   test.for(SERVERS)('gets nothing from $name, while ours reads and listens', async ({ start }) => {
-    const [server, browser] = await Promise.all([forThisTest(start()), launch({})]);
+    const [server, browser] = await Promise.all([start(), launch()]);
     const panel = await connectedPanel(browser, server.line);
     await panel.waitFor('.grid', 'Solaris');
     await panel.waitFor(LIVE);
@@ -67,5 +67,6 @@ describeInBrowsers('an extension with no permission', (launch) => {
     }
     await other.evaluate(read, `${server.url}/api/object?id=${encodeURIComponent(rows[0].id)}`, { method: 'DELETE' });
     expect(await server.client.records('Tag')).toMatchObject({ total, rows });
+    await other.uninstall();
   });
 });

@@ -13,14 +13,14 @@ describeInChromium('text from the debugger and the grid', (launch) => {
     const { panel, server } = await panelOnStore(launch);
     const [{ id }] = (await server.client.records('Author', { search: 'Stanis' })).rows;
     await openEntity(panel, 'Book');
-    await panel.fill(FILTER, `author == 0x8f00 <${id}> AND title BEGINSWITH "Sol"\n`);
+    await panel.enter(FILTER, `author == 0x8f00 <${id}> AND title BEGINSWITH "Sol"`);
     await expect.poll(() => panel.texts(cells('title'))).toEqual(['Solaris']);
 
-    await panel.fill(FILTER, `auhtor == 0x8f00 <${id}>\n`);
+    await panel.enter(FILTER, `auhtor == 0x8f00 <${id}>`);
     await panel.waitFor('.notice', 'Book has no property auhtor');
     expect(await panel.texts('.detail h2')).toEqual([]);
 
-    await panel.fill(FILTER, `Could not fulfil a fault for '0x8f00 <${id}>'\n`);
+    await panel.enter(FILTER, `Could not fulfil a fault for '0x8f00 <${id}>'`);
     await panel.waitFor('.detail h2', 'Author p2');
   });
 
@@ -37,7 +37,7 @@ describeInChromium('text from the debugger and the grid', (launch) => {
 
   test('an enum is filtered as it is shown', async () => {
     const { panel } = await panelOnStore(launch, scratchStore(CARDS));
-    await panel.fill(FILTER, 'rating == .hard\n');
+    await panel.enter(FILTER, 'rating == .hard');
     await expect.poll(() => panel.texts(cells('rating'))).toEqual(['.hard', '.hard']);
   });
 
@@ -49,7 +49,7 @@ describeInChromium('text from the debugger and the grid', (launch) => {
     await panel.waitFor('.detail', 'The Lathe of Heaven');
 
     await openEntity(panel, 'Book');
-    await panel.fill(FILTER, 'translator != nil AND translator.name == nil\n');
+    await panel.enter(FILTER, 'translator != nil AND translator.name == nil');
     await expect.poll(() => panel.texts(cells('translator'))).toEqual(Array(3).fill('Translator p10, gone'));
     await panel.click(cells('title'));
     await panel.waitFor('.detail [data-relationship="translator"] .gone', 'Translator p10, gone');

@@ -19,7 +19,7 @@ const field = (position) => `.placeholder-field:nth-child(${position}) :is(input
 describeInChromium('pasted code', (launch) => {
   test('a pasted line asks for its values, which stay with the tab and with a saved filter', async () => {
     const { panel, browser, server } = await panelOnStore(launch);
-    await panel.fill(FILTER, 'NSPredicate(format: "price > %@ AND author == %@", least, author)\n');
+    await panel.enter(FILTER, 'NSPredicate(format: "price > %@ AND author == %@", least, author)');
     await panel.waitFor('.records .placeholder', 'values to see records');
     expect(await panel.texts('.placeholder-field label')).toEqual(['least', 'author']);
     await panel.fill(field(1), 'cheap\n');

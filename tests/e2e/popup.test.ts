@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { closedUrl } from '../support/mock-server.ts';
-import { forThisTest, scratchStore, startServe } from '../support/servers.ts';
+import { forThisTest, sampleServer, scratchStore, startServe } from '../support/servers.ts';
 import { ADDRESS, labelled } from './steps.ts';
 
 const inRow = (position, label) => `.device:nth-child(${position}) ${labelled(label)}`;
@@ -9,7 +9,7 @@ const inRow = (position, label) => `.device:nth-child(${position}) ${labelled(la
 describeInBrowsers('the popup', (launch) => {
   test('adds, pins, renames, removes and opens devices, and the panel follows the pin', async () => {
     const [library, archive, browser] = await Promise.all([
-      forThisTest(startServe()),
+      sampleServer(),
       forThisTest(startServe(scratchStore(undefined, 'Archive.sqlite'))),
       launch(),
     ]);

@@ -7,9 +7,9 @@ describeLogic('an expression in the filter bar', (launch) => {
   test('chooses rows, and a pattern that cannot run is marked', async () => {
     const { panel } = await panelOnStore(launch);
     await openEntity(panel, 'Book');
-    await panel.fill(labelled('Filter'), 'reviews.@avg.stars >= 4 AND copies < reviews.@count\n');
+    await panel.enter(labelled('Filter'), 'reviews.@avg.stars >= 4 AND copies < reviews.@count');
     expect(await panel.texts(cells('title'))).toEqual(['Frankenstein']);
-    await panel.fill(labelled('Filter'), 'title MATCHES "(?!The).*"\n');
+    await panel.enter(labelled('Filter'), 'title MATCHES "(?!The).*"');
     await panel.waitFor('.notice', 'looking ahead');
     expect(await panel.text('.filter-fault mark')).toBe('"(?!The).*"');
   });

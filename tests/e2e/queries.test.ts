@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { proxyTo } from '../support/proxy.ts';
-import { forThisTest, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { sampleDemo, sampleServer, swiftPrefix } from '../support/servers.ts';
 import { panelOnStore } from './on-store.ts';
 import {
   cellAt,
@@ -18,12 +18,12 @@ const [SEARCH, FILTER, FILTERS] = [labelled('Search records'), labelled('Filter'
 
 describeLogic('the filter bar', (launch) => {
   test.skipIf(!swiftPrefix)('runs predicate text in the app, and marks the place of a fault', async () => {
-    const [app, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
+    const [app, browser] = await Promise.all([sampleDemo(), launch()]);
     const panel = await connectedPanel(browser, app.line);
     await panel.fill(FILTER, 'price > 13 and author.name contains[cd] “le guin”\n');
     expect(await panel.texts(cells('title'))).toEqual(['A Wizard of Earthsea', 'The Lathe of Heaven']);
     expect(await panel.text('.status-bar .total')).toBe('2 of 20 records');
-    await panel.fill(FILTER, 'copies > 1 AND soundex(title) == "x"\n');
+    await panel.enter(FILTER, 'copies > 1 AND soundex(title) == "x"');
     await panel.waitFor('.notice', 'soundex is not supported');
     expect(await panel.text('.filter-fault mark')).toBe('soundex');
   });
@@ -45,7 +45,7 @@ describeInChromium('queries', (launch) => {
   });
 
   test('a slow reply that arrives after a newer one does not replace it', async () => {
-    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
+    const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const [asked, released, answered] = [1, 2, 3].map(() => Promise.withResolvers());
     const proxy = await proxyTo(server, async (url, forward) => {
       if (url.searchParams.get('search') !== 'solaris') return forward();
@@ -87,7 +87,7 @@ describeInChromium('queries', (launch) => {
     await panel.waitFor('.toast', 'Copied');
     expect(await panel.pasted()).toContain('argumentArray: ["int64", Int64(9007199254740993)]');
     await chooseFromMenu(panel, FILTERS, 'Save this filter');
-    await panel.fill(labelled('Filter name'), 'Beyond doubles\n');
+    await panel.enter(labelled('Filter name'), 'Beyond doubles');
     await panel.fill(FILTER, 'bool == NO\n');
     expect(await panel.texts(cells('name'))).toEqual(['lowest']);
     await chooseFromMenu(panel, FILTERS, 'Clear filter');

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { storeWithItems, wideStore } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { alterStore, entity } from '../support/store-client.ts';
@@ -35,27 +35,6 @@ describeInBrowsers('a million rows', (launch) => {
         deltaY,
       );
     await expect.poll(async () => Math.abs(before - (await topOfRow()) - 63)).toBeLessThan(2);
-  });
-
-  test('are back at the same place after a link has led away', async () => {
-    const { panel } = await panelOnStore(launch, storeWithItems(1_000_000));
-    await openEntity(panel, 'Item');
-    await panel.fill(labelled('Go to row'), '777,777\n');
-    const row = `[aria-selected="true"]${cellAt(777_777, 'title')}`;
-    await panel.click(`${cellAt(777_777, 'feed')} .link`);
-    await panel.waitFor(detailValue('name'), 'News');
-    await panel.click('[data-relationship="items"] h4 .link');
-    await panel.waitFor(cellAt(1, 'title'), 'Item 1');
-    await panel.fill(labelled('Filter'), 'title == "Item 5"\n');
-    expect(await panel.text('.total')).toBe('1 of 1,000,000 records');
-
-    await panel.click(labelled('Back'));
-    await panel.click(labelled('Back'));
-    await panel.waitFor(row, 'Item 777777');
-    expect(await panel.evaluate(isInView, row)).toBe(true);
-    await panel.click(labelled('Back'));
-    expect(await panel.texts(`.detail, ${row}`)).toEqual(['Item 777777']);
-    expect(await panel.evaluate(isInView, row)).toBe(true);
   });
 });
 
@@ -128,5 +107,28 @@ describeInChromium('scrolling', (launch) => {
     await panel.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
     await panel.press('End');
     await panel.waitFor('#cursor-cell', 'far right');
+  });
+});
+
+describeLogic('a million rows', (launch) => {
+  test('are back at the same place after a link has led away', async () => {
+    const { panel } = await panelOnStore(launch, storeWithItems(1_000_000));
+    await openEntity(panel, 'Item');
+    await panel.fill(labelled('Go to row'), '777,777\n');
+    const row = `[aria-selected="true"]${cellAt(777_777, 'title')}`;
+    await panel.click(`${cellAt(777_777, 'feed')} .link`);
+    await panel.waitFor(detailValue('name'), 'News');
+    await panel.click('[data-relationship="items"] h4 .link');
+    await panel.waitFor(cellAt(1, 'title'), 'Item 1');
+    await panel.enter(labelled('Filter'), 'title == "Item 5"');
+    expect(await panel.text('.total')).toBe('1 of 1,000,000 records');
+
+    await panel.click(labelled('Back'));
+    await panel.click(labelled('Back'));
+    await panel.waitFor(row, 'Item 777777');
+    expect(await panel.evaluate(isInView, row)).toBe(true);
+    await panel.click(labelled('Back'));
+    expect(await panel.texts(`.detail, ${row}`)).toEqual(['Item 777777']);
+    expect(await panel.evaluate(isInView, row)).toBe(true);
   });
 });

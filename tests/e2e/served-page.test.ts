@@ -2,11 +2,12 @@ import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { CLI, DAMAGED_STORE, ROOT, SAMPLE_STORE } from '../../scripts/paths.ts';
-import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import {
   forThisTest,
+  sampleServer,
   scratchFolder,
   scratchStore,
   start,
@@ -72,6 +73,48 @@ describeInBrowsers('the served page at a plain http address', (launch) => {
     },
   );
 
+  test.skipIf(!swiftPrefix)('opens a view after the app has gone, and says why a worker cannot start', async () => {
+    const [app, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
+    const page = await plainTab(browser, app.url);
+    await untilViewsAreFetched(page);
+    expect((await page.evaluate(fetchedFiles)).filter((name) => /worker|wasm/.test(name))).toEqual([]);
+    await app.stop();
+    await showView(page, 'Health');
+    await page.waitFor('.invitation button', 'Check now');
+    await page.drop([DAMAGED_STORE]);
+    await page.waitFor('.failed-load', 'did not answer');
+  });
+});
+
+describeInBrowsers('the served page', (launch) => {
+  test('opens the entity and record that its link names, styled under its policy', async () => {
+    const [server, browser] = await Promise.all([sampleServer(), launch()]);
+    const [{ id }] = (await server.client.records('Specimen')).rows;
+    const page = await browser.openPage(`${server.url}/lab?ctx=Library&entity=Specimen&id=${encodeURIComponent(id)}`);
+    await expect.poll(() => page.text(detailValue('int64'))).toBe('9007199254740993');
+    await page.waitFor('.grid', 'punctuation');
+    expect(await page.evaluate(() => getComputedStyle(document.body).fontSize)).toBe('12px');
+  });
+
+  test.skipIf(!swiftPrefix)('takes the code from the printed URL, and leaves it nowhere', async () => {
+    const [app, browser] = await Promise.all([forThisTest(startDemo(['--auth', 'always'])), launch()]);
+    const page = await browser.openPage(`${app.url}/#token=${app.token}`);
+    await page.waitFor('.grid', 'Solaris');
+    expect(await page.evaluate(() => location.href)).not.toContain(app.token);
+    await page.click(labelled('Refresh'));
+    await page.click('[data-entity="Tag"]');
+    await page.waitFor('.grid', 'gothic');
+    expect(await page.evaluate(leftInBrowser)).toContain('device:');
+    expect(await page.evaluate(leftInBrowser)).not.toContain(app.token);
+
+    const second = await browser.openPage(app.url);
+    await second.enter(labelled('Pairing code'), app.token);
+    await second.waitFor('.grid');
+    expect(await second.evaluate(leftInBrowser)).not.toContain(app.token);
+  });
+});
+
+describeLogic('the served page', (launch) => {
   test('takes a snapshot, compares and checks a served file, and opens the zip that it downloads', async () => {
     const path = scratchStore();
     const [server, browser] = await Promise.all([forThisTest(startServe(path)), launch()]);
@@ -85,18 +128,6 @@ describeInBrowsers('the served page at a plain http address', (launch) => {
     await page.drop([writeScratchFile('Store.zip', await downloadedZip(browser))]);
     await page.waitFor(labelled('Close store'));
     await page.waitFor(SETTLED_GRID, 'new');
-  });
-
-  test.skipIf(!swiftPrefix)('opens a view after the app has gone, and says why a worker cannot start', async () => {
-    const [app, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
-    const page = await plainTab(browser, app.url);
-    await untilViewsAreFetched(page);
-    expect((await page.evaluate(fetchedFiles)).filter((name) => /worker|wasm/.test(name))).toEqual([]);
-    await app.stop();
-    await showView(page, 'Health');
-    await page.waitFor('.invitation button', 'Check now');
-    await page.drop([DAMAGED_STORE]);
-    await page.waitFor('.failed-load', 'did not answer');
   });
 
   test('asks for a reload once its server has another build, and works after that', async () => {
@@ -117,17 +148,6 @@ describeInBrowsers('the served page at a plain http address', (launch) => {
     await page.waitFor(SETTLED_GRID);
     await openDroppedStore(page);
   });
-});
-
-describeInBrowsers('the served page', (launch) => {
-  test('opens the entity and record that its link names, styled under its policy', async () => {
-    const [server, browser] = await Promise.all([forThisTest(startServe()), launch()]);
-    const [{ id }] = (await server.client.records('Specimen')).rows;
-    const page = await browser.openPage(`${server.url}/lab?ctx=Library&entity=Specimen&id=${encodeURIComponent(id)}`);
-    await expect.poll(() => page.text(detailValue('int64'))).toBe('9007199254740993');
-    await page.waitFor('.grid', 'punctuation');
-    expect(await page.evaluate(() => getComputedStyle(document.body).fontSize)).toBe('12px');
-  });
 
   test.skipIf(!swiftPrefix)('undoes a delete, and its address names the record by its new id', async () => {
     const [app, browser] = await Promise.all([forThisTest(startDemo(['--write'])), launch()]);
@@ -138,23 +158,6 @@ describeInBrowsers('the served page', (launch) => {
     await page.click(`${labelled('Undo the deletion of Tag p1')}:enabled`);
     await page.waitFor(detailValue('name'), summary);
     expect(await page.evaluate(() => new URLSearchParams(location.search).get('id'))).toBe(id.replace(/p1$/, 'p8'));
-  });
-
-  test.skipIf(!swiftPrefix)('takes the code from the printed URL, and leaves it nowhere', async () => {
-    const [app, browser] = await Promise.all([forThisTest(startDemo(['--auth', 'always'])), launch()]);
-    const page = await browser.openPage(`${app.url}/#token=${app.token}`);
-    await page.waitFor('.grid', 'Solaris');
-    expect(await page.evaluate(() => location.href)).not.toContain(app.token);
-    await page.click(labelled('Refresh'));
-    await page.click('[data-entity="Tag"]');
-    await page.waitFor('.grid', 'gothic');
-    expect(await page.evaluate(leftInBrowser)).toContain('device:');
-    expect(await page.evaluate(leftInBrowser)).not.toContain(app.token);
-
-    const second = await browser.openPage(app.url);
-    await second.fill(labelled('Pairing code'), `${app.token}\n`);
-    await second.waitFor('.grid');
-    expect(await second.evaluate(leftInBrowser)).not.toContain(app.token);
   });
 
   test.skipIf(!swiftPrefix)('takes a code that it finds in storage out of there', async () => {

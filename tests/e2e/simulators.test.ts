@@ -88,7 +88,7 @@ describeLogic('the page of open', (launch) => {
     await page.waitFor(SETTLED_GRID + labelled('Tag records'));
 
     const second = await browser.openPage(`${server.url}/apps/timer?entity=Author`);
-    await second.fill(labelled('Pairing code'), `${server.token}\n`);
+    await second.enter(labelled('Pairing code'), server.token);
     await second.waitFor(SETTLED_GRID + labelled('Author records'));
     expect(await appInUrl(second)).toBe(appId('PHONE', 'org.example.timer'));
     expect([await tagCount(page), await tagCount(second)]).toEqual(['Tag7', 'Tag8']);

@@ -59,19 +59,6 @@ describeInBrowsers('SQL', (launch) => {
     await panel.waitFor('.detail dd', 'Solaris');
   });
 
-  test.skipIf(!swiftPrefix)('answers from a copy of a running app, and takes a new one after a save', async () => {
-    const { app, panel } = await panelOnApp(launch);
-    await expectReviewsPerAuthorPerYear(panel);
-    await panel.waitFor('.saved-only', 'saved data only');
-
-    await app.act('insert', { entity: 'Tag', attrs: { name: 'new' } });
-    await run(panel, "SELECT count(*) AS n FROM Tag WHERE name = 'new'");
-    await panel.waitFor(cellAt(1, 'n'), '0');
-    await app.act('save');
-    await panel.click('.saved-only button', 'Run on a new copy');
-    await panel.waitFor(cellAt(1, 'n'), '1');
-  });
-
   test('highlights, completes and marks a fault under the served page’s policy', async () => {
     const [{ url }, browser] = await Promise.all([sampleServer(), launch()]);
     const page = await browser.openPage(url);
@@ -94,6 +81,19 @@ describeInBrowsers('SQL', (launch) => {
 });
 
 describeLogic('SQL', (launch) => {
+  test.skipIf(!swiftPrefix)('answers from a copy of a running app, and takes a new one after a save', async () => {
+    const { app, panel } = await panelOnApp(launch);
+    await expectReviewsPerAuthorPerYear(panel);
+    await panel.waitFor('.saved-only', 'saved data only');
+
+    await app.act('insert', { entity: 'Tag', attrs: { name: 'new' } });
+    await run(panel, "SELECT count(*) AS n FROM Tag WHERE name = 'new'");
+    await panel.waitFor(cellAt(1, 'n'), '0');
+    await app.act('save');
+    await panel.click('.saved-only button', 'Run on a new copy');
+    await panel.waitFor(cellAt(1, 'n'), '1');
+  });
+
   test('starts from a table’s filter, and exports and saves the statement', async () => {
     const { browser, panel } = await panelOnStore(launch);
     await openEntity(panel, 'Book');

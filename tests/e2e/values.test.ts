@@ -32,7 +32,7 @@ describeInChromium('cells', (launch) => {
   });
 
   test('show dates in UTC or local time, always with the zone', async () => {
-    const { panel } = await panelOnStore(launch, undefined, { timeZone: 'America/New_York' });
+    const { panel } = await panelOnStore(launch);
     await openEntity(panel, 'Specimen');
     const named = ['0000-12-30 00:00:00.000 UTC (distantPast)', '4001-01-01 00:00:00.000 UTC (distantFuture)'];
     const dates = async () => (await panel.texts(cells('date'))).slice(0, 3);

@@ -66,7 +66,7 @@ describeInBrowsers('the content viewer', (launch) => {
     const server = await forThisTest(
       startServe(storeWithFiles(Object.fromEntries(Object.entries(kinds).map(([name, [bytes]]) => [name, bytes])))),
     );
-    await panel.fill(ADDRESS, `${server.url}\n`);
+    await panel.enter(ADDRESS, server.url);
     await openRecord(panel, 'File', 'png');
     await panel.click(labelled('View data'));
     for (const [at, [name, [, kind, shown]]] of Object.entries(kinds).entries()) {

@@ -3,7 +3,7 @@ import { LIBRARY } from '../../scripts/sample/dataset.ts';
 import { writeStore } from '../../scripts/sample/write-store.ts';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { proxyTo } from '../support/proxy.ts';
-import { forThisTest, scratchStore, startDemo, startServe, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, sampleDemo, scratchStore, startServe, swiftPrefix } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
 import { panelOnStore } from './on-store.ts';
 import {
@@ -92,14 +92,14 @@ describeInChromium('the workspace', (launch) => {
     await server.stop();
     await forThisTest(startServe(undefined, server.port));
     await reopened.click(labelled('Disconnect'));
-    await reopened.fill(ADDRESS, `${server.url}\n`);
+    await reopened.enter(ADDRESS, server.url);
     await openEntity(reopened, 'Review');
     expect(await reopened.texts(HEADERS)).toContain('text');
     expect(await reopened.read('.entities', 'offsetWidth')).toBe(189);
   });
 
   test.skipIf(!swiftPrefix)('a context with an ampersand in its name works, and is remembered', async () => {
-    const [app, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
+    const [app, browser] = await Promise.all([sampleDemo(), launch()]);
     const proxy = await proxyTo(app, (_, forward) => forward());
     const panel = await connectedPanel(browser, proxy.url);
     await panel.choose(labelled('Context'), 'Main Store & Sync');
@@ -147,7 +147,7 @@ describeLogic('a page’s URL', (launch) => {
       launch(),
     ]);
     const page = await browser.openPage(server.url);
-    await page.fill(labelled('Filter'), 'author.name == "Stanisław Lem"\n');
+    await page.enter(labelled('Filter'), 'author.name == "Stanisław Lem"');
     await page.waitFor('.status-bar', '2 of 20');
     await page.click(header('title'));
     await page.click(header('title'));

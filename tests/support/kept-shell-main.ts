@@ -3,11 +3,13 @@ import { fstatSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 import { CLI } from '../../scripts/paths.ts';
 
 const FOLDER = dirname(CLI);
 const ENTRY = join(FOLDER, 'command.js');
 const exit = process.exit.bind(process);
+const FIRST_FLAGS = cachedDataVersionTag();
 
 function isOpenFile(descriptor) {
   try {
@@ -60,7 +62,9 @@ process.on('message', async ({ args, env }) => {
   await nextTurn();
   // The pipes are this process's own.
   const isBusy = process.getActiveResourcesInfo().some((kind) => kind !== 'PipeWrap');
-  const isSpent = hasThread || isBusy || countOpenFiles() > openFiles;
+  // Under other flags than it started with, V8 refuses all cached code. Most commands that change any change only this.
+  setFlagsFromString('--semi-space-growth-factor=2');
+  const isSpent = cachedDataVersionTag() !== FIRST_FLAGS || hasThread || isBusy || countOpenFiles() > openFiles;
   process.channel.ref();
   process.send({ ...result, isSpent }, () => isSpent && exit());
 });

@@ -23,14 +23,36 @@ export const OFFLINE_FLAGS = [
 
 const FLAGS = ['--screen-info={1600x1200}', '--disable-gpu', ...OFFLINE_FLAGS, ...(isRoot ? ['--no-sandbox'] : [])];
 
+/** A page that lives for a second or two ends before optimising its code has paid off. */
+const WITHOUT_OPTIMISING = '--js-flags=--max-opt=1 --no-wasm-tier-up --no-wasm-dynamic-tiering';
+
+/** Runs in the page. Input is aimed by what was last painted, so a scroll must reach the screen first. */
+async function middleOnScreen(selector) {
+  const element = document.querySelector(selector);
+  const place = () => JSON.stringify(element.getBoundingClientRect());
+  let last = place();
+  element.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  for (let framesLeft = 1; framesLeft > 0; framesLeft--) {
+    await new Promise(requestAnimationFrame);
+    if (place() !== last) [last, framesLeft] = [place(), 3];
+  }
+  const { clientWidth, clientHeight } = document.documentElement;
+  for (const { left, top, right, bottom } of element.getClientRects()) {
+    const x = (Math.max(left, 0) + Math.min(right, clientWidth)) / 2;
+    const y = (Math.max(top, 0) + Math.min(bottom, clientHeight)) / 2;
+    if (element.contains(document.elementFromPoint(x, y))) return { x, y };
+  }
+  throw new Error(`This is hidden or covered: ${element.cloneNode().outerHTML}`);
+}
+
 function surfaceOf(frame, page) {
-  /** Input is aimed by what was last painted, so a scroll must reach the screen first. */
-  async function inView(selector) {
-    await frame.$eval(selector, async (element) => {
-      element.scrollIntoView({ block: 'nearest', inline: 'nearest' });
-      for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
-    });
-    return frame.$(selector);
+  const holder = frame.frameElement();
+
+  /** Puppeteer's own way takes dozens of messages for a panel, and does not notice there that something covers it. */
+  async function pointOf(selector) {
+    const { x, y } = await frame.evaluate(middleOnScreen, selector);
+    const corner = await (await holder)?.evaluate((iframe) => iframe.getBoundingClientRect().toJSON());
+    return { x: x + (corner?.x ?? 0), y: y + (corner?.y ?? 0) };
   }
 
   async function holding(keys, action) {
@@ -43,8 +65,14 @@ function surfaceOf(frame, page) {
   return createSurface({
     evaluate: (fn, ...args) => frame.evaluate(fn, ...args),
     click: (selector, { hold = [], button = 'left', count = 1 } = {}) =>
-      holding(hold, async () => (await inView(selector)).click({ button, count })),
-    type: (selector, text) => frame.type(selector, text),
+      holding(hold, async () => {
+        const { x, y } = await pointOf(selector);
+        await page.mouse.click(x, y, { button, count });
+      }),
+    async type(selector, text) {
+      await frame.evaluate((css) => document.querySelector(css).focus(), selector);
+      await page.keyboard.type(text);
+    },
     press: (...keys) =>
       holding(keys.slice(0, -1), () =>
         page.keyboard.press(keys.at(-1), keys.join() === 'Control,v' ? { commands: ['Paste'] } : {}),
@@ -52,7 +80,7 @@ function surfaceOf(frame, page) {
     upload: async (selector, path) => (await frame.$(selector)).uploadFile(path),
     /** As from Finder: the browser itself makes the files of the paths. */
     async drop(files) {
-      const { x, y } = await (await inView('main')).clickablePoint();
+      const { x, y } = await pointOf('body');
       const session = await page.createCDPSession();
       for (const type of ['dragEnter', 'dragOver', 'drop'])
         await session.send('Input.dispatchDragEvent', {
@@ -64,7 +92,7 @@ function surfaceOf(frame, page) {
       await session.detach();
     },
     async drag(selector, dx, dy) {
-      const { x, y } = await (await inView(selector)).clickablePoint();
+      const { x, y } = await pointOf(selector);
       await page.mouse.move(x, y);
       await page.mouse.down();
       await page.mouse.move(x + dx, y + dy, { steps: 4 });
@@ -99,7 +127,7 @@ export async function showPanel(devtools, extensionId) {
   return eventually(() => devtools.frames().find((frame) => frame.url().endsWith('/panel.html')));
 }
 
-export async function launchChromium(profile, { theme = 'default', timeZone = 'UTC' } = {}) {
+export async function launchChromium(profile, { theme = 'default', timeZone = 'UTC', isBrief = false } = {}) {
   const preferences = { currentDockState: '"undocked"', 'ui-theme': JSON.stringify(theme) };
   mkdirSync(join(profile, 'Default'), { recursive: true });
   writeFileSync(
@@ -118,7 +146,7 @@ export async function launchChromium(profile, { theme = 'default', timeZone = 'U
     issuesEnabled: false,
     downloadBehavior: { policy: 'allow', downloadPath: downloads },
     env: { ...process.env, TZ: timeZone },
-    args: FLAGS,
+    args: [...FLAGS, ...(isBrief ? [WITHOUT_OPTIMISING] : [])],
   });
   const extension = await browser.installExtension(extensionFolder('chrome'));
   const inspected = await browser.newPage();
@@ -156,7 +184,8 @@ export async function launchChromium(profile, { theme = 'default', timeZone = 'U
     /** Installs another extension, and opens one of its pages. */
     async openOtherExtension(folder, file) {
       const { id } = await browser.installExtension(folder);
-      return this.openPage(`chrome-extension://${id}/${file}`);
+      const page = await this.openPage(`chrome-extension://${id}/${file}`);
+      return { ...page, uninstall: () => browser.uninstallExtension(id) };
     },
 
     async openPage(url) {

@@ -51,6 +51,8 @@ async function launchOnNewProfile(name, options?) {
 
 // Starting a browser and its DevTools takes longer than most tests, so they share one of each kind.
 const shared = new Map();
+/** In UTC, a date that is shown in the wrong zone would look right. */
+const SHARED_OPTIONS = { timeZone: 'America/New_York', isBrief: !isRelease };
 
 const RESET_TIMEOUT_MS = 30_000;
 
@@ -65,7 +67,7 @@ async function isResetInTime(browser) {
 }
 
 async function borrow(name) {
-  const browser = shared.get(name) ?? (await launchOnNewProfile(name));
+  const browser = shared.get(name) ?? (await launchOnNewProfile(name, SHARED_OPTIONS));
   shared.set(name, browser);
   onTestFinished(async ({ task }) => {
     if (task.result.state !== 'fail' && (await isResetInTime(browser))) return;

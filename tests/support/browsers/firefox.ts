@@ -21,6 +21,10 @@ const PREFERENCES = {
   'devtools.toolbox.footer.height': 560,
   'browser.download.folderList': 2,
   'browser.download.alwaysOpenPanel': false,
+  // No test uses the page of a new tab, or a spare process.
+  'browser.newtabpage.enabled': false,
+  'browser.newtab.preload': false,
+  'dom.ipc.processPrelaunch.enabled': false,
 };
 
 const KEYS = {
@@ -157,9 +161,8 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
     /** Installs another extension, and opens one of its pages. */
     async openOtherExtension(folder, file) {
       const { value: id } = await send('Addon:Install', { path: folder, temporary: true });
-      return this.openPage(
-        await inWindow('return WebExtensionPolicy.getByID(arguments[0]).getURL(arguments[1])', id, file),
-      );
+      const url = await inWindow('return WebExtensionPolicy.getByID(arguments[0]).getURL(arguments[1])', id, file);
+      return { ...(await this.openPage(url)), uninstall: () => send('Addon:Uninstall', { id }) };
     },
 
     async openPage(url) {
