@@ -8,7 +8,8 @@ import { startMcp } from '../support/mcp.ts';
 import { forThisTest, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
 import { startShell } from '../support/shell.ts';
 import { ADD_TAG, openAsApp } from '../support/store-client.ts';
-import { bareMachine, installedRepository, NPM, run } from './machine.ts';
+import { expectTarballInstalls } from './installing.ts';
+import { bareMachine, NPM, run } from './machine.ts';
 
 const MANUAL = readFileSync(join(ROOT, 'docs/scripting.md'), 'utf8');
 const [FIRST_SCRIPT] = MANUAL.match(/(?<=```js\n)[^`]*(`[^`\n]*`[^`]*)*(?=```)/);
@@ -54,17 +55,16 @@ await Promise.all([createClient({ url }), store].map(async (client) => {
 }));
 store.close();`;
 
-function projectWithPackage(env) {
+function projectWith(tarball, env) {
   const project = writeFiles(scratchFolder(), { 'package.json': '{"type": "module"}' });
-  run(installedRepository(), env, 'npm', 'pack', '--ignore-scripts=false', '--pack-destination', project);
-  run(project, env, 'sh', '-c', 'npm install --ignore-scripts ./coredata-browser-*.tgz');
+  run(project, env, 'npm', 'install', '--ignore-scripts', tarball);
   return project;
 }
 
-test('a project on Node 20 imports the package, runs it and checks its types', async () => {
+test('on Node 20 the documented command installs a tarball, and a project imports it, runs it and checks its types', async () => {
   const env = bareMachine(NPM[11]);
   const node = join(env.PATH, 'node');
-  const project = writeFiles(projectWithPackage(env), {
+  const project = writeFiles(projectWith(await expectTarballInstalls(env), env), {
     'first.js': FIRST_SCRIPT,
     'events.js': EVENTS_AND_ERRORS,
     'typed.ts': USE_OF_EVERYTHING,

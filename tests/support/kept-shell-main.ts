@@ -6,8 +6,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 import { CLI } from '../../scripts/paths.ts';
 
-const FOLDER = dirname(CLI);
-const ENTRY = join(FOLDER, 'command.js');
+const ENTRY = join(dirname(CLI), 'command.js');
 const exit = process.exit.bind(process);
 const FIRST_FLAGS = cachedDataVersionTag();
 
@@ -39,8 +38,8 @@ function runToEnd(args, env) {
   for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
   Object.assign(process.env, env);
   const require = createRequire(ENTRY);
-  // Each module is evaluated anew, so that no command sees another's state.
-  for (const path of Object.keys(require.cache)) if (path.startsWith(FOLDER)) delete require.cache[path];
+  // The other modules stay loaded, as they do between the calls of `mcp`.
+  delete require.cache[ENTRY];
   return new Promise((resolve) => {
     Object.assign(process, { argv: [process.execPath, ENTRY, ...args], exitCode: undefined, exit: resolve });
     process.once('beforeExit', resolve);

@@ -10,8 +10,11 @@ const MAX_RESULT_BYTES = 25_000;
 export async function startMcp(args = [], env = {}, command = [process.execPath, CLI]) {
   const client = new Client({ name: 'test', version: '1' });
   const [executable, ...before] = command;
+  // The SDK passes on hardly any variables by itself.
+  const { CDB_HOME, NODE_COMPILE_CACHE } = process.env;
+  const ours = { CDB_HOME, NODE_COMPILE_CACHE, ...env };
   await client.connect(
-    new StdioClientTransport({ command: executable, args: [...before, 'mcp', ...args], env, stderr: 'ignore' }),
+    new StdioClientTransport({ command: executable, args: [...before, 'mcp', ...args], env: ours, stderr: 'ignore' }),
   );
   onTestFinished(() => client.close());
 

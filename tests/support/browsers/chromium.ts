@@ -32,7 +32,7 @@ async function middleOnScreen(selector) {
   const place = () => JSON.stringify(element.getBoundingClientRect());
   let last = place();
   element.scrollIntoView({ block: 'nearest', inline: 'nearest' });
-  for (let framesLeft = 1; framesLeft > 0; framesLeft--) {
+  for (let framesLeft = 2; framesLeft > 0; framesLeft--) {
     await new Promise(requestAnimationFrame);
     if (place() !== last) [last, framesLeft] = [place(), 3];
   }
