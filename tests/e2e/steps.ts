@@ -32,7 +32,11 @@ export async function openRecord(panel, entity, text) {
   await panel.waitFor('.detail dd', text);
 }
 
-export const showView = (panel, title) => panel.click('.tab-strip .text-button', title);
+/** A view takes dropped files only once its code has come. */
+export async function showView(panel, title) {
+  await panel.click('.tab-strip .text-button', title);
+  await panel.waitFor('main:not(:has(template[data-freshness]))');
+}
 
 export async function chooseFromMenu(panel, button, item) {
   await panel.click(labelled(button));

@@ -5,19 +5,18 @@ import { columnsOf, keysOf } from '../../lib/values/table/column.ts';
 import { csvChunks, csvFromPages, textOf } from '../support/csv.ts';
 import { jsonBothWays } from '../support/json-rows.ts';
 import { startMcp } from '../support/mcp.ts';
-import { copyOf, REAL_STORES } from '../support/real-stores.ts';
-import { clientForStore } from '../support/store-client.ts';
+import { clientForCopyOf, copyOf, REAL_STORES } from '../support/real-stores.ts';
 
 describe.skipIf(REAL_STORES.length === 0)('on stores written by Apple’s frameworks', () => {
   test.each(REAL_STORES)('the CSV route gives what the panel exports from $name', async (entry) => {
-    const client = clientForStore(copyOf(entry).path);
+    const client = clientForCopyOf(entry);
     for (const { name } of await client.entities({ abstract: true })) {
       expect(textOf(await csvChunks(client, name)), name).toBe(await csvFromPages(client, name));
     }
   });
 
   test.each(REAL_STORES)('the JSON route gives the rows that pages of $name have', async (entry) => {
-    const client = clientForStore(copyOf(entry).path);
+    const client = clientForCopyOf(entry);
     for (const { name } of await client.entities({ abstract: true })) {
       const { fromChunks, fromPages } = await jsonBothWays(client, name);
       expect(fromChunks, name).toBe(fromPages);
@@ -27,7 +26,7 @@ describe.skipIf(REAL_STORES.length === 0)('on stores written by Apple’s framew
   test.each(REAL_STORES)(
     'in $name, each key’s commonest value is found by a filter, and by a search if it is text',
     async (entry) => {
-      const client = clientForStore(copyOf(entry).path);
+      const client = clientForCopyOf(entry);
       for (const entity of (await client.entities()).filter(({ count }) => count > 0)) {
         const columns = columnsOf(entity, { hasSubentities: false, canLink: true }).filter(
           (column) => !(column.attribute ?? column.relationship)?.problem && !column.attribute?.transient,
@@ -49,7 +48,7 @@ describe.skipIf(REAL_STORES.length === 0)('on stores written by Apple’s framew
   const large = REAL_STORES.filter(({ name }) => ['photos-13', 'spezi'].includes(name));
   test.each(large)('mcp reaches every entity and row of $name in bounded replies', async (entry) => {
     const { path } = copyOf(entry);
-    const client = clientForStore(path);
+    const client = clientForCopyOf(entry);
     const model = await client.entities({ abstract: true });
     const { call, callAll } = await startMcp([path]);
     const listed = (await callAll('model', {})).flatMap(({ entities }) => entities);

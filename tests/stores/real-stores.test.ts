@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { parseJson } from '../../lib/protocol/json.ts';
 import { parseObjectId } from '../../lib/protocol/object-id.ts';
 import { REAL_STORES_FOLDER } from '../../scripts/paths.ts';
-import { copyOf, REAL_STORES } from '../support/real-stores.ts';
+import { clientForCopyOf, copyOf, REAL_STORES } from '../support/real-stores.ts';
 import { forThisTest, startServe } from '../support/servers.ts';
 import { alterStore, clientForStore } from '../support/store-client.ts';
 
@@ -25,44 +25,54 @@ async function allRows(read) {
   return rows;
 }
 
+async function expectValues(client, expected) {
+  const entities = await client.entities({ abstract: true });
+  expect(Object.fromEntries(entities.map(({ name, count, abstract }) => [name, { count, abstract }]))).toEqual(
+    expected.entities,
+  );
+
+  for (const fact of expected.facts) {
+    const id = `x-coredata://${expected.storeUUID}/${fact.entity}/p${fact.pk}`;
+    const record = await client.object(id);
+    const schema = entities.find(({ name }) => name === fact.entity);
+    const label = JSON.stringify(fact);
+    expect(record.id, label).toBe(id);
+    if (fact.attribute) {
+      expect(schema.attributes.find(({ name }) => name === fact.attribute).type, label).toBe(fact.type);
+      expect(asExpected(record.attrs[fact.attribute]), label).toEqual(fact.value);
+    } else {
+      const { count, items } = record.relationships.find(({ name }) => name === fact.relationship);
+      const members = await allRows((range) => client.related(id, fact.relationship, range));
+      expect([count ?? items.length, members.length], label).toEqual([fact.count, fact.count]);
+      if (fact.pks)
+        expect(
+          members.map((row) => Number(parseObjectId(row.id).key)),
+          label,
+        ).toEqual(fact.pks);
+    }
+  }
+}
+
 describe.skipIf(REAL_STORES.length === 0)('stores written by Apple’s frameworks', () => {
   const withModelCache = REAL_STORES.filter(({ hasModelCache }) => hasModelCache);
 
-  test.each(withModelCache)('$name gives its expected values', async (entry) => {
+  test.each(REAL_STORES)('$name gives its expected values, keeps its bytes, and gains no side file', async (entry) => {
     const { folder, path } = copyOf(entry);
     const expected = parseJson(readFileSync(join(folder, 'expected.json'), 'utf8'));
-    const { client } = await forThisTest(startServe(path));
-    const entities = await client.entities({ abstract: true });
-    expect(Object.fromEntries(entities.map(({ name, count, abstract }) => [name, { count, abstract }]))).toEqual(
-      expected.entities,
-    );
-
-    for (const fact of expected.facts) {
-      const id = `x-coredata://${expected.storeUUID}/${fact.entity}/p${fact.pk}`;
-      const record = await client.object(id);
-      const schema = entities.find(({ name }) => name === fact.entity);
-      const label = JSON.stringify(fact);
-      expect(record.id, label).toBe(id);
-      if (fact.attribute) {
-        expect(schema.attributes.find(({ name }) => name === fact.attribute).type, label).toBe(fact.type);
-        expect(asExpected(record.attrs[fact.attribute]), label).toEqual(fact.value);
-      } else {
-        const { count, items } = record.relationships.find(({ name }) => name === fact.relationship);
-        const members = await allRows((range) => client.related(id, fact.relationship, range));
-        expect([count ?? items.length, members.length], label).toEqual([fact.count, fact.count]);
-        if (fact.pks)
-          expect(
-            members.map((row) => Number(parseObjectId(row.id).key)),
-            label,
-          ).toEqual(fact.pks);
-      }
+    const { client, stop } = await forThisTest(startServe(path));
+    await (entry.hasModelCache ? expectValues(client, expected) : client.entities());
+    await stop();
+    const original = join(REAL_STORES_FOLDER, entry.name);
+    expect(readdirSync(folder)).toEqual(readdirSync(original));
+    for (const file of readdirSync(folder)) {
+      expect(readFileSync(join(folder, file)).equals(readFileSync(join(original, file))), file).toBe(true);
     }
   });
 
   test.each(withModelCache)(
     '$name maps every property, and each relationship agrees with its inverse',
     async (entry) => {
-      const client = clientForStore(copyOf(entry).path);
+      const client = clientForCopyOf(entry);
       const entities = await client.entities({ abstract: true });
       expect(JSON.stringify(entities)).not.toContain('"problem"');
       const [pairs, mirrored] = [new Set(), new Set()];
@@ -79,18 +89,6 @@ describe.skipIf(REAL_STORES.length === 0)('stores written by Apple’s framework
       expect(pairs).toEqual(mirrored);
     },
   );
-
-  test.each(REAL_STORES)('$name keeps its bytes, and gains no side file', async (entry) => {
-    const { folder, path } = copyOf(entry);
-    const server = await forThisTest(startServe(path));
-    await server.client.entities();
-    await server.stop();
-    const original = join(REAL_STORES_FOLDER, entry.name);
-    expect(readdirSync(folder)).toEqual(readdirSync(original));
-    for (const file of readdirSync(folder)) {
-      expect(readFileSync(join(folder, file)).equals(readFileSync(join(original, file))), file).toBe(true);
-    }
-  });
 
   test.each(REAL_STORES)('$name shows its counts and relationships with no model cache', async (entry) => {
     const { folder, path } = copyOf(entry);

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { DatabaseSync } from '@photostructure/sqlite';
 import * as fc from 'fast-check';
-import { deflateSync, inflateSync } from 'fflate';
 import { expect } from 'vitest';
 import { createClient } from '../../lib/client/client.ts';
 import { loadSqlite } from '../../lib/hosts/worker/wasm-database.ts';
@@ -84,10 +84,10 @@ export async function checkMutatedStores(path, { seed, numRuns }) {
 /** Changes bytes of the archived model, inside its compression. Gives how many of them were still decoded. */
 export async function checkMutatedModels(path, { seed, numRuns }) {
   const database = new DatabaseSync(path);
-  const mutated = mutatorOf(inflateSync(database.prepare('SELECT Z_CONTENT FROM Z_MODELCACHE').get().Z_CONTENT));
+  const mutated = mutatorOf(inflateRawSync(database.prepare('SELECT Z_CONTENT FROM Z_MODELCACHE').get().Z_CONTENT));
   let decoded = 0;
   const property = fc.asyncProperty(edits(6), async (changes) => {
-    database.prepare('UPDATE Z_MODELCACHE SET Z_CONTENT = ?').run(deflateSync(mutated(changes), { level: 1 }));
+    database.prepare('UPDATE Z_MODELCACHE SET Z_CONTENT = ?').run(deflateRawSync(mutated(changes), { level: 1 }));
     const client = clientForStore(path);
     expect(await browse(client)).toBe(true);
     decoded += Number(!(await client.entities({ abstract: true }))[0].inferred);

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { REAL_STORES_FOLDER } from '../../scripts/paths.ts';
 import { scratchFolder } from './servers.ts';
+import { clientForStore } from './store-client.ts';
 
 const manifest = join(REAL_STORES_FOLDER, 'manifest.json');
 
@@ -14,3 +15,6 @@ export function copyOf({ name, store }) {
     writeFileSync(join(folder, file), readFileSync(join(REAL_STORES_FOLDER, name, file)));
   return { folder, path: join(folder, store) };
 }
+
+/** For a test that only reads, and reads much. */
+export const clientForCopyOf = (entry) => clientForStore(copyOf(entry).path, { isUnpacked: true });

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
@@ -73,9 +73,14 @@ export async function forThisTest(starting) {
   return server;
 }
 
+/** Hundreds of tests want a sample of their own, and it is the same every time. */
+let sampleBytes: Buffer | undefined;
+
 export function scratchStore(dataset?, name = 'Test.sqlite') {
   const path = join(scratchFolder(), name);
-  writeStore(path, dataset);
+  if (!dataset && sampleBytes) writeFileSync(path, sampleBytes);
+  else writeStore(path, dataset);
+  if (!dataset) sampleBytes ??= readFileSync(path);
   return path;
 }
 

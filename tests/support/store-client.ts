@@ -9,15 +9,21 @@ import { createWriting } from '../../lib/store/http/write-routes.ts';
 
 const scratch = createScratch();
 
-export function sourceForStore(path, name = 'Test', modelsPath?) {
-  const store = new StoreOnDisk({ name, path, location: path, modelsPath }, scratch);
+function sourceAt(address) {
+  const store = new StoreOnDisk({ name: 'Test', location: address.path, ...address }, scratch);
   onTestFinished(() => store.close());
   return store;
 }
 
-/** The store-file server in this process, behind the typed client. */
-export function clientForStore(path) {
-  const routes = createStoreRoutes([sourceForStore(path)], { app: { id: 'test', name: 'Test', device: 'Store file' } });
+export const sourceForStore = (path, name = 'Test', modelsPath?) => sourceAt({ name, path, modelsPath });
+
+/**
+ * The store-file server in this process, behind the typed client. A store that `isUnpacked` stays open between reads,
+ * as one from a zip does, which saves reading a large schema for each of thousands.
+ */
+export function clientForStore(path, { isUnpacked = false } = {}) {
+  const source = sourceAt({ path, isUnpacked });
+  const routes = createStoreRoutes([source], { app: { id: 'test', name: 'Test', device: 'Store file' } });
   return createClient({ url: 'http://127.0.0.1', fetch: routes.fetch });
 }
 

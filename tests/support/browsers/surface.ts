@@ -1,5 +1,15 @@
 import { eventually } from '../eventually.ts';
 
+/** Runs in the page, for about a second at most. */
+async function repeatBriefly(check) {
+  const deadline = Date.now() + 1000;
+  while (!check()) {
+    if (Date.now() > deadline) return false;
+    await new Promise((resolve) => setTimeout(resolve, 25));
+  }
+  return true;
+}
+
 /**
  * A document that a test works in: the DevTools panel, the popup or a tab.
  * `driver` gives `evaluate(fn, ...args)`, and real input through `click(selector)` and `type(selector, text)`.
@@ -9,9 +19,17 @@ export function createSurface(driver) {
   const glance = (selector) =>
     driver.evaluate((css) => [...document.querySelectorAll(css)].map(({ textContent }) => textContent), selector);
 
+  /** Waits until `check` is true in the page. It is repeated there, since a message to the browser costs far more. */
+  function until(check, ...args) {
+    // A function cannot be an argument, so it goes into the source.
+    const repeat = new Function(`return (${repeatBriefly})(() => (${check})(...${JSON.stringify(args)}))`);
+    // Nothing can be evaluated while the document is being replaced.
+    return eventually(() => driver.evaluate(repeat).catch(() => false));
+  }
+
   /** Waits until the panel awaits no answer: all that it shows is then current, or else marked stale. */
   const settled = () =>
-    eventually(() => driver.evaluate(() => !document.querySelector('[data-freshness="awaited"]'))).catch(async () => {
+    until(() => !document.querySelector('[data-freshness="awaited"]')).catch(async () => {
       throw new Error(`Still awaiting an answer: ${await glance('body')}`);
     });
 
@@ -31,7 +49,7 @@ export function createSurface(driver) {
       const isAboutToChange = element.closest('[data-standing="awaited"] :is(.grid-body, .detail-body)');
       return !isBehindDialog && !isAboutToChange && !element.matches(':disabled');
     };
-    await eventually(() => driver.evaluate(mark, selector, text ?? '', takesInput)).catch(async () => {
+    await until(mark, selector, text ?? '', takesInput).catch(async () => {
       throw new Error(`No ${takesInput ? 'usable ' : ''}${selector} ${text ?? ''} in: ${await glance('body')}`);
     });
     return '[data-test-target]';
@@ -71,12 +89,7 @@ export function createSurface(driver) {
         document.body.dataset.testReloading = '';
         setTimeout(() => location.reload());
       });
-      // Nothing can be evaluated while the document is being replaced.
-      await eventually(() =>
-        driver
-          .evaluate(() => Boolean(document.querySelector('body:not([data-test-reloading]) main')))
-          .catch(() => false),
-      );
+      await until(() => document.querySelector('body:not([data-test-reloading]) main'));
     },
 
     /** What the system's clipboard holds, found by pasting it. */
