@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { largeModel } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
@@ -98,7 +98,9 @@ describeInBrowsers('a diagram of 70 entities', (launch) => {
       .poll(async () => (await panel.texts('.diagram .title')).sort())
       .toEqual(['Entity00', 'Entity01', 'Entity04', 'Entity05', 'Entity06']);
   });
+});
 
+describeLogic('the model diagram', (launch) => {
   test('a long name stays on one line in the record and in the definition', async () => {
     const name = 'lastParticipantNotificationDate';
     const objects = [{ key: 'a', entity: 'Note', attrs: { [name]: 'soon' } }];

@@ -107,6 +107,7 @@ describeLogic('old data', (launch) => {
     await openEntity(panel, 'Tag');
     await panel.waitFor(cells('name'), FIRST_RUN);
     await openRecord(panel, 'Book', FIRST_RUN);
+    await panel.waitFor('[data-entity="Tag"] .count', '8');
 
     await app.stop();
     await panel.waitFor(STALE);

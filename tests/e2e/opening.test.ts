@@ -4,7 +4,7 @@ import { zipSync } from 'fflate';
 import { expect } from 'vitest';
 import { createClient } from '../../lib/client/client.ts';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import {
   appFiles,
   filesWithSideStores,
@@ -92,26 +92,6 @@ describeInBrowsers('a store file', (launch) => {
     await panel.click(labelled('Close store'));
     await panel.waitFor('.open-files');
   });
-
-  test.skipIf(REAL_STORES.length === 0)(
-    'bookmarks shows its ten rows when dropped, warns without its -wal, and takes it later',
-    async () => {
-      const entry = REAL_STORES.find(({ name }) => name === 'bookmarks');
-      const [copy, panel] = [copyOf(entry), await (await launch()).openPanel()];
-      await panel.drop(filesOf(copy, entry));
-      await panel.waitFor('.total', '10 records');
-      expect([(await panel.texts(cells('uuid'))).length, await panel.texts('.notice')]).toEqual([10, []]);
-      await panel.drop([copy.path]);
-      await panel.waitFor('.notice.warning', 'rows may be missing');
-      await panel.waitFor('.total', '0 records');
-      await panel.click(`.notice ${labelled('Dismiss')}`);
-      await expect.poll(() => panel.texts('.notice')).toEqual([]);
-      await panel.drop([`${copy.path}-wal`]);
-      await panel.waitFor('.total', '10 records');
-      await panel.click(labelled('Refresh'));
-      await panel.waitFor('.toast', 'These files were read at');
-    },
-  );
 
   test.each([
     [
@@ -218,4 +198,26 @@ describeInChromium('a store file', (launch) => {
     await openEntity(panel, 'Tag');
     expect(await panel.text('.total')).toBe('7 records');
   });
+});
+
+describeLogic('a store file', (launch) => {
+  test.skipIf(REAL_STORES.length === 0)(
+    'bookmarks shows its ten rows when dropped, warns without its -wal, and takes it later',
+    async () => {
+      const entry = REAL_STORES.find(({ name }) => name === 'bookmarks');
+      const [copy, panel] = [copyOf(entry), await (await launch()).openPanel()];
+      await panel.drop(filesOf(copy, entry));
+      await panel.waitFor('.total', '10 records');
+      expect([(await panel.texts(cells('uuid'))).length, await panel.texts('.notice')]).toEqual([10, []]);
+      await panel.drop([copy.path]);
+      await panel.waitFor('.notice.warning', 'rows may be missing');
+      await panel.waitFor('.total', '0 records');
+      await panel.click(`.notice ${labelled('Dismiss')}`);
+      await expect.poll(() => panel.texts('.notice')).toEqual([]);
+      await panel.drop([`${copy.path}-wal`]);
+      await panel.waitFor('.total', '10 records');
+      await panel.click(labelled('Refresh'));
+      await panel.waitFor('.toast', 'These files were read at');
+    },
+  );
 });
