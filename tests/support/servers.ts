@@ -50,7 +50,12 @@ function forThisWorker(startOne) {
 }
 
 /** Nothing can change the sample through these, so tests share one of each. */
-export const sampleServer = forThisWorker(startServe);
+export const sampleServer = forThisWorker(async () => {
+  const server = await startServe();
+  // The first listener starts a process, and the last one to leave ends it.
+  server.client.events({ onEvent() {} }).catch(() => {});
+  return server;
+});
 export const sampleDemo = forThisWorker(startDemo);
 
 /** Both servers, each on the sample dataset. */

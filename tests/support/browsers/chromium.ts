@@ -23,8 +23,12 @@ export const OFFLINE_FLAGS = [
 
 const FLAGS = ['--screen-info={1600x1200}', '--disable-gpu', ...OFFLINE_FLAGS, ...(isRoot ? ['--no-sandbox'] : [])];
 
-/** A page that lives for a second or two ends before optimising its code has paid off. */
-const WITHOUT_OPTIMISING = '--js-flags=--max-opt=1 --no-wasm-tier-up --no-wasm-dynamic-tiering';
+/** For pages that live for a second or two, and so end before any of this has paid off. */
+const BRIEF_FLAGS = [
+  '--js-flags=--max-opt=1 --no-wasm-tier-up --no-wasm-dynamic-tiering',
+  '--disable-features=RenderDocument,SpareRendererForSitePerProcess',
+  '--disable-field-trial-config',
+];
 
 /** Runs in the page. Input is aimed by what was last painted, so a scroll must reach the screen first. */
 async function middleOnScreen(selector) {
@@ -146,7 +150,7 @@ export async function launchChromium(profile, { theme = 'default', timeZone = 'U
     issuesEnabled: false,
     downloadBehavior: { policy: 'allow', downloadPath: downloads },
     env: { ...process.env, TZ: timeZone },
-    args: [...FLAGS, ...(isBrief ? [WITHOUT_OPTIMISING] : [])],
+    args: [...FLAGS, ...(isBrief ? BRIEF_FLAGS : [])],
   });
   const extension = await browser.installExtension(extensionFolder('chrome'));
   const inspected = await browser.newPage();
