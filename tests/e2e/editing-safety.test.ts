@@ -15,7 +15,8 @@ describeInChromium('an edit under way', (launch) => {
     expect(await panel.read(`.draft ${control('title')}`, 'value')).toBe('Solaris, revised');
 
     link.isDown = true;
-    await pressSave(panel);
+    // By key, since the notice of the lost connection may move the button at any moment.
+    await panel.type('.draft .bar .primary', '\n');
     await panel.waitFor('.draft > .notice');
     await panel.click(labelled('Disconnect'));
     link.isDown = false;

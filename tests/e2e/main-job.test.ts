@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
-import { forThisTest, SERVERS, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, sampleDemo, sampleServer, swiftPrefix } from '../support/servers.ts';
 import { control, save } from './editing-steps.ts';
 import { cellAt, cells, connectedPanel, detailValue, header, labelled, openEntity, openRecord } from './steps.ts';
 
@@ -18,34 +18,39 @@ async function addTagsWithUnsavedChanges({ act, client }) {
   return [...samples, ...kept, 'tag 296 moved', 'tag 196 new'].toSorted();
 }
 
+async function browseAndPin(shared, launch) {
+  const [server, browser] = await Promise.all([shared(), launch()]);
+  const panel = await connectedPanel(browser, server.line);
+  expect(await panel.text('[data-entity="Review"] .count')).toBe('125');
+
+  await openRecord(panel, 'Book', 'Solaris');
+  expect(await panel.texts(cells('title'))).toHaveLength(20);
+  await panel.click('[data-relationship="author"] button', 'Stanisław Lem');
+  expect(await panel.text(detailValue('country'))).toBe('Poland');
+  expect(await panel.texts('[data-relationship="books"] .member .link')).toEqual(['Solaris', 'The Cyberiad']);
+
+  const popup = await browser.openPopup();
+  await popup.waitFor('.device', `Answering · 127.0.0.1:${server.port}`);
+  await popup.click(labelled('Pin'));
+  await popup.waitFor(`${labelled('Pin')}[aria-pressed="true"]`);
+  await popup.close();
+  await panel.waitFor(`${labelled('Pin this device')}[aria-pressed="true"]`);
+
+  await browser.closePanel();
+  const reopened = await browser.openPanel();
+  await reopened.waitFor('.grid', 'Solaris');
+}
+
 describeInBrowsers('the main job', (launch) => {
-  for (const { name, isAvailable, shared } of SERVERS) {
-    test.skipIf(!isAvailable)(`paste the line of ${name}, browse in the real panel, and pin the device`, async () => {
-      const [server, browser] = await Promise.all([shared(), launch()]);
-      const panel = await connectedPanel(browser, server.line);
-      expect(await panel.text('[data-entity="Review"] .count')).toBe('125');
-
-      await openRecord(panel, 'Book', 'Solaris');
-      expect(await panel.texts(cells('title'))).toHaveLength(20);
-      await panel.click('[data-relationship="author"] button', 'Stanisław Lem');
-      expect(await panel.text(detailValue('country'))).toBe('Poland');
-      expect(await panel.texts('[data-relationship="books"] .member .link')).toEqual(['Solaris', 'The Cyberiad']);
-
-      const popup = await browser.openPopup();
-      await popup.waitFor('.device', `Answering · 127.0.0.1:${server.port}`);
-      await popup.click(labelled('Pin'));
-      await popup.waitFor(`${labelled('Pin')}[aria-pressed="true"]`);
-      await popup.close();
-      await panel.waitFor(`${labelled('Pin this device')}[aria-pressed="true"]`);
-
-      await browser.closePanel();
-      const reopened = await browser.openPanel();
-      await reopened.waitFor('.grid', 'Solaris');
-    });
-  }
+  test.skipIf(!swiftPrefix)('paste the line of the Swift demo, browse in the real panel, and pin the device', () =>
+    browseAndPin(sampleDemo, launch),
+  );
 });
 
 describeLogic('the main job', (launch) => {
+  test('paste the line of serve, browse in the real panel, and pin the device', () =>
+    browseAndPin(sampleServer, launch));
+
   test.skipIf(!swiftPrefix)('page a sorted entity with unsaved changes, follow a relationship, and edit', async () => {
     const [app, browser] = await Promise.all([forThisTest(startDrivenDemo(['--write'])), launch()]);
     const names = await addTagsWithUnsavedChanges(app);

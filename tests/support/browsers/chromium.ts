@@ -23,11 +23,15 @@ export const OFFLINE_FLAGS = [
 
 const FLAGS = ['--screen-info={1600x1200}', '--disable-gpu', ...OFFLINE_FLAGS, ...(isRoot ? ['--no-sandbox'] : [])];
 
-/** For pages that live for a second or two, and so end before any of this has paid off. */
-const BRIEF_FLAGS = [
+/** They spare the processor in tests whose pages live for a second or two. Benchmarks and releases go without. */
+export const THRIFTY_FLAGS = [
+  // Such a page ends before optimised code, or a process kept in reserve, has paid off.
   '--js-flags=--max-opt=1 --no-wasm-tier-up --no-wasm-dynamic-tiering',
   '--disable-features=RenderDocument,SpareRendererForSitePerProcess',
   '--disable-field-trial-config',
+  // Less is painted. The first is how a Retina display has it.
+  '--enable-prefer-compositing-to-lcd-text',
+  '--force-prefers-reduced-motion',
 ];
 
 /** Runs in the page. Input is aimed by what was last painted, so a scroll must reach the screen first. */
@@ -54,8 +58,9 @@ function surfaceOf(frame, page) {
 
   /** Puppeteer's own way takes dozens of messages for a panel, and does not notice there that something covers it. */
   async function pointOf(selector) {
-    const { x, y } = await frame.evaluate(middleOnScreen, selector);
     const corner = await (await holder)?.evaluate((iframe) => iframe.getBoundingClientRect().toJSON());
+    // Last, so that the element has the least time to move.
+    const { x, y } = await frame.evaluate(middleOnScreen, selector);
     return { x: x + (corner?.x ?? 0), y: y + (corner?.y ?? 0) };
   }
 
@@ -131,7 +136,7 @@ export async function showPanel(devtools, extensionId) {
   return eventually(() => devtools.frames().find((frame) => frame.url().endsWith('/panel.html')));
 }
 
-export async function launchChromium(profile, { theme = 'default', timeZone = 'UTC', isBrief = false } = {}) {
+export async function launchChromium(profile, { theme = 'default', timeZone = 'UTC', isThrifty = false } = {}) {
   const preferences = { currentDockState: '"undocked"', 'ui-theme': JSON.stringify(theme) };
   mkdirSync(join(profile, 'Default'), { recursive: true });
   writeFileSync(
@@ -150,7 +155,7 @@ export async function launchChromium(profile, { theme = 'default', timeZone = 'U
     issuesEnabled: false,
     downloadBehavior: { policy: 'allow', downloadPath: downloads },
     env: { ...process.env, TZ: timeZone },
-    args: [...FLAGS, ...(isBrief ? BRIEF_FLAGS : [])],
+    args: [...FLAGS, ...(isThrifty ? THRIFTY_FLAGS : [])],
   });
   const extension = await browser.installExtension(extensionFolder('chrome'));
   const inspected = await browser.newPage();

@@ -52,7 +52,7 @@ async function launchOnNewProfile(name, options?) {
 // Starting a browser and its DevTools takes longer than most tests, so they share one of each kind.
 const shared = new Map();
 /** In UTC, a date that is shown in the wrong zone would look right. */
-const SHARED_OPTIONS = { timeZone: 'America/New_York', isBrief: !isRelease };
+const SHARED_OPTIONS = { timeZone: 'America/New_York', isThrifty: !isRelease };
 
 const RESET_TIMEOUT_MS = 30_000;
 
