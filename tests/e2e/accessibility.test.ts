@@ -2,14 +2,13 @@ import axe from 'axe-core';
 import { zipSync } from 'fflate';
 import { expect } from 'vitest';
 import { sampleLog } from '../../lib/store/log/sample-log.ts';
-import { CLI } from '../../scripts/paths.ts';
 import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { conflictError, mergeConflict, savedId } from '../support/errors.ts';
 import { sourceFiles } from '../support/model-files.ts';
 import { isRelease } from '../support/release.ts';
-import { forThisTest, scratchStore, start, startServe, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, scratchStore, startServe, startServeWriting, swiftPrefix } from '../support/servers.ts';
 import { simulators, startOpen } from '../support/simulators.ts';
 import { entity } from '../support/store-client.ts';
 import { APP_NAMES } from './simulator-steps.ts';
@@ -197,8 +196,7 @@ describeInChromium('axe-core', (launch) => {
   });
 
   test('finds nothing serious in the kept snapshots and a restore', async () => {
-    const serving = start([process.execPath, CLI, 'serve', scratchStore(), '--port', '0', '--write']);
-    const [server, browser] = await Promise.all([forThisTest(serving), launch()]);
+    const [server, browser] = await Promise.all([forThisTest(startServeWriting(scratchStore())), launch()]);
     const panel = await connectedPanel(browser, server.line);
     await clickOnSnapshot(panel, 'Restore', await takeSnapshot(panel));
     await panel.waitFor('.restore-verdict');

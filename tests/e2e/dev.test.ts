@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ROOT } from '../../scripts/paths.ts';
 import { findBrowser } from '../../scripts/tools/browsers.ts';
 import { installedRepository } from '../install/machine.ts';
-import { OFFLINE_FLAGS, showPanel, THRIFTY_FLAGS } from '../support/browsers/chromium.ts';
+import { chromiumScript, showPanel } from '../support/browsers/chromium.ts';
 import { hasSystemApplications, launchWith } from '../support/launcher.ts';
 
 const CHROME = 'bin/google-chrome';
@@ -17,11 +17,7 @@ test.skipIf(hasSystemApplications || !findBrowser('chrome'))(
     const checkout = installedRepository();
     for (const built of ['cli', 'sample', 'chrome-mv3'])
       cpSync(join(ROOT, '.output', built), join(checkout, '.output', built), { recursive: true });
-    const flags = ['--headless', '--remote-debugging-port=0', ...OFFLINE_FLAGS, ...THRIFTY_FLAGS]
-      .map((flag) => `'${flag}'`)
-      .join(' ');
-    const programs = { [CHROME]: `exec '${findBrowser('chrome')}' ${flags} "$@"` };
-    const dev = await launchWith(programs, {}, 0, join(checkout, 'scripts/dev.ts'));
+    const dev = await launchWith({ [CHROME]: chromiumScript() }, {}, 0, join(checkout, 'scripts/dev.ts'));
 
     const profile = dev
       .runOf(CHROME)

@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
 import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeFiles } from '../support/containers.ts';
-import { forThisTest, scratchFolder, scratchStore, start } from '../support/servers.ts';
+import { forThisTest, scratchFolder, scratchStore, start, startServeWriting } from '../support/servers.ts';
 import { app, appId, appleIcon, DATA, device, STORE, startOpen } from '../support/simulators.ts';
 import { ADD_TAG, alterStore } from '../support/store-client.ts';
 import { APP_NAMES, APP_SEARCH, appOption, panelOnApps, pickApp, switchApp, untilAppShows } from './simulator-steps.ts';
@@ -117,8 +117,7 @@ describeLogic('the page of open', (launch) => {
 
 describeLogic('the page of serve --write', (launch) => {
   test('shows the records without the code, and offers to edit once it has the right one', async () => {
-    const command = [process.execPath, CLI, 'serve', scratchStore(), '--write', '--port', '0'];
-    const [server, browser] = await Promise.all([forThisTest(start(command)), launch()]);
+    const [server, browser] = await Promise.all([forThisTest(startServeWriting(scratchStore())), launch()]);
     const page = await browser.openPage(server.url);
     await page.waitFor(SETTLED_GRID);
     await page.waitFor('header .tag', 'read-only');

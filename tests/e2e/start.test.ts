@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import puppeteer from 'puppeteer-core';
 import { describe, expect, test } from 'vitest';
 import { findBrowser } from '../../scripts/tools/browsers.ts';
-import { OFFLINE_FLAGS } from '../support/browsers/chromium.ts';
+import { chromiumScript } from '../support/browsers/chromium.ts';
 import { hasSystemApplications, launchWith, OPENER } from '../support/launcher.ts';
 import { mockServer } from '../support/mock-server.ts';
 import { isRelease } from '../support/release.ts';
@@ -28,8 +28,7 @@ describe.skipIf(hasSystemApplications)('npm start', () => {
   test.skipIf(!findBrowser('chrome')).each(browsers)(
     'opens the sample in %s, with the extension and its pin, and closes it again',
     async (name, path) => {
-      const flags = ['--headless', '--remote-debugging-port=0', ...OFFLINE_FLAGS].map((flag) => `'${flag}'`).join(' ');
-      const server = await launchWith({ [path]: `exec '${findBrowser('chrome')}' ${flags} "$@"`, [OPENER]: '' });
+      const server = await launchWith({ [path]: chromiumScript(), [OPENER]: '' });
       expect(server.output()).toContain(`pinned in ${name}`);
       expect(server.runOf(OPENER)).toBeUndefined();
 

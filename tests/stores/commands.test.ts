@@ -6,6 +6,7 @@ import { csvChunks, csvFromPages, textOf } from '../support/csv.ts';
 import { jsonBothWays } from '../support/json-rows.ts';
 import { startMcp } from '../support/mcp.ts';
 import { clientForCopyOf, copyOf, REAL_STORES } from '../support/real-stores.ts';
+import { clientForStore } from '../support/store-client.ts';
 
 describe.skipIf(REAL_STORES.length === 0)('on stores written by Apple’s frameworks', () => {
   test.each(REAL_STORES)('the CSV route gives what the panel exports from $name', async (entry) => {
@@ -48,7 +49,7 @@ describe.skipIf(REAL_STORES.length === 0)('on stores written by Apple’s framew
   const large = REAL_STORES.filter(({ name }) => ['photos-13', 'spezi'].includes(name));
   test.each(large)('mcp reaches every entity and row of $name in bounded replies', async (entry) => {
     const { path } = copyOf(entry);
-    const client = clientForCopyOf(entry);
+    const client = clientForStore(path);
     const model = await client.entities({ abstract: true });
     const { call, callAll } = await startMcp([path]);
     const listed = (await callAll('model', {})).flatMap(({ entities }) => entities);

@@ -23,7 +23,7 @@ async function opened(store) {
   const findServed =
     isInferred && (await servedAt({ paths: [path], model: join(folder, 'model.contents.xml') }, scratch));
   const modelsPath = findServed ? (await findServed()).stores[0].modelsPath : undefined;
-  return { path, source: sourceForStore(path, 'Test', modelsPath), client: writingClientFor(path, { modelsPath }) };
+  return { path, source: sourceForStore(path, 'Test', { modelsPath }), client: writingClientFor(path, { modelsPath }) };
 }
 
 const VALUES = {

@@ -61,7 +61,7 @@ process.on('message', async ({ args, env }) => {
   await nextTurn();
   // The pipes are this process's own.
   const isBusy = process.getActiveResourcesInfo().some((kind) => kind !== 'PipeWrap');
-  // Under other flags than it started with, V8 refuses all cached code. Most commands that change any change only this.
+  // V8 refuses cached code once a flag has changed. This undoes `keepYoungHeapSmall`, which many commands call.
   setFlagsFromString('--semi-space-growth-factor=2');
   const isSpent = cachedDataVersionTag() !== FIRST_FLAGS || hasThread || isBusy || countOpenFiles() > openFiles;
   process.channel.ref();

@@ -52,7 +52,7 @@ function forThisWorker(startOne) {
 /** Nothing can change the sample through these, so tests share one of each. */
 export const sampleServer = forThisWorker(async () => {
   const server = await startServe();
-  // The first listener starts a process, and the last one to leave ends it.
+  // Without a listener that stays, each test that listens would start the server's copier anew.
   server.client.events({ onEvent() {} }).catch(() => {});
   return server;
 });
@@ -78,14 +78,10 @@ export async function forThisTest(starting) {
   return server;
 }
 
-/** Hundreds of tests want a sample of their own, and it is the same every time. */
-let sampleBytes: Buffer | undefined;
-
 export function scratchStore(dataset?, name = 'Test.sqlite') {
   const path = join(scratchFolder(), name);
-  if (!dataset && sampleBytes) writeFileSync(path, sampleBytes);
-  else writeStore(path, dataset);
-  if (!dataset) sampleBytes ??= readFileSync(path);
+  if (dataset) writeStore(path, dataset);
+  else writeFileSync(path, readFileSync(SAMPLE_STORE));
   return path;
 }
 

@@ -9,20 +9,19 @@ import { createWriting } from '../../lib/store/http/write-routes.ts';
 
 const scratch = createScratch();
 
-function sourceAt(address) {
-  const store = new StoreOnDisk({ name: 'Test', location: address.path, ...address }, scratch);
+/** `more` adds to the store's address. */
+export function sourceForStore(path, name = 'Test', more = {}) {
+  const store = new StoreOnDisk({ name, path, location: path, ...more }, scratch);
   onTestFinished(() => store.close());
   return store;
 }
-
-export const sourceForStore = (path, name = 'Test', modelsPath?) => sourceAt({ name, path, modelsPath });
 
 /**
  * The store-file server in this process, behind the typed client. A store that `isUnpacked` stays open between reads,
  * as one from a zip does, which saves reading a large schema for each of thousands.
  */
 export function clientForStore(path, { isUnpacked = false } = {}) {
-  const source = sourceAt({ path, isUnpacked });
+  const source = sourceForStore(path, 'Test', { isUnpacked });
   const routes = createStoreRoutes([source], { app: { id: 'test', name: 'Test', device: 'Store file' } });
   return createClient({ url: 'http://127.0.0.1', fetch: routes.fetch });
 }
@@ -35,7 +34,7 @@ export function writingClientFor(
   const writer = createStoreWriter({ guard });
   onTestFinished(() => writer.forget());
   const facts = { app: { id: 'test', name: 'Test', device: 'Store file' } };
-  const routes = createStoreRoutes([sourceForStore(path, 'Test', modelsPath)], facts, createWriting(writer));
+  const routes = createStoreRoutes([sourceForStore(path, 'Test', { modelsPath })], facts, createWriting(writer));
   return createClient({ url: 'http://127.0.0.1', fetch: routes.fetch, timeoutMs: 60_000 });
 }
 

@@ -13,7 +13,7 @@ const WINDOW = { left: 0, top: 0, right: 1500, bottom: 1000, maximized: false, a
 const VIEWPORT = { width: 1280, height: 720 };
 
 /** Keeps the browser's own traffic off the network. */
-export const OFFLINE_FLAGS = [
+const OFFLINE_FLAGS = [
   '--disable-quic',
   '--disable-background-networking',
   '--disable-component-update',
@@ -23,8 +23,14 @@ export const OFFLINE_FLAGS = [
 
 const FLAGS = ['--screen-info={1600x1200}', '--disable-gpu', ...OFFLINE_FLAGS, ...(isRoot ? ['--no-sandbox'] : [])];
 
+/** A shell script's body, for a launcher to find as the user's Chrome. A driver can connect to it. */
+export function chromiumScript() {
+  const flags = ['--headless', '--remote-debugging-port=0', ...OFFLINE_FLAGS].map((flag) => `'${flag}'`).join(' ');
+  return `exec '${findBrowser('chrome')}' ${flags} "$@"`;
+}
+
 /** They spare the processor in tests whose pages live for a second or two. Benchmarks and releases go without. */
-export const THRIFTY_FLAGS = [
+const THRIFTY_FLAGS = [
   // Such a page ends before optimised code, or a process kept in reserve, has paid off.
   '--js-flags=--max-opt=1 --no-wasm-tier-up --no-wasm-dynamic-tiering',
   '--disable-features=RenderDocument,SpareRendererForSitePerProcess',
