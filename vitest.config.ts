@@ -35,7 +35,8 @@ export default defineConfig({
       project('stores'),
       project('install', { testTimeout: 600_000, hookTimeout: 600_000, env: {} }),
       project('network', { expect: PATIENT }),
-      project('e2e', { expect: PATIENT, testTimeout: 240_000 }),
+      // In UTC, a date that is shown in the wrong zone would look right.
+      project('e2e', { expect: PATIENT, testTimeout: 240_000, env: { ...QUICK_START, TZ: 'America/New_York' } }),
     ],
   },
 });

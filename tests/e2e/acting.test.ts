@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { forThisTest, swiftPrefix } from '../support/servers.ts';
 import { control, field, panelOnWritableApp, save, startEditing } from './editing-steps.ts';
@@ -39,7 +39,9 @@ describeInChromium('acting on an app', (launch) => {
     await panel.waitFor('dialog', 'whose delete rule is Deny');
     await panel.press('Escape');
   });
+});
 
+describeLogic('acting on an app', (launch) => {
   test.skipIf(!swiftPrefix)('a record with a 4 MB string is edited without it, until it is asked for', async () => {
     const { app, panel, writes, rowOf } = await panelOnWritableApp(launch);
     const { id } = await rowOf('Specimen', 'typical');

@@ -4,7 +4,7 @@ import { baseServerOver } from '../support/proxy.ts';
 import { sampleServer } from '../support/servers.ts';
 import { cells, connectedPanel, header, labelled, openRecord } from './steps.ts';
 
-describeLogic('a server with only the base routes', (launch) => {
+describeLogic.repeatedInFirefox('a server with only the base routes', (launch) => {
   test('can be browsed, and what it lacks is hidden', async () => {
     const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const base = await baseServerOver(server);

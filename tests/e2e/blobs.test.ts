@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { CHAT_PROTO, chatStore, DATA_UUID, uuidBytes } from '../support/blobs.ts';
-import { describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { forThisTest, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
 import { panelOnStore } from './on-store.ts';
 import { cellAt, cells, connectedPanel, labelled, storedBy } from './steps.ts';
@@ -10,7 +10,7 @@ import { cellAt, cells, connectedPanel, labelled, storedBy } from './steps.ts';
 const FINDER = labelled('Find anything');
 const RESULT = '.finder [role="option"]';
 
-describeLogic('blobs', (launch) => {
+describeInChromium.repeatedInFirefox('blobs', (launch) => {
   test('read as UUIDs and as protobuf, by a .proto that is remembered', async () => {
     const { panel, browser, server } = await panelOnStore(launch, chatStore());
     await panel.waitFor(cellAt(2, 'data'), DATA_UUID);
@@ -42,7 +42,9 @@ describeLogic('blobs', (launch) => {
     await reopened.click(cellAt(2, '$key'));
     await reopened.waitFor('.viewer-body', DATA_UUID);
   });
+});
 
+describeLogic.repeatedInFirefox('blobs', (launch) => {
   test('of a dropped file are searched on request, by the finder and in the grid', async () => {
     const panel = await (await launch()).openPanel();
     await panel.waitFor('main');

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { panelOnStore } from './on-store.ts';
 import {
   cellAt,
@@ -14,7 +14,7 @@ import {
 
 const BOOK_COLUMNS = ['Key', 'title', 'Entity', 'author', 'cover', 'translator', 'copies'];
 
-describeInChromium('columns', (launch) => {
+describeLogic('columns', (launch) => {
   test('show the key, the concrete entity, to-one links and to-many counts', async () => {
     const { panel } = await panelOnStore(launch);
     expect((await panel.texts(HEADERS)).slice(0, 7)).toEqual(BOOK_COLUMNS);
@@ -61,7 +61,9 @@ describeInChromium('columns', (launch) => {
     await panel.click('.value-counts button', '2024-12');
     await panel.waitFor('.total', '9 of 125 records');
   });
+});
 
+describeInChromium('columns', (launch) => {
   test('resize, reorder and hide, come back after reopening, and reset', async () => {
     const { browser, server, panel } = await panelOnStore(launch);
     const width = await panel.read(header('title'), 'offsetWidth');

@@ -22,7 +22,7 @@ async function compareWithNow(panel, total) {
   await panel.waitFor(CHANGES);
 }
 
-describeLogic('Compare', (launch) => {
+describeLogic.repeatedInFirefox('Compare', (launch) => {
   test.skipIf(!swiftPrefix)('shows what an app saved since a snapshot, and not what is unsaved', async () => {
     const { app, panel, browser } = await panelOnApp(launch);
     await takeSnapshot(panel);
@@ -65,7 +65,9 @@ describeLogic('Compare', (launch) => {
     await panel.click('.browsing button');
     await panel.waitFor(field('name'), 'unused → renamed');
   });
+});
 
+describeInChromium.repeatedInFirefox('Compare', (launch) => {
   test.skipIf(!swiftPrefix)('Download store gives a zip that opens in the panel and in the shell', async () => {
     const { panel, browser } = await panelOnApp(launch);
     await panel.click(labelled('Download store'));
@@ -78,7 +80,7 @@ describeLogic('Compare', (launch) => {
   });
 });
 
-describeInChromium('Compare', (launch) => {
+describeLogic('Compare', (launch) => {
   test('opens each record from the side that has it', async () => {
     const path = scratchStore();
     const { panel } = await panelOnStore(launch, path);
@@ -178,7 +180,9 @@ describeInChromium('Compare', (launch) => {
     await panel.waitFor('.store-comparison .notice', 'junk.sqlite');
     expect(await panel.texts('.snapshots li')).toHaveLength(1);
   });
+});
 
+describeInChromium('Compare', (launch) => {
   test('the served page offers snapshots, and the download', async () => {
     const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const page = await browser.openPage(server.url);

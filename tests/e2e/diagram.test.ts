@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { largeModel } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
@@ -100,7 +100,7 @@ describeInBrowsers('a diagram of 70 entities', (launch) => {
   });
 });
 
-describeLogic('the model diagram', (launch) => {
+describeInChromium.repeatedInFirefox('the model diagram', (launch) => {
   test('a long name stays on one line in the record and in the definition', async () => {
     const name = 'lastParticipantNotificationDate';
     const objects = [{ key: 'a', entity: 'Note', attrs: { [name]: 'soon' } }];

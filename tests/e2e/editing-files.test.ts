@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { SPEZI, SPEZI_ID, simulatorWithSpezi } from '../support/file-editing.ts';
 import { copyOf, REAL_STORES } from '../support/real-stores.ts';
@@ -27,7 +27,7 @@ async function panelOnSpezi(launch, habits = {}) {
   return { panel, path, appPid: () => xcrun.pidOf('PHONE', SPEZI_ID) };
 }
 
-describeLogic('a simulator’s SwiftData app', (launch) => {
+describeLogic.repeatedInFirefox('a simulator’s SwiftData app', (launch) => {
   test.skipIf(!SPEZI)('a user picks it, changes an enum while it runs, and restores the snapshot', async () => {
     const { panel, path, appPid } = await panelOnSpezi(launch);
     const [firstPid, cell] = [appPid(), cellAt(1, 'completionPolicy')];
@@ -53,7 +53,7 @@ describeLogic('a simulator’s SwiftData app', (launch) => {
   });
 });
 
-describeLogic('an enum', (launch) => {
+describeLogic.repeatedInFirefox('an enum', (launch) => {
   test.skipIf(!SPEZI)('keeps its draft while the app stays, and conflicts as a whole', async () => {
     const sqlOnQuit = "UPDATE ZTASK SET ZGLOBAL = NULL, ZTASK = 'task', Z_OPT = Z_OPT + 1 WHERE Z_PK = 1";
     const { panel } = await panelOnSpezi(launch, { sqlOnQuit });
@@ -74,7 +74,7 @@ describeLogic('an enum', (launch) => {
   });
 });
 
-describeInChromium('an enum', (launch) => {
+describeLogic('an enum', (launch) => {
   const challenges = REAL_STORES.find(({ name }) => name === 'challenges');
 
   test.skipIf(!challenges)('with a raw value offers those of other records, and asks about any other', async () => {

@@ -14,7 +14,7 @@ const BOOKS = [
   '"Fiasko; ein Roman";Stanisław Lem;9,90;01/02/1986;2',
 ].join('\r\n');
 
-describeLogic('many records at once', (launch) => {
+describeLogic.repeatedInFirefox('many records at once', (launch) => {
   test.skipIf(!swiftPrefix)('asks about a file’s encoding and quotes, with its own text', async () => {
     const { panel, app } = await panelOnWritableApp(launch);
     await openEntity(panel, 'Specimen');

@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { control, field, panelOnWritableApp, pressSave, save, startEditing, UNDO } from './editing-steps.ts';
 import { cellAt, labelled, openRecord } from './steps.ts';
 
-describeInChromium('an edit under way', (launch) => {
+describeLogic('an edit under way', (launch) => {
   test.skipIf(!swiftPrefix)('survives clicking elsewhere, a refresh and a lost connection', async () => {
     const { panel, link, rowOf } = await panelOnWritableApp(launch);
     await panel.click(cellAt(5, 'title'), '', { count: 2 });

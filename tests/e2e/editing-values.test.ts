@@ -2,12 +2,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { parseJson } from '../../lib/protocol/json.ts';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { scratchFolder, swiftPrefix } from '../support/servers.ts';
 import { control, field, panelOnWritableApp, pressSave, save, startEditing, UNDO } from './editing-steps.ts';
 import { cellAt, labelled, openEntity } from './steps.ts';
 
-describeInChromium('editing values', (launch) => {
+describeLogic('editing values', (launch) => {
   test.skipIf(!swiftPrefix)(
     'faults appear at the field, and only the touched attributes are sent, exactly',
     async () => {
@@ -39,46 +39,6 @@ describeInChromium('editing values', (launch) => {
       await panel.waitFor(cellAt(1, 'int64'), '-9223372036854775807');
     },
   );
-
-  test.skipIf(!swiftPrefix)(
-    'a cell is edited in place, with the model’s reason shown and line endings kept',
-    async () => {
-      const { panel, rowOf } = await panelOnWritableApp(launch);
-      await panel.click(cellAt(2, 'copies'), '', { count: 2 });
-      await panel.fill(`.cell-editor ${control('copies')}`, '-1\n');
-      await panel.waitFor('.cell-editor .notice', 'at least 0');
-      await panel.fill(control('copies'), '44\n');
-      await panel.waitFor(cellAt(2, 'copies'), '44');
-
-      await openEntity(panel, 'Specimen');
-      await panel.click(cellAt(9, 'string'));
-      await panel.press('F2');
-      await panel.waitFor('.cell-editor textarea:focus');
-      await panel.press('ArrowRight');
-      await panel.type(control('string'), '!\n');
-      await panel.waitFor(cellAt(9, 'string'), 'third!');
-      await panel.waitFor('body:not(:has(.cell-editor))');
-      expect((await rowOf('Specimen', 'lines')).attrs.string).toBe('first\r\nsecond 📚 third!');
-    },
-  );
-
-  test.skipIf(!swiftPrefix)('a composite’s cell has a field for each element, and a switch for the whole', async () => {
-    const { panel, rowOf } = await panelOnWritableApp(launch);
-    const composite = async () => (await rowOf('Specimen', 'typical')).attrs.composite;
-    await openEntity(panel, 'Specimen');
-    await panel.click(cellAt(1, 'composite'));
-    await panel.press('F2');
-    await panel.fill(`.cell-editor ${control('composite.point.x')}`, '7\n');
-    await panel.waitFor(cellAt(1, 'composite'), 'x: 7');
-    await panel.waitFor('body:not(:has(.cell-editor)) .grid:focus');
-    await panel.press('F2');
-    await panel.click('.cell-editor [aria-label="composite is nil"]');
-    await panel.click('.cell-editor button', 'Save');
-    await expect.poll(composite).toBeNull();
-    await panel.waitFor('body:not(:has(.cell-editor))');
-    await panel.click(UNDO);
-    await expect.poll(composite).toMatchObject({ value: { label: 'origin', point: { value: { x: 7, y: -2 } } } });
-  });
 
   test.skipIf(!swiftPrefix)('a file replaces a blob, and undo brings the old bytes back', async () => {
     const { panel, app, rowOf } = await panelOnWritableApp(launch);
@@ -123,4 +83,46 @@ describeInChromium('editing values', (launch) => {
       expect(writes.at(-1)).toContain('06:30:00.1234');
     },
   );
+});
+
+describeInChromium('editing values', (launch) => {
+  test.skipIf(!swiftPrefix)(
+    'a cell is edited in place, with the model’s reason shown and line endings kept',
+    async () => {
+      const { panel, rowOf } = await panelOnWritableApp(launch);
+      await panel.click(cellAt(2, 'copies'), '', { count: 2 });
+      await panel.fill(`.cell-editor ${control('copies')}`, '-1\n');
+      await panel.waitFor('.cell-editor .notice', 'at least 0');
+      await panel.fill(control('copies'), '44\n');
+      await panel.waitFor(cellAt(2, 'copies'), '44');
+
+      await openEntity(panel, 'Specimen');
+      await panel.click(cellAt(9, 'string'));
+      await panel.press('F2');
+      await panel.waitFor('.cell-editor textarea:focus');
+      await panel.press('ArrowRight');
+      await panel.type(control('string'), '!\n');
+      await panel.waitFor(cellAt(9, 'string'), 'third!');
+      await panel.waitFor('body:not(:has(.cell-editor))');
+      expect((await rowOf('Specimen', 'lines')).attrs.string).toBe('first\r\nsecond 📚 third!');
+    },
+  );
+
+  test.skipIf(!swiftPrefix)('a composite’s cell has a field for each element, and a switch for the whole', async () => {
+    const { panel, rowOf } = await panelOnWritableApp(launch);
+    const composite = async () => (await rowOf('Specimen', 'typical')).attrs.composite;
+    await openEntity(panel, 'Specimen');
+    await panel.click(cellAt(1, 'composite'));
+    await panel.press('F2');
+    await panel.fill(`.cell-editor ${control('composite.point.x')}`, '7\n');
+    await panel.waitFor(cellAt(1, 'composite'), 'x: 7');
+    await panel.waitFor('body:not(:has(.cell-editor)) .grid:focus');
+    await panel.press('F2');
+    await panel.click('.cell-editor [aria-label="composite is nil"]');
+    await panel.click('.cell-editor button', 'Save');
+    await expect.poll(composite).toBeNull();
+    await panel.waitFor('body:not(:has(.cell-editor))');
+    await panel.click(UNDO);
+    await expect.poll(composite).toMatchObject({ value: { label: 'origin', point: { value: { x: 7, y: -2 } } } });
+  });
 });

@@ -16,7 +16,7 @@ import {
   openRecord,
 } from './steps.ts';
 
-describeLogic('editing', (launch) => {
+describeInChromium.repeatedInFirefox('editing', (launch) => {
   test.skipIf(!swiftPrefix)('edits, undoes, creates, links and deletes in the real panel', async () => {
     const { panel, app, rowOf } = await panelOnWritableApp(launch);
     await startEditing(panel, 'Book', 'Solaris');
@@ -57,7 +57,7 @@ describeLogic('editing', (launch) => {
   });
 });
 
-describeInChromium('editing controls', (launch) => {
+describeLogic('editing controls', (launch) => {
   test.skipIf(!swiftPrefix)('are absent unless the app allows writing', async () => {
     const [app, browser] = await Promise.all([sampleDemo(), launch()]);
     const panel = await connectedPanel(browser, app.line);

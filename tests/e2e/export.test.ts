@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { parseJson } from '../../lib/protocol/json.ts';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { proxyTo } from '../support/proxy.ts';
 import { forThisTest, startServe } from '../support/servers.ts';
@@ -36,7 +36,7 @@ describeInBrowsers('export', (launch) => {
   });
 });
 
-describeInChromium('a long export', (launch) => {
+describeLogic('a long export', (launch) => {
   test('saves a selection or every row, shows progress, and can be cancelled', async () => {
     const [server, browser] = await Promise.all([forThisTest(startServe(storeWithItems(1200))), launch()]);
     const gate = Promise.withResolvers();

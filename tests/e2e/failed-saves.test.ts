@@ -7,7 +7,7 @@ import { openEntity } from './steps.ts';
 const BROKEN = ['copies must be at least 0', 'title is required', 'author is required'];
 const FAILED = '.entry[data-kind="failed"]';
 
-describeLogic('an app that cannot save', (launch) => {
+describeLogic.repeatedInFirefox('an app that cannot save', (launch) => {
   test.skipIf(!swiftPrefix)('has its invalid object marked, and its failed save explained', async () => {
     const { app, panel } = await panelOnApp(launch);
     await openEntity(panel, 'Book');

@@ -25,7 +25,7 @@ const SELECTED_ROW = '.grid-row[aria-selected="true"]';
 const expectFocusIn = (panel, id) => expect.poll(() => panel.evaluate(() => document.activeElement.id)).toBe(id);
 const expectCells = (panel, column) => expect.poll(() => panel.texts(cells(column)));
 
-describeLogic('the finder', (launch) => {
+describeInChromium.repeatedInFirefox('the finder', (launch) => {
   test('on a dropped file, takes text, a short name, a property and a command', async () => {
     const panel = await (await launch()).openPanel();
     await panel.waitFor('main');
@@ -62,7 +62,7 @@ describeLogic('the finder', (launch) => {
   });
 });
 
-describeInChromium('finding', (launch) => {
+describeLogic('finding', (launch) => {
   test('a new keystroke drops the search that is under way', async () => {
     const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const searches = [];

@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { panelOnWritableApp, UNDO } from './editing-steps.ts';
 import { chooseFromContextMenu, labelled } from './steps.ts';
 
-describeInChromium('generating records', (launch) => {
+describeLogic('generating records', (launch) => {
   test.skipIf(!swiftPrefix)('the agent saves the previewed books as one batch, and one undo removes them', async () => {
     const { app, panel, writes } = await panelOnWritableApp(launch);
     const books = () => app.client.records('Book', { limit: 500, links: ['author'] });

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { field, UNDO } from './editing-steps.ts';
 import { panelOnApp } from './on-app.ts';
@@ -29,7 +29,7 @@ async function undoToNil(panel) {
   await panel.waitFor(LINK, 'nil');
 }
 
-describeInChromium('a to-one whose target is gone', (launch) => {
+describeLogic('a to-one whose target is gone', (launch) => {
   onApp('is nil in a duplicate, as its form says', async () => {
     const panel = await panelOnGoneLink(launch);
     await panel.click(labelled('Duplicate record'));

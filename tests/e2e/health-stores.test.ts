@@ -1,7 +1,7 @@
 import { copyFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { builtStore, referenceSql } from '../support/check.ts';
 import { forThisTest, scratchFolder, startServe } from '../support/servers.ts';
 import { ADD_TAG, alterStore, entity } from '../support/store-client.ts';
@@ -31,7 +31,7 @@ async function healthOfDropped(launch, paths) {
   return panel;
 }
 
-describeInChromium('Health', (launch) => {
+describeLogic('Health', (launch) => {
   test('checks every store of a server, reaches all records of a finding in another, and marks an old result', async () => {
     const { folder, a } = twoStores();
     const server = await forThisTest(startServe(folder));

@@ -1,6 +1,6 @@
 import { zipSync } from 'fflate';
 import { expect } from 'vitest';
-import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { deployedText } from '../support/cloud-schema.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { hashedStore, sourceFiles } from '../support/model-files.ts';
@@ -13,7 +13,7 @@ const HEADLINE = '.health .headline';
 const showSection = (panel, title) => panel.click('.health .result-bar button', title);
 const schemaFile = (name, text) => writeScratchFile(name, Buffer.from(text));
 
-describeLogic('Health', (launch) => {
+describeLogic.repeatedInFirefox('Health', (launch) => {
   test('shows the faults of the damaged sample, their records, its bytes and its iCloud state', async () => {
     const browser = await launch();
     const panel = await browser.openPanel();
@@ -84,7 +84,7 @@ describeLogic('Health', (launch) => {
   });
 });
 
-describeInChromium('Health', (launch) => {
+describeLogic('Health', (launch) => {
   test.skipIf(!swiftPrefix)('checks a running app through a copy, and says when that is out of date', async () => {
     const { app, panel } = await panelOnApp(launch);
     await showView(panel, 'Health');

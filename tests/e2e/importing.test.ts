@@ -20,7 +20,7 @@ async function contentsOf(client) {
   return contents;
 }
 
-describeLogic('an export that is imported again', (launch) => {
+describeLogic.repeatedInFirefox('an export that is imported again', (launch) => {
   test.skipIf(!swiftPrefix).each([
     ['Specimen', 'typical', 'int16', 77],
     ['Book', 'Solaris', 'copies', 77],
@@ -46,9 +46,7 @@ describeLogic('an export that is imported again', (launch) => {
       expect(await contentsOf(app.client)).toEqual(before);
     },
   );
-});
 
-describeLogic('an export that is imported again', (launch) => {
   test.skipIf(!swiftPrefix)('makes copies on request, and takes no ids on trust', async () => {
     const [{ panel, app }, other] = await Promise.all([panelOnWritableApp(launch), sampleDemo()]);
     const drop = (content) => panel.drop([writeScratchFile('a.csv', content)]);

@@ -30,7 +30,7 @@ const noteHighlights = (panel) =>
     });
   });
 
-describeLogic('live changes', (launch) => {
+describeLogic.repeatedInFirefox('live changes', (launch) => {
   test.skipIf(!swiftPrefix)(
     'show an insert, an unsaved edit, its save, a rollback and a delete, and outlast a restart',
     async () => {
@@ -95,7 +95,9 @@ describeLogic('live changes', (launch) => {
       await panel.waitFor(cells('name'), 'afterwards');
     },
   );
+});
 
+describeInChromium.repeatedInFirefox('live changes', (launch) => {
   test.skipIf(!swiftPrefix)('reach the page that the agent serves', async () => {
     const [app, browser] = await Promise.all([forThisTest(startDrivenDemo()), launch()]);
     const page = await browser.openPage(`${app.url}/?entity=Tag`);
@@ -142,6 +144,29 @@ describeInChromium('live changes', (launch) => {
     },
   );
 
+  test('from a file keep the scroll position, and the selected records as they move', async () => {
+    const path = storeWithItems(5000);
+    const app = openAsApp(path);
+    const { panel } = await panelOnStore(launch, path);
+    await openEntity(panel, 'Item');
+    await panel.click(cellAt(3, 'title'));
+    await panel.click(cellAt(5, 'title'), '', { hold: ['Control'] });
+    await panel.evaluate(() => document.querySelector('.grid').scrollTo(0, 63_000));
+    await panel.waitFor(cellAt(3001, 'title'), 'Item 3001');
+    await panel.waitFor(LIVE);
+    app.exec('DELETE FROM ZITEM WHERE Z_PK IN (1, 4)');
+    await panel.waitFor(cellAt(3001, 'title'), 'Item 3003');
+    await expect.poll(() => panel.texts('.notice'), { message: 'the warning that it has no -wal' }).toEqual([]);
+    expect([await panel.read('.grid', 'scrollTop'), await panel.text('.total')]).toEqual([
+      63_000,
+      '4,998 records · 2 selected',
+    ]);
+    await panel.evaluate(() => document.querySelector('.grid').scrollTo(0, 0));
+    await expect.poll(() => panel.texts(`${SELECTED} [data-column="title"]`)).toEqual(['Item 3', 'Item 5']);
+  });
+});
+
+describeLogic('live changes', (launch) => {
   test.skipIf(!swiftPrefix)('mark a suspended app stale, and miss nothing that it does on resuming', async () => {
     const { app, panel } = await panelOnApp(launch);
     await showChanges(panel);
@@ -195,27 +220,6 @@ describeInChromium('live changes', (launch) => {
     await panel.click(labelled('Show changes to all records'));
     await panel.click(labelled('Clear changes'));
     await panel.waitFor('.timeline .placeholder', 'No changes yet');
-  });
-
-  test('from a file keep the scroll position, and the selected records as they move', async () => {
-    const path = storeWithItems(5000);
-    const app = openAsApp(path);
-    const { panel } = await panelOnStore(launch, path);
-    await openEntity(panel, 'Item');
-    await panel.click(cellAt(3, 'title'));
-    await panel.click(cellAt(5, 'title'), '', { hold: ['Control'] });
-    await panel.evaluate(() => document.querySelector('.grid').scrollTo(0, 63_000));
-    await panel.waitFor(cellAt(3001, 'title'), 'Item 3001');
-    await panel.waitFor(LIVE);
-    app.exec('DELETE FROM ZITEM WHERE Z_PK IN (1, 4)');
-    await panel.waitFor(cellAt(3001, 'title'), 'Item 3003');
-    await expect.poll(() => panel.texts('.notice'), { message: 'the warning that it has no -wal' }).toEqual([]);
-    expect([await panel.read('.grid', 'scrollTop'), await panel.text('.total')]).toEqual([
-      63_000,
-      '4,998 records · 2 selected',
-    ]);
-    await panel.evaluate(() => document.querySelector('.grid').scrollTo(0, 0));
-    await expect.poll(() => panel.texts(`${SELECTED} [data-column="title"]`)).toEqual(['Item 3', 'Item 5']);
   });
 
   test('from a file are listed with their values, each commit once', async () => {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { sampleLog } from '../../lib/store/log/sample-log.ts';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
-import { describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeFiles, writeScratchFile } from '../support/containers.ts';
 import {
   conflictError,
@@ -40,7 +40,7 @@ async function paste(panel, text) {
   await panel.press('Control', 'v');
 }
 
-describeLogic('Queries', (launch) => {
+describeInChromium.repeatedInFirefox('Queries', (launch) => {
   test('a dropped log is counted with no store, and planned once the store is dropped too', async () => {
     const panel = await (await launch()).openPanel();
     const odd = 'CoreData: annotation: <img src=x> is not known\n';
@@ -72,31 +72,6 @@ describeLogic('Queries', (launch) => {
     expect(await storedBy(panel)).not.toMatch(/ZSTARS|console\.txt/);
   });
 
-  test('one click launches a simulator’s app, and after Clear only the next tap is counted', async () => {
-    const set = writeFiles(join(scratchFolder(), 'Devices'), {
-      ...device('PHONE', 'iPhone', 3),
-      ...app('PHONE', 'org.example.shelf', 'Shelf'),
-    });
-    const xcrun = standInXcrun();
-    xcrun.setApp({ log: sampleLog() });
-    const [server, browser] = await Promise.all([startOpen(set, ['org.example.shelf'], xcrun.env), launch()]);
-    const panel = await connectedPanel(browser, server.line);
-    await showView(panel, 'Queries');
-    await panel.click('.log-invitation button', 'Launch with logging');
-    await expect.poll(() => rulesIn(panel)).toEqual(RULES);
-
-    await panel.click(labelled('Clear'));
-    await panel.waitFor('.log-sheet', 'Listening');
-    xcrun.print(
-      'CoreData: sql: SELECT 0, t0.Z_PK FROM ZTAG t0\nCoreData: annotation: total fetch execution time: 0.0020s for 7 rows.\n',
-    );
-    await panel.waitFor('.log-totals', '1 statement · 2.0 ms · 7 rows');
-    await panel.waitFor('.log-calm', 'Nothing found so far');
-    await panel.click('.queries .bar button', 'Stop');
-    await panel.waitFor('.log-status', 'Ended');
-    expect(xcrun.pidOf('PHONE', 'org.example.shelf')).toBeDefined();
-  });
-
   test('an error that is pasted into the finder or the view is explained, and leads to its record and rule', async () => {
     const { panel } = await panelOnStore(launch);
     const errors = [
@@ -126,7 +101,32 @@ describeLogic('Queries', (launch) => {
   });
 });
 
-describeLogic('Queries', (launch) => {
+describeLogic.repeatedInFirefox('Queries', (launch) => {
+  test('one click launches a simulator’s app, and after Clear only the next tap is counted', async () => {
+    const set = writeFiles(join(scratchFolder(), 'Devices'), {
+      ...device('PHONE', 'iPhone', 3),
+      ...app('PHONE', 'org.example.shelf', 'Shelf'),
+    });
+    const xcrun = standInXcrun();
+    xcrun.setApp({ log: sampleLog() });
+    const [server, browser] = await Promise.all([startOpen(set, ['org.example.shelf'], xcrun.env), launch()]);
+    const panel = await connectedPanel(browser, server.line);
+    await showView(panel, 'Queries');
+    await panel.click('.log-invitation button', 'Launch with logging');
+    await expect.poll(() => rulesIn(panel)).toEqual(RULES);
+
+    await panel.click(labelled('Clear'));
+    await panel.waitFor('.log-sheet', 'Listening');
+    xcrun.print(
+      'CoreData: sql: SELECT 0, t0.Z_PK FROM ZTAG t0\nCoreData: annotation: total fetch execution time: 0.0020s for 7 rows.\n',
+    );
+    await panel.waitFor('.log-totals', '1 statement · 2.0 ms · 7 rows');
+    await panel.waitFor('.log-calm', 'Nothing found so far');
+    await panel.click('.queries .bar button', 'Stop');
+    await panel.waitFor('.log-status', 'Ended');
+    expect(xcrun.pidOf('PHONE', 'org.example.shelf')).toBeDefined();
+  });
+
   test('a log that is dropped together with its store is planned on it', async () => {
     const panel = await (await launch()).openPanel();
     await panel.drop([writeScratchFile('app.log', Buffer.from(`\ufeff${sampleLog()}`, 'utf16le')), SAMPLE_STORE]);

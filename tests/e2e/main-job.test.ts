@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { forThisTest, sampleDemo, sampleServer, swiftPrefix } from '../support/servers.ts';
 import { control, save } from './editing-steps.ts';
@@ -47,7 +47,7 @@ describeInBrowsers('the main job', (launch) => {
   );
 });
 
-describeLogic('the main job', (launch) => {
+describeInChromium.repeatedInFirefox('the main job', (launch) => {
   test('paste the line of serve, browse in the real panel, and pin the device', () =>
     browseAndPin(sampleServer, launch));
 

@@ -2,7 +2,7 @@ import { copyFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { expect } from 'vitest';
-import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { hashedStore, sourceFiles } from '../support/model-files.ts';
 import { forThisTest, scratchFolder, startServe } from '../support/servers.ts';
@@ -16,7 +16,7 @@ const notes = (attrs, attributes) => ({
 const FIRST = notes({ stars: 1.5, draft: 'x' }, { stars: 'Double', draft: 'String' });
 const SECOND = notes({ stars: 1.5, tint: 'red' }, { stars: 'Double', tint: 'String' });
 
-describeLogic('Another model', (launch) => {
+describeLogic.repeatedInFirefox('Another model', (launch) => {
   test('with no current version asks which, and then counts what a new type cannot hold', async () => {
     const panel = await (await launch()).openPanel();
     await panel.drop([await hashedStore(FIRST)]);
@@ -45,7 +45,7 @@ describeLogic('Another model', (launch) => {
   });
 });
 
-describeInChromium('Another model, for several stores', (launch) => {
+describeLogic('Another model, for several stores', (launch) => {
   const TITLED = notes({ title: 'x' }, { title: 'String' });
   const UNTITLED = notes({}, { title: 'String' });
   const REQUIRED = {

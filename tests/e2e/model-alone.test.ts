@@ -22,7 +22,7 @@ const zipped = (name, files) => writeScratchFile(name, zipSync(files));
 const expectTitles = (panel, titles) =>
   expect.poll(async () => (await panel.texts('.diagram .title')).sort()).toEqual(titles.toSorted());
 
-describeLogic('a model with no store', (launch) => {
+describeLogic.repeatedInFirefox('a model with no store', (launch) => {
   test('opens on its current version, is compared with another version or model, and gives way to a store', async () => {
     const panel = await (await launch()).openPanel();
     await panel.drop([zipped('Archive.zip', sourceFiles({ One: ONE, Two: TWO }, 'Two'))]);
@@ -52,7 +52,7 @@ describeLogic('a model with no store', (launch) => {
   });
 });
 
-describeLogic('a model that cannot be shown at once', (launch) => {
+describeLogic.repeatedInFirefox('a model that cannot be shown at once', (launch) => {
   test('says what is damaged, and asks for a version where none is current', async () => {
     const panel = await (await launch()).openPanel();
     await panel.drop([zipped('Model.xcdatamodeld.zip', sourceFiles({ One: '<model><entity' }))]);
@@ -70,7 +70,7 @@ describeLogic('a model that cannot be shown at once', (launch) => {
   });
 });
 
-describeLogic('a version that an error names', (launch) => {
+describeLogic.repeatedInFirefox('a version that an error names', (launch) => {
   test('is compared with the current one, over the log', async () => {
     const panel = await (await launch()).openPanel();
     const log = writeScratchFile('app.log', missingModelError(hashesOf(ONE), '00000000-0000-4000-8000-000000000001'));

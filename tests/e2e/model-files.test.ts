@@ -1,6 +1,6 @@
 import { zipSync } from 'fflate';
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { hashedStore, scratchModel, sourceFiles } from '../support/model-files.ts';
 import { scratchStore } from '../support/servers.ts';
@@ -12,7 +12,7 @@ const NOTES = {
   objects: [{ key: 'a', entity: 'Note', attrs: { isDone: true } }],
 };
 
-describeInChromium('a zipped model', (launch) => {
+describeLogic('a zipped model', (launch) => {
   test('that is dropped with a store gives it its true names and types', async () => {
     const panel = await (await launch()).openPanel();
     const model = writeScratchFile('Model.zip', zipSync(sourceFiles({ One: NOTES })));

@@ -80,7 +80,7 @@ async function panelThroughLink(launch, flags = []) {
   return { app, link, panel };
 }
 
-describeLogic('old data', (launch) => {
+describeInChromium.repeatedInFirefox('old data', (launch) => {
   onApp('is never unmarked while the app restarts under load', async () => {
     const flags = ['--churn', '--state-dir', scratchFolder()];
     const { app, panel } = await panelOnApp(launch, flags);
@@ -127,7 +127,9 @@ describeLogic('old data', (launch) => {
     expect(await panel.texts(cells('name'))).toHaveLength(7);
     expect(await tracesSeen(panel)).toEqual(ALWAYS_MARKED);
   });
+});
 
+describeLogic.repeatedInFirefox('old data', (launch) => {
   onApp(
     'gives way in one click to a reinstalled app, which keeps the pin and the tabs, as does one that moves',
     async () => {
@@ -205,7 +207,9 @@ describeInChromium('old data', (launch) => {
     answer();
     await expectFaded(panel, '.grid-body', false);
   });
+});
 
+describeLogic('old data', (launch) => {
   onApp('is owned up to by a column’s values', async () => {
     const { app, panel } = await panelOnApp(launch);
     await openEntity(panel, 'Tag');

@@ -132,22 +132,6 @@ describeInChromium('a store file', (launch) => {
     expect(isTaken).toBe(true);
   });
 
-  test.skipIf(REAL_STORES.length === 0)(
-    'gives the same answers in the browser as from serve, for every real store',
-    async () => {
-      const panel = await (await launch()).openPanel();
-      const inBrowser = await clientForWorker(panel);
-      for (const entry of REAL_STORES) {
-        const copy = copyOf(entry);
-        const server = await forThisTest(startServe(copy.path));
-        await panel.drop(filesOf(copy, entry));
-        await panel.waitFor(SETTLED_GRID);
-        expect(await everythingIn(inBrowser), entry.name).toEqual(await everythingIn(server.client));
-        await Promise.all([panel.click(labelled('Close store')), server.stop()]);
-      }
-    },
-  );
-
   test.each([
     ['dropped', (panel, folder) => panel.drop([folder])],
     ['picked', (panel, folder) => panel.upload('input[name="folder"]', folder)],
@@ -201,6 +185,24 @@ describeInChromium('a store file', (launch) => {
 });
 
 describeLogic('a store file', (launch) => {
+  test.skipIf(REAL_STORES.length === 0)(
+    'gives the same answers in the browser as from serve, for every real store',
+    async () => {
+      const panel = await (await launch()).openPanel();
+      const inBrowser = await clientForWorker(panel);
+      for (const entry of REAL_STORES) {
+        const copy = copyOf(entry);
+        const server = await forThisTest(startServe(copy.path));
+        await panel.drop(filesOf(copy, entry));
+        await panel.waitFor(SETTLED_GRID);
+        expect(await everythingIn(inBrowser), entry.name).toEqual(await everythingIn(server.client));
+        await Promise.all([panel.click(labelled('Close store')), server.stop()]);
+      }
+    },
+  );
+});
+
+describeLogic.repeatedInFirefox('a store file', (launch) => {
   test.skipIf(REAL_STORES.length === 0)(
     'bookmarks shows its ten rows when dropped, warns without its -wal, and takes it later',
     async () => {

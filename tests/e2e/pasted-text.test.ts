@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { DAMAGED_STORE } from '../../scripts/paths.ts';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { CARDS } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { panelOnStore } from './on-store.ts';
@@ -8,7 +8,7 @@ import { cells, labelled, openEntity } from './steps.ts';
 
 const FILTER = '.query-bar [role="combobox"]';
 
-describeInChromium('text from the debugger and the grid', (launch) => {
+describeLogic('text from the debugger and the grid', (launch) => {
   test('a printed predicate filters, one with a mistake is an error, and a log line opens its record', async () => {
     const { panel, server } = await panelOnStore(launch);
     const [{ id }] = (await server.client.records('Author', { search: 'Stanis' })).rows;
@@ -22,17 +22,6 @@ describeInChromium('text from the debugger and the grid', (launch) => {
 
     await panel.enter(FILTER, `Could not fulfil a fault for '0x8f00 <${id}>'`);
     await panel.waitFor('.detail h2', 'Author p2');
-  });
-
-  test('a field that is entered straight after choosing an entity keeps the focus', async () => {
-    const { panel } = await panelOnStore(launch);
-    const focused = await panel.evaluate(async (filter) => {
-      document.querySelector('[data-entity="Book"]').click();
-      document.querySelector(filter).focus();
-      for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
-      return document.activeElement.id;
-    }, FILTER);
-    expect(focused).toBe('filter');
   });
 
   test('an enum is filtered as it is shown', async () => {
@@ -53,5 +42,18 @@ describeInChromium('text from the debugger and the grid', (launch) => {
     await expect.poll(() => panel.texts(cells('translator'))).toEqual(Array(3).fill('Translator p10, gone'));
     await panel.click(cells('title'));
     await panel.waitFor('.detail [data-relationship="translator"] .gone', 'Translator p10, gone');
+  });
+});
+
+describeInChromium('text from the debugger and the grid', (launch) => {
+  test('a field that is entered straight after choosing an entity keeps the focus', async () => {
+    const { panel } = await panelOnStore(launch);
+    const focused = await panel.evaluate(async (filter) => {
+      document.querySelector('[data-entity="Book"]').click();
+      document.querySelector(filter).focus();
+      for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+      return document.activeElement.id;
+    }, FILTER);
+    expect(focused).toBe('filter');
   });
 });

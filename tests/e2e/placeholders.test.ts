@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { panelOnStore } from './on-store.ts';
 import {
   cellAt,
@@ -16,7 +16,7 @@ import {
 const [FILTER, FILTERS] = [labelled('Filter'), 'Saved and recent filters'];
 const field = (position) => `.placeholder-field:nth-child(${position}) :is(input, select)`;
 
-describeInChromium('pasted code', (launch) => {
+describeLogic('pasted code', (launch) => {
   test('a pasted line asks for its values, which stay with the tab and with a saved filter', async () => {
     const { panel, browser, server } = await panelOnStore(launch);
     await panel.enter(FILTER, 'NSPredicate(format: "price > %@ AND author == %@", least, author)');

@@ -3,7 +3,7 @@ import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { panelOnStore } from './on-store.ts';
 import { cells, labelled, openEntity } from './steps.ts';
 
-describeLogic('an expression in the filter bar', (launch) => {
+describeLogic.repeatedInFirefox('an expression in the filter bar', (launch) => {
   test('chooses rows, and a pattern that cannot run is marked', async () => {
     const { panel } = await panelOnStore(launch);
     await openEntity(panel, 'Book');

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { proxyTo } from '../support/proxy.ts';
 import { sampleDemo, sampleServer, swiftPrefix } from '../support/servers.ts';
 import { panelOnStore } from './on-store.ts';
@@ -16,7 +16,7 @@ import {
 
 const [SEARCH, FILTER, FILTERS] = [labelled('Search records'), labelled('Filter'), 'Saved and recent filters'];
 
-describeLogic('the filter bar', (launch) => {
+describeLogic.repeatedInFirefox('the filter bar', (launch) => {
   test.skipIf(!swiftPrefix)('runs predicate text in the app, and marks the place of a fault', async () => {
     const [app, browser] = await Promise.all([sampleDemo(), launch()]);
     const panel = await connectedPanel(browser, app.line);
@@ -29,7 +29,7 @@ describeLogic('the filter bar', (launch) => {
   });
 });
 
-describeInChromium('queries', (launch) => {
+describeLogic('queries', (launch) => {
   test('a search is literal, ignores accents, and covers all text or one attribute', async () => {
     const { panel } = await panelOnStore(launch);
     const names = () => panel.texts(cells('name'));

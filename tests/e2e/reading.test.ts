@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
-import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { CARDS, pngOf, wideStore } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
@@ -19,7 +19,7 @@ function storeOfNotes(...rows) {
   return scratchStore({ entities: [entity('Note', { code: 'String', data: 'Binary' })], objects });
 }
 
-describeLogic('values', (launch) => {
+describeInChromium.repeatedInFirefox('values', (launch) => {
   test('have a tooltip only where they are cut', async () => {
     const long = 'A code too long for any column. '.repeat(6).trim();
     const { panel } = await panelOnStore(launch, storeOfNotes({ code: 'A1' }, { code: long }));

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { panelOnApp } from './on-app.ts';
 import { labelled, openEntity, showView } from './steps.ts';
@@ -11,7 +11,7 @@ async function saveCopies(app, copies, outside) {
   await app.act('save', { outside });
 }
 
-describeLogic('Record', (launch) => {
+describeLogic.repeatedInFirefox('Record', (launch) => {
   test.skipIf(!swiftPrefix)(
     'gives the values, the author and the code of a save that the agent cannot list',
     async () => {
@@ -35,7 +35,7 @@ describeLogic('Record', (launch) => {
   );
 });
 
-describeInChromium('a live app’s changes', (launch) => {
+describeLogic('a live app’s changes', (launch) => {
   test.skipIf(!swiftPrefix)(
     'are each credited to their own saver while recording, even if they cancel out',
     async () => {

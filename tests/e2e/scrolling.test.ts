@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { storeWithItems, wideStore } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { alterStore, entity } from '../support/store-client.ts';
@@ -110,7 +110,7 @@ describeInChromium('scrolling', (launch) => {
   });
 });
 
-describeLogic('a million rows', (launch) => {
+describeInChromium.repeatedInFirefox('a million rows', (launch) => {
   test('are back at the same place after a link has led away', async () => {
     const { panel } = await panelOnStore(launch, storeWithItems(1_000_000));
     await openEntity(panel, 'Item');

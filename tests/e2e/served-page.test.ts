@@ -2,7 +2,7 @@ import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { CLI, DAMAGED_STORE, ROOT, SAMPLE_STORE } from '../../scripts/paths.ts';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import {
@@ -114,7 +114,7 @@ describeInBrowsers('the served page', (launch) => {
   });
 });
 
-describeLogic('the served page', (launch) => {
+describeInChromium.repeatedInFirefox('the served page', (launch) => {
   test('takes a snapshot, compares and checks a served file, and opens the zip that it downloads', async () => {
     const path = scratchStore();
     const [server, browser] = await Promise.all([forThisTest(startServe(path)), launch()]);

@@ -2,7 +2,7 @@ import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
-import { describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { writeFiles } from '../support/containers.ts';
 import { forThisTest, scratchFolder, scratchStore, start, startServeWriting } from '../support/servers.ts';
 import { app, appId, appleIcon, DATA, device, STORE, startOpen } from '../support/simulators.ts';
@@ -35,7 +35,7 @@ function iconColour() {
 const tagCount = (panel) => panel.text('[data-entity="Tag"]');
 const appInUrl = (page) => page.evaluate(() => new URLSearchParams(location.search).get('app'));
 
-describeLogic('the apps of the simulators', (launch) => {
+describeInChromium.repeatedInFirefox('the apps of the simulators', (launch) => {
   test('a user picks an app, switches to another, and sees a new one appear', async () => {
     const set = twoApps();
     const [server, browser] = await Promise.all([startOpen(set), launch()]);
@@ -68,7 +68,7 @@ describeLogic('the apps of the simulators', (launch) => {
   });
 });
 
-describeLogic('the page of open', (launch) => {
+describeInChromium.repeatedInFirefox('the page of open', (launch) => {
   test('keeps each tab’s app through a reload, a link and Back', async () => {
     const [server, browser] = await Promise.all([startOpen(twoApps()), launch()]);
     const page = await browser.openPage(`${server.url}/#token=${server.token}`);
@@ -115,7 +115,7 @@ describeLogic('the page of open', (launch) => {
   });
 });
 
-describeLogic('the page of serve --write', (launch) => {
+describeInChromium.repeatedInFirefox('the page of serve --write', (launch) => {
   test('shows the records without the code, and offers to edit once it has the right one', async () => {
     const [server, browser] = await Promise.all([forThisTest(startServeWriting(scratchStore())), launch()]);
     const page = await browser.openPage(server.url);

@@ -47,7 +47,7 @@ async function pairedPanel(launch, path, flags = []) {
   return { env, url, browser, panel: await connectedPanel(browser, url) };
 }
 
-describeLogic('restoring into a simulator’s app', (launch) => {
+describeLogic.repeatedInFirefox('restoring into a simulator’s app', (launch) => {
   test('quits it, goes back in one click, takes a customer’s zip, and launches it again', async () => {
     const set = writeFiles(scratchFolder(), { ...device('PHONE', 'iPhone', 3), ...app('PHONE', NOTES, 'Notes') });
     const xcrun = standInXcrun();
@@ -90,7 +90,7 @@ describeLogic('restoring into a simulator’s app', (launch) => {
   });
 });
 
-describeLogic('snapshots that a server keeps', (launch) => {
+describeLogic.repeatedInFirefox('snapshots that a server keeps', (launch) => {
   test('are one list with the shell’s, and are compared, browsed, exported and deleted', async () => {
     const folder = writeFiles(scratchFolder(), { 'A.sqlite': sample(), 'B.sqlite': sample() });
     const { panel, browser, env } = await pairedPanel(launch, folder);

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { LIBRARY } from '../../scripts/sample/dataset.ts';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { sampleServer, swiftPrefix } from '../support/servers.ts';
 import { panelOnApp } from './on-app.ts';
 import { panelOnStore } from './on-store.ts';
@@ -80,7 +80,7 @@ describeInBrowsers('SQL', (launch) => {
   });
 });
 
-describeLogic('SQL', (launch) => {
+describeInChromium.repeatedInFirefox('SQL', (launch) => {
   test.skipIf(!swiftPrefix)('answers from a copy of a running app, and takes a new one after a save', async () => {
     const { app, panel } = await panelOnApp(launch);
     await expectReviewsPerAuthorPerYear(panel);

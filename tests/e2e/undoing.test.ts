@@ -1,5 +1,5 @@
-import { expect } from 'vitest';
-import { describeLogic, test } from '../support/browsers/each-browser.ts';
+import { expect, vi } from 'vitest';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { control, field, panelOnWritableApp, pressSave, REDO, save, startEditing, UNDO } from './editing-steps.ts';
 import { panelOnApp } from './on-app.ts';
@@ -9,7 +9,7 @@ const onApp = test.skipIf(!swiftPrefix);
 const CONFIRM = 'dialog .primary:enabled';
 const DELETE = 'dialog .danger:enabled';
 
-describeLogic('no write loses data', (launch) => {
+describeInChromium.repeatedInFirefox('no write loses data', (launch) => {
   onApp('a delete takes only what its dialog named, and is undone with all of that', async () => {
     const { panel, app, rowOf } = await panelOnWritableApp(launch);
     const { client } = app;
@@ -49,35 +49,6 @@ describeLogic('no write loses data', (launch) => {
   });
 
   onApp(
-    'a new record is saved once after a lost reply, and it and a duplicate are undone before an older edit',
-    async () => {
-      const { panel, app, link } = await panelOnWritableApp(launch);
-      const names = async () => (await app.client.records('Tag')).rows.slice(6).map(({ summary }) => summary);
-      await startEditing(panel, 'Tag', 'unused');
-      await panel.fill(control('name'), 'edited');
-      await save(panel);
-      await panel.click(labelled('New record'));
-      await panel.fill(control('name'), 'first');
-      link.losesReplies = true;
-      await pressSave(panel);
-      await panel.waitFor('.draft > .notice', 'may have been made');
-      await panel.fill(control('name'), 'second');
-      link.losesReplies = false;
-      await save(panel);
-      await panel.click(labelled('Duplicate record'));
-      await panel.waitFor('.draft');
-      await save(panel);
-      expect(await names()).toEqual(['edited', 'second', 'second']);
-      for (const left of [['edited', 'second'], ['edited', 'first'], ['edited']]) {
-        await panel.click(UNDO);
-        await expect.poll(names).toEqual(left);
-      }
-      await panel.click(REDO);
-      await panel.waitFor(detailValue('name'), 'first');
-    },
-  );
-
-  onApp(
     'a blob of the same size, a value that would be rounded and a member of another owner all stop a save',
     async () => {
       const { panel, app, rowOf } = await panelOnWritableApp(launch);
@@ -115,6 +86,37 @@ describeLogic('no write loses data', (launch) => {
       await expect.poll(isOwners).toBe(true);
     },
   );
+});
+
+describeLogic.repeatedInFirefox('no write loses data', (launch) => {
+  onApp(
+    'a new record is saved once after a lost reply, and it and a duplicate are undone before an older edit',
+    async () => {
+      const { panel, app, link } = await panelOnWritableApp(launch);
+      const names = async () => (await app.client.records('Tag')).rows.slice(6).map(({ summary }) => summary);
+      await startEditing(panel, 'Tag', 'unused');
+      await panel.fill(control('name'), 'edited');
+      await save(panel);
+      await panel.click(labelled('New record'));
+      await panel.fill(control('name'), 'first');
+      link.losesReplies = true;
+      await pressSave(panel);
+      await panel.waitFor('.draft > .notice', 'may have been made');
+      await panel.fill(control('name'), 'second');
+      link.losesReplies = false;
+      await save(panel);
+      await panel.click(labelled('Duplicate record'));
+      await panel.waitFor('.draft');
+      await save(panel);
+      expect(await names()).toEqual(['edited', 'second', 'second']);
+      for (const left of [['edited', 'second'], ['edited', 'first'], ['edited']]) {
+        await panel.click(UNDO);
+        await expect.poll(names).toEqual(left);
+      }
+      await panel.click(REDO);
+      await panel.waitFor(detailValue('name'), 'first');
+    },
+  );
 
   onApp('an edit of all rows and its undo go on without the records that the app changes meanwhile', async () => {
     const { panel, app } = await panelOnApp(launch, ['--write', '--churn']);
@@ -135,7 +137,8 @@ describeLogic('no write loses data', (launch) => {
     await panel.waitFor('.toast', 'but left out');
     expect(await texts()).toEqual(['theirs', ...Array(124).fill('Edited')]);
 
-    await app.client.delete(second.id);
+    // It is refused while the app has an unsaved review of the same book.
+    await vi.waitFor(() => app.client.delete(second.id), { timeout: 40_000 });
     await panel.click(UNDO);
     await panel.click(CONFIRM, 'Undo the other 12');
     await panel.waitFor('.toast', 'Undid');

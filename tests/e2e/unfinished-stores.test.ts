@@ -13,7 +13,7 @@ function looseFiles(files) {
   return Object.keys(files).map((name) => join(folder, name));
 }
 
-describeLogic('a dropped store', (launch) => {
+describeLogic.repeatedInFirefox('a dropped store', (launch) => {
   test.each([
     ['as files', looseFiles],
     ['as a zip', (files) => [writeScratchFile('App.zip', zipSync(files))]],

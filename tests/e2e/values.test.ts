@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { panelOnStore } from './on-store.ts';
 import { cellAt, cells, detailValue, openEntity, openRecord } from './steps.ts';
 
-describeInChromium('cells', (launch) => {
+describeLogic('cells', (launch) => {
   test('show exact values, tell nil from text, and keep markup as text', async () => {
     const { panel } = await panelOnStore(launch);
     await openEntity(panel, 'Specimen');

@@ -98,22 +98,6 @@ describeInChromium('the workspace', (launch) => {
     expect(await reopened.read('.entities', 'offsetWidth')).toBe(189);
   });
 
-  test.skipIf(!swiftPrefix)('a context with an ampersand in its name works, and is remembered', async () => {
-    const [app, browser] = await Promise.all([sampleDemo(), launch()]);
-    const proxy = await proxyTo(app, (_, forward) => forward());
-    const panel = await connectedPanel(browser, proxy.url);
-    await panel.choose(labelled('Context'), 'Main Store & Sync');
-    // The event stream asks for the contexts whenever it is retried.
-    const lastRead = () => proxy.requests.findLast(({ url }) => /^\/api\/(entities|object)/.test(url)).url;
-    await expect.poll(lastRead).toMatch(/^\/api\/entities\/Book.*ctx=Main%20Store%20%26%20Sync/);
-    await openRecord(panel, 'Tag', 'gothic');
-    expect(lastRead()).toContain('ctx=Main%20Store%20%26%20Sync');
-    await panel.reload();
-    expect(await (await connectedPanel(browser, proxy.url)).read(labelled('Context'), 'value')).toBe(
-      'Main Store & Sync',
-    );
-  });
-
   test('at 400 px wide and at 250 px high, every control is on screen and rows can be read', async () => {
     const { panel } = await panelOnStore(launch);
     await openRecord(panel, 'Book', 'Solaris');
@@ -140,7 +124,25 @@ describeInChromium('the workspace', (launch) => {
   });
 });
 
-describeLogic('a page’s URL', (launch) => {
+describeLogic('the workspace', (launch) => {
+  test.skipIf(!swiftPrefix)('a context with an ampersand in its name works, and is remembered', async () => {
+    const [app, browser] = await Promise.all([sampleDemo(), launch()]);
+    const proxy = await proxyTo(app, (_, forward) => forward());
+    const panel = await connectedPanel(browser, proxy.url);
+    await panel.choose(labelled('Context'), 'Main Store & Sync');
+    // The event stream asks for the contexts whenever it is retried.
+    const lastRead = () => proxy.requests.findLast(({ url }) => /^\/api\/(entities|object)/.test(url)).url;
+    await expect.poll(lastRead).toMatch(/^\/api\/entities\/Book.*ctx=Main%20Store%20%26%20Sync/);
+    await openRecord(panel, 'Tag', 'gothic');
+    expect(lastRead()).toContain('ctx=Main%20Store%20%26%20Sync');
+    await panel.reload();
+    expect(await (await connectedPanel(browser, proxy.url)).read(labelled('Context'), 'value')).toBe(
+      'Main Store & Sync',
+    );
+  });
+});
+
+describeInChromium.repeatedInFirefox('a page’s URL', (launch) => {
   test('carries the place, so that a link and the browser’s own buttons restore it', async () => {
     const [server, browser] = await Promise.all([
       forThisTest(startServe(scratchStore(undefined, 'Main Store & Sync.sqlite'))),

@@ -7,8 +7,9 @@ import { findBrowser } from '../../../scripts/tools/browsers.ts';
 import { isRelease } from '../release.ts';
 import { launchChromium } from './chromium.ts';
 import { launchFirefox } from './firefox.ts';
+import { launchJsdom } from './jsdom/driver.ts';
 
-const LAUNCHERS = { chrome: launchChromium, firefox: launchFirefox };
+const LAUNCHERS = { chrome: launchChromium, firefox: launchFirefox, jsdom: launchJsdom };
 
 async function launchOnNewProfile(name, options?) {
   const profile = mkdtempSync(join(tmpdir(), 'cdb-profile-'));
@@ -51,8 +52,7 @@ async function launchOnNewProfile(name, options?) {
 
 // Starting a browser and its DevTools takes longer than most tests, so they share one of each kind.
 const shared = new Map();
-/** In UTC, a date that is shown in the wrong zone would look right. */
-const SHARED_OPTIONS = { timeZone: 'America/New_York', isThrifty: !isRelease };
+const SHARED_OPTIONS = { timeZone: process.env.TZ, isThrifty: !isRelease };
 
 const RESET_TIMEOUT_MS = 30_000;
 
@@ -83,11 +83,12 @@ export const test = plainTest.extend('sharedBrowsers', { scope: 'worker', auto: 
 });
 
 /** `declare` gets a function that gives the browser. Called with options, it launches one for that test alone. */
-export function describeInBrowsers(title, declare, names = Object.keys(LAUNCHERS)) {
+export function describeInBrowsers(title, declare, names = ['chrome', 'firefox']) {
   for (const name of names) {
-    describe.skipIf(!findBrowser(name))(`${title} (${name})`, () =>
+    const isBrowser = name !== 'jsdom';
+    describe.skipIf(isBrowser && !findBrowser(name))(`${title} (${name})`, () =>
       declare(async (options?) => {
-        if (!options) return borrow(name);
+        if (isBrowser && !options) return borrow(name);
         const browser = await launchOnNewProfile(name, options);
         onTestFinished(() => browser.close());
         return browser;
@@ -96,8 +97,15 @@ export function describeInBrowsers(title, declare, names = Object.keys(LAUNCHERS
   }
 }
 
-/** For the panel's own logic, which uses nothing that browsers do differently. Firefox repeats it for a release. */
-export const describeLogic = (title, declare) => describeInBrowsers(title, declare, isRelease ? undefined : ['chrome']);
+/** A release runs the tests in `repeats` too, and with `.repeatedInFirefox` there as well. */
+function describerFor(name, repeats) {
+  const repeatedIn = (others) => (title, declare) =>
+    describeInBrowsers(title, declare, isRelease ? [name, ...others] : [name]);
+  return Object.assign(repeatedIn(repeats), { repeatedInFirefox: repeatedIn([...repeats, 'firefox']) });
+}
 
-/** For what needs a mouse or a resize, which only this driver has, or is not worth a repeat. */
-export const describeInChromium = (title, declare) => describeInBrowsers(title, declare, ['chrome']);
+/** For what the panel says and sends, which needs no browser. */
+export const describeLogic = describerFor('jsdom', ['chrome']);
+
+/** For what needs a browser, but is the same in each: layout, style, the focus, storage, or a served page. */
+export const describeInChromium = describerFor('chrome', []);

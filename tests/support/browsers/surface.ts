@@ -45,7 +45,7 @@ export function createSurface(driver) {
       const element = [...document.querySelectorAll(css)].find((each) => each.textContent.includes(wanted));
       element?.setAttribute('data-test-target', '');
       if (!element || !mustTakeInput) return Boolean(element);
-      const isBehindDialog = document.querySelector(':modal') && !element.closest(':modal');
+      const isBehindDialog = document.querySelector('dialog[open]') && !element.closest('dialog[open]');
       const isAboutToChange = element.closest('[data-standing="awaited"] :is(.grid-body, .detail-body)');
       return !isBehindDialog && !isAboutToChange && !element.matches(':disabled');
     };
