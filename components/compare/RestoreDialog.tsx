@@ -58,7 +58,8 @@ function howToRestore({ health, files }: Session): string | undefined {
   return `${reason} To restore into a simulator’s app or a file, run “coredata-browser open --write”, and ${needsCode}`;
 }
 
-async function upload(client: Client, name: string, files: GivenFile[]): Promise<Source> {
+/** The server keeps the last upload to end, so one that the user has replaced must be aborted. */
+async function upload(client: Client, name: string, files: GivenFile[], signal: AbortSignal): Promise<Source> {
   if (files.length === 0) throw new Error('That has no files. Choose a store, its folder or a zip.');
   const size = sizeOf(files);
   if (size > UPLOAD_LIMITS.bytes || files.length > UPLOAD_LIMITS.files) {
@@ -66,7 +67,7 @@ async function upload(client: Client, name: string, files: GivenFile[]): Promise
       `${name} has ${formatSize(size)}, and the limit is ${LIMIT}. Use “coredata-browser restore” instead.`,
     );
   }
-  const from = await client.uploadStore(files).catch(async (error: unknown) => {
+  const from = await client.uploadStore(files, { signal }).catch(async (error: unknown) => {
     // A browser reports a file that it can no longer read as a failure of the network.
     for (const { path, blob } of isUnanswered(error) ? files : []) {
       await blob
@@ -229,8 +230,9 @@ function Choice({ onPick }: { onPick(listFiles: ListFiles): void }) {
 function RestoreDialog({ workspace, snapshot }: Props & { snapshot: Snapshot | undefined }) {
   const given = useSignal<Snapshot | ListFiles | undefined>(snapshot);
   const ctx = useSignal('');
-  const sending = useResource<Source>(given.value);
-  const checking = useResource<RestorePreview>(useMemo(() => ({}), [given.value, ctx.value]));
+  const chosen = given.value;
+  const sending = useResource<Source>(chosen);
+  const checking = useResource<RestorePreview>(useMemo(() => ({}), [chosen, ctx.value]));
   const [source, preview] = [sending.data.value, checking.data.value];
   const error = sending.error.value ?? checking.error.value;
   const { client, health } = workspace.session();
@@ -244,15 +246,14 @@ function RestoreDialog({ workspace, snapshot }: Props & { snapshot: Snapshot | u
   useDropClaim({ hint: 'Drop to restore', take });
 
   useEffect(() => {
-    const chosen = given.value;
     if (!chosen) return;
     void sending.load(async (signal) => {
       if (typeof chosen === 'function') {
         const files = await chosen(signal);
-        return upload(client, nameOfFiles(files), files);
+        return upload(client, nameOfFiles(files), files, signal);
       }
       const { id, name, held } = chosen;
-      return held ? upload(client, name, held.files) : { name, from: { snapshot: id } };
+      return held ? upload(client, name, held.files, signal) : { name, from: { snapshot: id } };
     });
   }, [sending]);
 

@@ -15,9 +15,12 @@ export interface RequestOptions {
 
 type Given<Options> = { -readonly [Name in keyof Options]?: ParameterValue<Options[Name]> | undefined };
 
-/** A write takes no abort signal: abandoning it would not stop it, only hide how it ended. A stream takes one. */
+/**
+ * A write takes no abort signal: abandoning it would not stop it, only hide how it ended. A stream takes one, and so
+ * does an upload, which changes no store.
+ */
 export type OptionsOf<Name extends RouteName> = Given<Routes[Name]['options']> &
-  (Routes[Name] extends { method: 'GET' } | { reply: 'stream' } ? RequestOptions : unknown);
+  (Routes[Name] extends { method: 'GET' } | { reply: 'stream' } | { sendsCopy: true } ? RequestOptions : unknown);
 
 type Texts<Operands extends readonly unknown[]> = { -readonly [At in keyof Operands]: string };
 type Files = { path: string; blob: Blob }[];
@@ -65,7 +68,7 @@ async function callRoute(route: Route, args: unknown[], connect: Connect): Promi
   }
 
   const isRead = method === 'GET';
-  const connection = await connect(isRead || reply === 'stream' ? signal : undefined);
+  const connection = await connect(isRead || reply === 'stream' || route.sendsCopy ? signal : undefined);
   const isTransfer = !isRead || typeof reply === 'string';
   // Gigabytes may rightly take minutes, and the server ends an upload that stalls.
   const timeoutMs = route.sendsCopy

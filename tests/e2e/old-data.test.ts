@@ -269,8 +269,9 @@ describeLogic('old data', (launch) => {
     const { app, panel } = await panelOnApp(launch);
     await showView(panel, 'Changes');
     await panel.click(LIVE);
-    await app.act('insert', { entity: 'Tag', attrs: { name: 'meanwhile' } });
-    await app.act('save');
+    // In another context, since the view's first reading of unsaved work may still be on its way.
+    await app.act('insert', { entity: 'Tag', attrs: { name: 'meanwhile' }, background: true });
+    await app.act('save', { background: true });
     await panel.fill('.changes .bar input', 'meanwhile');
     await panel.waitFor('.changes .behind', 'not listed, searched or exported');
     await panel.waitFor('.changes .placeholder', 'No listed change matches');

@@ -1,10 +1,12 @@
+import { request as send } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
 import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { finderZip, storeWithWal, writeFiles, writeScratchFile } from '../support/containers.ts';
 import { eventually } from '../support/eventually.ts';
-import { forThisTest, scratchFolder, scratchStore, start } from '../support/servers.ts';
+import { mockServer } from '../support/mock-server.ts';
+import { forThisTest, scratchFolder, scratchStore, start, startServeWriting } from '../support/servers.ts';
 import { shellJson } from '../support/shell.ts';
 import { app, device, sample, startOpen } from '../support/simulators.ts';
 import { ADD_TAG, alterStore } from '../support/store-client.ts';
@@ -145,6 +147,28 @@ describeLogic.repeatedInFirefox('snapshots that a server keeps', (launch) => {
     expect(await panel.texts(cells('title'))).toContain('Solaris');
     await save(panel);
     expect(await panel.texts(cells('title'))).toContain('Typed before');
+  });
+
+  test('a store that is dropped in place of another ends that one’s upload, which would push it out', async () => {
+    const [server, browser] = await Promise.all([forThisTest(startServeWriting()), launch()]);
+    const uploads = [];
+    const proxy = await mockServer((request, response) => {
+      const { url, method, headers } = request;
+      if (url.endsWith('/upload') && uploads.push(response) === 1) return request.resume();
+      const pass = (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers));
+      request.pipe(send(server.url + url, { method, headers }, pass).on('error', () => response.destroy()));
+    });
+    const panel = await connectedPanel(browser, `${proxy.url}/#token=${server.token}`);
+    await showView(panel, 'Compare');
+    await panel.click('.store-comparison .bar button', 'Restore a store');
+    await panel.waitFor('dialog', '2 GiB');
+    await panel.drop([scratchStore()]);
+    await eventually(() => uploads.length > 0);
+    await panel.drop([alterStore(scratchStore(), ADD_TAG)]);
+    await eventually(() => uploads[0].closed);
+    await confirmRestore(panel);
+    expect(uploads).toHaveLength(2);
+    expect((await server.client.records('Tag')).total).toBe(8);
   });
 
   test('a snapshot that only the panel holds can be restored into another store', async () => {
