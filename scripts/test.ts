@@ -1,5 +1,6 @@
 // Usage: test.ts [--release] [SUITE…]
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join, relative } from 'node:path';
 import { ROOT } from './paths.ts';
 import { type Failure, runSteps } from './test/steps.ts';
@@ -16,8 +17,10 @@ interface Result {
   failure?: Failure | undefined;
 }
 
-/** Each suite spreads over the cores by itself. A second one fills its waits, and more would only slow every test. */
-const SUITES_AT_ONCE = 2;
+/** The others fill one's waits, and more would only slow every test. */
+const SUITES_AT_ONCE = 3;
+/** Each worker starts browsers and servers of its own, so suites that run together have few. */
+const SHARED_CORES = { VITEST_MAX_WORKERS: String(Math.ceil(availableParallelism() / SUITES_AT_ONCE)) };
 const LOGS = join(ROOT, '.output/test-logs');
 
 const isCi = process.env.CI === 'true';
@@ -37,7 +40,8 @@ const lineFor = (name: string, verdict: string, details: string[] = []) =>
 
 async function runLogged(name: string, commands: string[][]): Promise<Result> {
   const started = performance.now();
-  const { output, failure } = await runSteps(commands, { CDB_RELEASE: isRelease ? '1' : '' });
+  const env = { CDB_RELEASE: isRelease ? '1' : '', ...(suites.length >= SUITES_AT_ONCE && SHARED_CORES) };
+  const { output, failure } = await runSteps(commands, env);
   writeFileSync(join(LOGS, `${name}.log`), output);
   const verdict = `${failure ? 'FAILED' : 'passed'} in ${secondsSince(started)}`;
   return { outcome: failure ? 'failed' : 'passed', verdict, failure };

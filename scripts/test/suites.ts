@@ -20,7 +20,16 @@ export interface Suite {
 const isLinux = process.platform === 'linux';
 const swift = (...args: string[]) => [...(findSwiftPrefix() ?? []), 'swift', ...args];
 const REPORTERS = ['--reporter=default', '--reporter=./scripts/test/failure-reporter.ts'];
-const vitest = (project: string) => ['vitest', 'run', '--project', project, ...REPORTERS];
+const vitest = (project: string, ...options: string[]) => [
+  'vitest',
+  'run',
+  '--project',
+  project,
+  ...REPORTERS,
+  ...options,
+];
+/** One file may hold tests of both kinds. Apart, a worker starts either the browsers or jsdom, and not both. */
+const [IN_JSDOM, IN_BROWSERS] = ['\\(jsdom\\)', '^(?!.*\\(jsdom\\))'];
 // Apple's SDKs change their warnings from one Xcode to the next.
 const STRICTNESS = isLinux ? ['-Xswiftc', '-warnings-as-errors'] : [];
 // Debug information and an index of the system's modules take time to write. The sanitizer's build keeps them.
@@ -46,21 +55,23 @@ function checkCatcher(): string[][] {
 }
 
 /**
- * In the order in which they start. The longest is first, so that the others run beside it. The next three need no tool
- * that a new machine must wait for. The last two keep every core busy even alone.
+ * In the order in which they start. The longest are first, so that the others run beside them. The second and the next
+ * few need no tool that a new machine must wait for. The last ones keep every core busy even alone.
  */
 export const SUITES: Suite[] = [
-  { name: 'e2e', uses: [SWIFT, CHROME, FIREFOX], commands: () => [vitest('e2e')] },
-  {
-    name: 'lint',
-    commands: () => [
-      ['biome', 'ci', '--error-on-warnings'],
-      ['tsc'],
-      ['web-ext', 'lint', '--source-dir', extensionFolder('firefox')],
-    ],
-  },
+  { name: 'e2e', uses: [SWIFT, CHROME, FIREFOX], commands: () => [vitest('e2e', '-t', IN_BROWSERS)] },
   { name: 'cli', commands: () => [vitest('cli')] },
-  { name: 'install', commands: () => [vitest('install')] },
+  { name: 'unit', commands: () => [vitest('unit')] },
+  {
+    name: 'stores',
+    skipReason: () =>
+      existsSync(join(REAL_STORES_FOLDER, 'manifest.json'))
+        ? undefined
+        : `there are no stores in ${REAL_STORES_FOLDER}`,
+    commands: () => [vitest('stores')],
+  },
+  { name: 'panel', uses: [SWIFT], commands: () => [vitest('e2e', '-t', IN_JSDOM)] },
+  { name: 'contract', uses: [SWIFT], commands: () => [vitest('contract')] },
   {
     name: 'swift',
     needs: [SWIFT],
@@ -77,16 +88,15 @@ export const SUITES: Suite[] = [
     skipReason: () => (isLinux ? undefined : 'only Linux has network namespaces'),
     commands: () => [vitest('network')],
   },
-  { name: 'contract', uses: [SWIFT], commands: () => [vitest('contract')] },
+  { name: 'install', commands: () => [vitest('install')] },
   {
-    name: 'stores',
-    skipReason: () =>
-      existsSync(join(REAL_STORES_FOLDER, 'manifest.json'))
-        ? undefined
-        : `there are no stores in ${REAL_STORES_FOLDER}`,
-    commands: () => [vitest('stores')],
+    name: 'lint',
+    commands: () => [
+      ['biome', 'ci', '--error-on-warnings'],
+      ['tsc', '--incremental', '--tsBuildInfoFile', '.output/lint.tsbuildinfo'],
+      ['web-ext', 'lint', '--source-dir', extensionFolder('firefox')],
+    ],
   },
-  { name: 'unit', commands: () => [vitest('unit')] },
   {
     name: 'sanitizer',
     needs: [SWIFT],
