@@ -55,13 +55,14 @@ function checkCatcher(): string[][] {
 }
 
 /**
- * In the order in which they start. The longest are first, so that the others run beside them. The second and the next
- * few need no tool that a new machine must wait for. The last ones keep every core busy even alone.
+ * In the order in which they start. The longest is first, so that the others run beside it. The next two need no
+ * tool that a new machine must wait for. The last two keep every core busy even alone.
  */
 export const SUITES: Suite[] = [
   { name: 'e2e', uses: [SWIFT, CHROME, FIREFOX], commands: () => [vitest('e2e', '-t', IN_BROWSERS)] },
   { name: 'cli', commands: () => [vitest('cli')] },
   { name: 'unit', commands: () => [vitest('unit')] },
+  { name: 'panel', uses: [SWIFT], commands: () => [vitest('e2e', '-t', IN_JSDOM)] },
   {
     name: 'stores',
     skipReason: () =>
@@ -70,7 +71,6 @@ export const SUITES: Suite[] = [
         : `there are no stores in ${REAL_STORES_FOLDER}`,
     commands: () => [vitest('stores')],
   },
-  { name: 'panel', uses: [SWIFT], commands: () => [vitest('e2e', '-t', IN_JSDOM)] },
   { name: 'contract', uses: [SWIFT], commands: () => [vitest('contract')] },
   {
     name: 'swift',

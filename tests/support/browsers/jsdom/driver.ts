@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { userEvent } from '@testing-library/user-event';
@@ -16,7 +17,7 @@ export function launchJsdom(profile) {
   let page: Awaited<ReturnType<typeof loadPanel>> | undefined;
   let user: ReturnType<typeof userEvent.setup>;
   let clipboard = '';
-  const find = (selector) => page.window.document.querySelector(selector);
+  const find = (selector) => page.window.document.querySelector(selector) ?? assert.fail(`${selector} has gone`);
   const bubbling = (type) => new page.window.Event(type, { bubbles: true, cancelable: true });
   const close = () => page?.close();
 
@@ -30,7 +31,14 @@ export function launchJsdom(profile) {
     };
   }
 
+  /** A user acts on what has been painted, and by then its effects have run. */
+  function painted() {
+    const { requestAnimationFrame, setTimeout } = page.window;
+    return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  }
+
   async function holding(keys, action) {
+    await painted();
     for (const key of keys) await user.keyboard(`{${key}>}`);
     await action();
     for (const key of keys) await user.keyboard(`{/${key}}`);
@@ -41,11 +49,12 @@ export function launchJsdom(profile) {
     click: (selector, { hold = [], button = 'left', count = 1 } = {}) =>
       holding(hold, () => user.pointer({ target: find(selector), keys: BUTTONS[button].repeat(count) })),
     async type(selector, text) {
+      await painted();
       find(selector).focus();
       if (text) await user.keyboard(literally(text).replaceAll('\n', '{Enter}'));
     },
     press(...keys) {
-      if (keys.join() === 'Control,v') return user.paste(clipboard);
+      if (keys.join() === 'Control,v') return painted().then(() => user.paste(clipboard));
       const key = keys.at(-1);
       return holding(keys.slice(0, -1), () => user.keyboard(key.length > 1 ? `{${key}}` : literally(key)));
     },
@@ -54,6 +63,7 @@ export function launchJsdom(profile) {
       for (const type of ['input', 'change']) input.dispatchEvent(bubbling(type));
     },
     async drop(paths) {
+      await painted();
       const files = paths.map(fileAt);
       const items = files.map((file) => ({ kind: 'file', getAsFile: () => file, webkitGetAsEntry: () => null }));
       find('main').dispatchEvent(Object.assign(bubbling('drop'), { dataTransfer: { types: ['Files'], files, items } }));

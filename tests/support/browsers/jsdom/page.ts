@@ -44,6 +44,12 @@ function addSizes(window) {
   });
 }
 
+/** Nothing is painted, so a frame need not wait for a display. */
+function addFrames(window) {
+  window.requestAnimationFrame = (callback) => window.setTimeout(callback);
+  window.cancelAnimationFrame = window.clearTimeout;
+}
+
 /** A modal dialog takes the focus, keeps it and gives it back. Esc cancels it. */
 function addDialogs(window) {
   const { document, Event, HTMLElement, HTMLDialogElement } = window;
@@ -170,6 +176,7 @@ export async function loadPanel({ stored, downloads }) {
   const closing = new AbortController();
   Object.assign(window, FROM_NODE, { Worker: workerUntil(closing.signal) });
   addSizes(window);
+  addFrames(window);
   addDialogs(window);
   addChangeAtEnter(window);
   addListenerSignals(window);
