@@ -7,7 +7,6 @@ import { writeScratchFile } from '../support/containers.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { conflictError, mergeConflict, savedId } from '../support/errors.ts';
 import { sourceFiles } from '../support/model-files.ts';
-import { isRelease } from '../support/release.ts';
 import { forThisTest, scratchStore, startServe, startServeWriting, swiftPrefix } from '../support/servers.ts';
 import { simulators, startOpen } from '../support/simulators.ts';
 import { entity } from '../support/store-client.ts';
@@ -26,29 +25,40 @@ import {
   showView,
 } from './steps.ts';
 
-/** Each is among the longest of all tests, and the second differs only in its colours. */
-const THEMES = [['default', 'light'], ...(isRelease ? [['dark', 'dark']] : [])];
+/** The themes differ only in their colours, so the second needs only the rules that look at those. */
+const COLOUR_RULES = ['color-contrast', 'link-in-text-block'];
 
+const schemeOf = (surface) => surface.evaluate(() => getComputedStyle(document.documentElement).colorScheme);
+
+/** Runs in the page. */
+async function audit(theme, options) {
+  document.documentElement.dataset.theme = theme;
+  const { violations, passes } = await window.axe.run({ ...options, resultTypes: ['violations'] });
+  return { violations, passed: passes.map(({ id }) => id) };
+}
+
+/** In both themes. */
 async function seriousViolations(surface) {
   if (!(await surface.evaluate(() => 'axe' in window))) await surface.evaluate(axe.source);
-  const { violations, passed } = await surface.evaluate(async () => {
-    const { violations, passes } = await window.axe.run({ resultTypes: ['violations'] });
-    return { violations, passed: passes.map(({ id }) => id) };
-  });
-  expect(passed).toContain('color-contrast');
-  return violations
-    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-    .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`));
+  const found = [];
+  for (const [theme, options] of Object.entries({ dark: { runOnly: COLOUR_RULES }, light: {} })) {
+    const { violations, passed } = await surface.evaluate(audit, theme, options);
+    expect(passed).toContain('color-contrast');
+    expect(await schemeOf(surface)).toBe(theme);
+    for (const { id, nodes } of violations.filter(({ impact }) => impact === 'serious' || impact === 'critical'))
+      found.push(...nodes.map(({ html, failureSummary }) => `${theme}, ${id}: ${html} ${failureSummary}`));
+  }
+  return found;
 }
 
 describeInChromium('axe-core', (launch) => {
-  test.each(THEMES)('finds nothing serious with the DevTools theme %s', async (theme, scheme) => {
+  test('finds nothing serious in any view, in either theme', async () => {
     const [server, browser] = await Promise.all([
       forThisTest(swiftPrefix ? startDrivenDemo(['--write']) : startServe()),
-      launch({ theme }),
+      launch({ theme: 'dark' }),
     ]);
     const panel = await browser.openPanel();
-    expect(await panel.evaluate(() => getComputedStyle(document.documentElement).colorScheme)).toBe(scheme);
+    expect(await schemeOf(panel)).toBe('dark');
     const views = {
       'connect screen': () => panel.fill(ADDRESS, '1.2.3\n').then(() => panel.waitFor('.notice')),
       async 'two models'() {
@@ -190,14 +200,13 @@ describeInChromium('axe-core', (launch) => {
 
     const popup = await browser.openPopup();
     await popup.waitFor('.device', 'Answering');
-    // The popup follows the system's theme, not DevTools'.
-    await popup.evaluate((name) => document.documentElement.setAttribute('data-theme', name), scheme);
     expect(await seriousViolations(popup)).toEqual([]);
   });
 
   test('finds nothing serious in the kept snapshots and a restore', async () => {
     const [server, browser] = await Promise.all([forThisTest(startServeWriting(scratchStore())), launch()]);
     const panel = await connectedPanel(browser, server.line);
+    expect(await schemeOf(panel)).toBe('light');
     await clickOnSnapshot(panel, 'Restore', await takeSnapshot(panel));
     await panel.waitFor('.restore-verdict');
     expect(await seriousViolations(panel)).toEqual([]);

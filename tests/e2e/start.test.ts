@@ -6,7 +6,6 @@ import { findBrowser } from '../../scripts/tools/browsers.ts';
 import { chromiumScript } from '../support/browsers/chromium.ts';
 import { hasSystemApplications, launchWith, OPENER } from '../support/launcher.ts';
 import { mockServer } from '../support/mock-server.ts';
-import { isRelease } from '../support/release.ts';
 
 const inApplications = (name) => `Applications/${name}.app/Contents/MacOS/${name}`;
 
@@ -20,11 +19,11 @@ function isRunning(pid) {
 
 describe.skipIf(hasSystemApplications)('npm start', () => {
   // Edge and Brave are built on Chromium, which stands in for them here.
-  const others = [
+  const browsers = [
+    ['Chrome', 'bin/google-chrome'],
     ['Edge', inApplications('Microsoft Edge')],
     ['Brave', inApplications('Brave Browser')],
   ];
-  const browsers = [['Chrome', 'bin/google-chrome'], ...(isRelease ? others : [])];
   test.skipIf(!findBrowser('chrome')).each(browsers)(
     'opens the sample in %s, with the extension and its pin, and closes it again',
     async (name, path) => {
