@@ -52,6 +52,7 @@ async function launchOnNewProfile(name, options?) {
 
 // Starting a browser and its DevTools takes longer than most tests, so they share one of each kind.
 const shared = new Map();
+/** In the suite's time zone, as jsdom is. */
 const SHARED_OPTIONS = { timeZone: process.env.TZ, isThrifty: !isRelease };
 
 const RESET_TIMEOUT_MS = 30_000;
@@ -97,7 +98,7 @@ export function describeInBrowsers(title, declare, names = ['chrome', 'firefox']
   }
 }
 
-/** A release runs the tests in `repeats` too, and with `.repeatedInFirefox` there as well. */
+/** The tests run in `name`. A release repeats them in `repeats`, and with `.repeatedInFirefox` in Firefox too. */
 function describerFor(name, repeats) {
   const repeatedIn = (others) => (title, declare) =>
     describeInBrowsers(title, declare, isRelease ? [name, ...others] : [name]);
