@@ -5,6 +5,7 @@ import { extensionFolder } from '../../../scripts/paths.ts';
 import { findBrowser } from '../../../scripts/tools/browsers.ts';
 import { isRoot } from '../../../scripts/tools/executables.ts';
 import { eventually } from '../eventually.ts';
+import { isRelease } from '../release.ts';
 import { createSurface } from './surface.ts';
 
 // Clicks outside the real window are lost, whatever size the viewport is given.
@@ -23,12 +24,6 @@ const OFFLINE_FLAGS = [
 
 const FLAGS = ['--screen-info={1600x1200}', '--disable-gpu', ...OFFLINE_FLAGS, ...(isRoot ? ['--no-sandbox'] : [])];
 
-/** A shell script's body, for a launcher to find as the user's Chrome. A driver can connect to it. */
-export function chromiumScript() {
-  const flags = ['--headless', '--remote-debugging-port=0', ...OFFLINE_FLAGS].map((flag) => `'${flag}'`).join(' ');
-  return `exec '${findBrowser('chrome')}' ${flags} "$@"`;
-}
-
 /** They spare the processor in tests whose pages live for a second or two. Benchmarks and releases go without. */
 const THRIFTY_FLAGS = [
   // Such a page ends before optimised code, or a process kept in reserve, has paid off.
@@ -39,6 +34,14 @@ const THRIFTY_FLAGS = [
   '--enable-prefer-compositing-to-lcd-text',
   '--force-prefers-reduced-motion',
 ];
+
+/** A shell script's body, for a launcher to find as the user's Chrome. A driver can connect to it. */
+export function chromiumScript() {
+  const flags = ['--headless', '--remote-debugging-port=0', ...OFFLINE_FLAGS, ...(isRelease ? [] : THRIFTY_FLAGS)]
+    .map((flag) => `'${flag}'`)
+    .join(' ');
+  return `exec '${findBrowser('chrome')}' ${flags} "$@"`;
+}
 
 /** Runs in the page. Input is aimed by what was last painted, so a scroll must reach the screen first. */
 async function middleOnScreen(selector) {

@@ -15,10 +15,17 @@ async function launchOnNewProfile(name, options?) {
   const profile = mkdtempSync(join(tmpdir(), 'cdb-profile-'));
   const browser = await LAUNCHERS[name](profile, options);
   let panel: Awaited<ReturnType<typeof browser.openPanel>> | undefined;
+  let isExtensionUsed = false;
   return {
     ...browser,
 
+    openPopup() {
+      isExtensionUsed = true;
+      return browser.openPopup();
+    },
+
     async openPanel() {
+      isExtensionUsed = true;
       panel ??= await browser.openPanel();
       await panel.waitFor('main');
       return panel;
@@ -32,6 +39,8 @@ async function launchOnNewProfile(name, options?) {
     /** Back to how the extension is when first installed. */
     async reset() {
       await browser.closeTabs();
+      if (!isExtensionUsed) return;
+      isExtensionUsed = false;
       await panel?.evaluate(() => {
         // Firefox runs this in a sandbox, which sees the page's own objects only when it unwraps them.
         const page = window.wrappedJSObject ?? window;
