@@ -46,8 +46,9 @@ test('a write needs --write and the code, and only the first takes a snapshot', 
 
 test('while a program has the store open, a dry run works and a write waits for another try', async () => {
   const path = scratchStore();
-  const { client } = await serveToWrite(path);
+  // First, since its change of journal mode would fail during a new server's first queries.
   const holder = openAsApp(path);
+  const { client } = await serveToWrite(path);
   expect((await client.batch(tags(1), { dryRun: true })).ok).toBe(true);
   const refusal = { status: 423, code: 'store_in_use', quits: undefined };
   await expect(client.batch(tags(1, 'one'), { quitApp: true })).rejects.toMatchObject(refusal);
