@@ -26,7 +26,7 @@ const project = (name: string, options = {}) => ({
 
 export default defineConfig({
   test: {
-    // Two suites run at once, and most tests keep other processes busy too.
+    // Most tests keep other processes busy too. `scripts/test.ts` gives fewer to suites that run together.
     maxWorkers: Math.max(2, Math.floor(availableParallelism() / 2)),
     projects: [
       project('unit'),

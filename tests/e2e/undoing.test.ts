@@ -1,4 +1,4 @@
-import { expect, vi } from 'vitest';
+import { expect } from 'vitest';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { control, field, panelOnWritableApp, pressSave, REDO, save, startEditing, UNDO } from './editing-steps.ts';
@@ -138,7 +138,7 @@ describeLogic.repeatedInFirefox('no write loses data', (launch) => {
     expect(await texts()).toEqual(['theirs', ...Array(124).fill('Edited')]);
 
     // It is refused while the app has an unsaved review of the same book.
-    await vi.waitFor(() => app.client.delete(second.id), { timeout: 40_000 });
+    await expect.poll(() => app.client.delete(second.id)).toBeDefined();
     await panel.click(UNDO);
     await panel.click(CONFIRM, 'Undo the other 12');
     await panel.waitFor('.toast', 'Undid');

@@ -105,7 +105,8 @@ function addListenerSignals(window) {
 
 /** An extension with permission for an address reads it without an `Origin`, and has one to write and to listen. */
 function addNetwork(window, closed) {
-  window.fetch = (input, init) => {
+  window.fetch = async (input, init) => {
+    if (String(input).startsWith('/')) return new Response(readFileSync(builtFile(input)));
     const request = new Request(input, init);
     if (request.method !== 'GET') request.headers.set('Origin', ORIGIN);
     const signal = AbortSignal.any([request.signal, closed]);
@@ -122,11 +123,8 @@ function addNetwork(window, closed) {
   };
 }
 
-function addOwnFiles(window) {
-  const { fetch } = window;
-  window.fetch = async (input, init) =>
-    String(input).startsWith('/') ? new Response(readFileSync(builtFile(input))) : fetch(input, init);
-  // A view waits for its style sheet to load, unless the page links to it already.
+/** A view waits for its style sheet to load, unless the page links to it already. */
+function addSheetLinks(window) {
   const sheets = readdirSync(builtFile('assets')).filter((name) => name.endsWith('.css'));
   const links = sheets.map((name) => `<link rel="stylesheet" href="/assets/${name}">`);
   window.document.head.insertAdjacentHTML('beforeend', links.join(''));
@@ -181,7 +179,7 @@ export async function loadPanel({ stored, downloads }) {
   addChangeAtEnter(window);
   addListenerSignals(window);
   addNetwork(window, closing.signal);
-  addOwnFiles(window);
+  addSheetLinks(window);
   addDownloads(window, downloads);
   addExtensionStorage(window, stored);
   const paths = [...window.document.scripts].map((script) => script.getAttribute('src'));
