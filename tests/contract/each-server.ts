@@ -1,9 +1,7 @@
-import { mkdtempSync, renameSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest';
+import { beforeAll, describe, expect } from 'vitest';
 import { startDrivenDemo } from '../support/driven-demo.ts';
-import { forThisTest, newSampleStore, SERVERS, startServeWriting, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, swiftPrefix } from '../support/servers.ts';
+import { borrowServeWriting, SERVERS } from '../support/shared-servers.ts';
 
 /** Declares the same tests for both servers. `server` is filled in before they run. */
 export function describeEachServer(title, declare) {
@@ -31,35 +29,9 @@ export async function startWritableAgent() {
   return { ...demo, source: demo.url };
 }
 
-/**
- * Gives a function that gives `serve --write` on a new sample. Its three processes take longer to start than most
- * tests do to run, so a block of tests shares them, and the store is replaced as by a reinstall.
- */
-export function sharedServeWriting() {
-  let [folder, server, isLent] = [undefined, undefined, false];
-  afterAll(async () => {
-    await server?.stop();
-    if (folder) rmSync(folder, { recursive: true, force: true });
-  });
-  return async () => {
-    if (isLent) return forThisTest(startServeWriting());
-    isLent = true;
-    onTestFinished(() => {
-      isLent = false;
-    });
-    folder ??= mkdtempSync(join(tmpdir(), 'cdb-test-'));
-    // The new file is made first, so that it cannot get the old one's inode.
-    const sample = newSampleStore();
-    rmSync(folder, { recursive: true });
-    renameSync(dirname(sample), folder);
-    server ??= await startServeWriting(join(folder, basename(sample)));
-    return server;
-  };
-}
-
 /** Declares the same tests for both servers that write. `start` gives one with new data, until the test ends. */
 export function describeEachWriter(title, declare) {
-  describe(`${title} (serve --write)`, () => declare(sharedServeWriting(), { isAgent: false }));
+  describe(`${title} (serve --write)`, () => declare(borrowServeWriting, { isAgent: false }));
   describe.skipIf(!swiftPrefix)(`${title} (Swift demo)`, () => declare(startWritableAgent, { isAgent: true }));
 }
 

@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { parseJson, stringifyJson } from '../../lib/protocol/json.ts';
 import { isCountable } from '../../lib/values/filter/key-path.ts';
 import { filtersFor, keysOf } from '../support/filter-generator.ts';
-import { sampleDemo, sampleServer, swiftPrefix } from '../support/servers.ts';
+import { swiftPrefix } from '../support/servers.ts';
+import { sampleDemo, sampleServer } from '../support/shared-servers.ts';
 
 test.skipIf(!swiftPrefix).each(['Book', 'Specimen', 'Author', 'Review', 'ReadingList'])(
   'both servers find the same %s rows for generated filters',

@@ -8,8 +8,9 @@ import { SNAPSHOT_ROUTES } from '../../lib/protocol/snapshots.ts';
 import { contentsOf } from '../support/copies.ts';
 import { storeWithHistory } from '../support/datasets.ts';
 import { listenTo } from '../support/listener.ts';
-import { forThisTest, sampleServer, startServe, swiftPrefix } from '../support/servers.ts';
-import { sharedServeWriting, startWritableAgent, summaries } from './each-server.ts';
+import { swiftPrefix } from '../support/servers.ts';
+import { borrowServe, borrowServeWriting, sampleServer } from '../support/shared-servers.ts';
+import { startWritableAgent, summaries } from './each-server.ts';
 
 const textOf = (bytes) => Buffer.from(bytes).toString();
 const tagNames = async (client) => summaries((await client.records('Tag')).rows);
@@ -115,11 +116,9 @@ const EXAMPLES = {
   },
 };
 
-const serveWriting = sharedServeWriting();
-
 function serveFor(name) {
-  if (name === 'history') return forThisTest(startServe(storeWithHistory()));
-  return ROUTES[name].method === 'GET' ? sampleServer() : serveWriting();
+  if (name === 'history') return borrowServe(storeWithHistory());
+  return ROUTES[name].method === 'GET' ? sampleServer() : borrowServeWriting();
 }
 
 const startFor = (name) => Promise.all([serveFor(name), ...(swiftPrefix ? [startWritableAgent()] : [])]);

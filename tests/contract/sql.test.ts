@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { SAMPLE_STORE } from '../../scripts/paths.ts';
-import { SERVERS } from '../support/servers.ts';
+import { SERVERS } from '../support/shared-servers.ts';
 import { shell, shellJson } from '../support/shell.ts';
 
 const PER_AUTHOR_AND_YEAR = `SELECT a.name, strftime('%Y', r.createdAt), count(*) FROM Review r

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { baseServerOver } from '../support/proxy.ts';
-import { sampleServer } from '../support/servers.ts';
+import { sampleServer } from '../support/shared-servers.ts';
 import { cells, connectedPanel, header, labelled, openRecord } from './steps.ts';
 
 describeLogic.repeatedInFirefox('a server with only the base routes', (launch) => {

@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
 import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { closedUrl, mockApp, mockServer } from '../support/mock-server.ts';
-import { forThisTest, sampleServer, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
+import { sampleServer } from '../support/shared-servers.ts';
 import { ADDRESS, connectedPanel, labelled } from './steps.ts';
 
 describeInBrowsers('connecting', (launch) => {

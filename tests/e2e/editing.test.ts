@@ -2,7 +2,8 @@ import { expect } from 'vitest';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { baseServerOver } from '../support/proxy.ts';
-import { forThisTest, sampleDemo, startDemo, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, startDemo, swiftPrefix } from '../support/servers.ts';
+import { sampleDemo } from '../support/shared-servers.ts';
 import { control, field, panelOnWritableApp, pressSave, REDO, save, startEditing, UNDO } from './editing-steps.ts';
 import {
   cellAt,

@@ -5,7 +5,7 @@ import { parseJson } from '../../lib/protocol/json.ts';
 import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { proxyTo } from '../support/proxy.ts';
-import { forThisTest, startServe } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { panelOnStore } from './on-store.ts';
 import { cellAt, chooseFromMenu, connectedPanel, downloaded, labelled, openEntity, openRecord } from './steps.ts';
 
@@ -38,7 +38,7 @@ describeInBrowsers('export', (launch) => {
 
 describeLogic('a long export', (launch) => {
   test('saves a selection or every row, shows progress, and can be cancelled', async () => {
-    const [server, browser] = await Promise.all([forThisTest(startServe(storeWithItems(1200))), launch()]);
+    const [server, browser] = await Promise.all([borrowServe(storeWithItems(1200)), launch()]);
     const gate = Promise.withResolvers();
     const proxy = await proxyTo(server, (url, forward) =>
       Number(url.searchParams.get('offset')) > 400 ? gate.promise.then(forward) : forward(),

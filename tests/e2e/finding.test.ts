@@ -3,7 +3,8 @@ import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { CARDS, storeWithItems } from '../support/datasets.ts';
 import { proxyTo } from '../support/proxy.ts';
-import { sampleDemo, sampleServer, scratchStore, swiftPrefix } from '../support/servers.ts';
+import { scratchStore, swiftPrefix } from '../support/servers.ts';
+import { sampleDemo, sampleServer } from '../support/shared-servers.ts';
 import { alterStore } from '../support/store-client.ts';
 import { panelOnStore } from './on-store.ts';
 import {

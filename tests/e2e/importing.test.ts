@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
 import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { writeScratchFile } from '../support/containers.ts';
-import { sampleDemo, swiftPrefix } from '../support/servers.ts';
+import { swiftPrefix } from '../support/servers.ts';
+import { sampleDemo } from '../support/shared-servers.ts';
 import { shell } from '../support/shell.ts';
 import { throughSpreadsheet } from '../support/spreadsheet.ts';
 import { panelOnWritableApp } from './editing-steps.ts';

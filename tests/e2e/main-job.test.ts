@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
 import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
-import { forThisTest, sampleDemo, sampleServer, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, swiftPrefix } from '../support/servers.ts';
+import { sampleDemo, sampleServer } from '../support/shared-servers.ts';
 import { control, save } from './editing-steps.ts';
 import { cellAt, cells, connectedPanel, detailValue, header, labelled, openEntity, openRecord } from './steps.ts';
 

@@ -8,7 +8,8 @@ import { describeInChromium, describeLogic, test } from '../support/browsers/eac
 import { writeScratchFile } from '../support/containers.ts';
 import { missingModelError } from '../support/errors.ts';
 import { hashedStore, momOf, scratchModel, sourceFiles } from '../support/model-files.ts';
-import { sampleServer, scratchFolder } from '../support/servers.ts';
+import { scratchFolder } from '../support/servers.ts';
+import { sampleServer } from '../support/shared-servers.ts';
 import { startOpen } from '../support/simulators.ts';
 import { entity } from '../support/store-client.ts';
 import { labelled, SETTLED_GRID } from './steps.ts';

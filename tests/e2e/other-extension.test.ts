@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { mockServer } from '../support/mock-server.ts';
-import { forThisTest, sampleServer, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
+import { sampleServer } from '../support/shared-servers.ts';
 import { LIVE } from './on-app.ts';
 import { connectedPanel } from './steps.ts';
 

@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { DAMAGED_STORE } from '../../scripts/paths.ts';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { writeScratchFile } from '../support/containers.ts';
 import { CARDS } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { panelOnStore } from './on-store.ts';
@@ -31,7 +33,7 @@ describeLogic('text from the debugger and the grid', (launch) => {
   });
 
   test('Book 4 finds an Audiobook, and a target that is gone says so in the grid and the record', async () => {
-    const { panel } = await panelOnStore(launch, DAMAGED_STORE);
+    const { panel } = await panelOnStore(launch, writeScratchFile('Test.sqlite', readFileSync(DAMAGED_STORE)));
     await panel.click('.workspace h1');
     await panel.press('e');
     await panel.fill(labelled('Find anything'), 'Book 4\n');

@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
 import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
 import { closedUrl } from '../support/mock-server.ts';
-import { forThisTest, sampleServer, scratchStore, startServe } from '../support/servers.ts';
+import { forThisTest, scratchStore, startServe } from '../support/servers.ts';
+import { sampleServer } from '../support/shared-servers.ts';
 import { ADDRESS, labelled } from './steps.ts';
 
 const inRow = (position, label) => `.device:nth-child(${position}) ${labelled(label)}`;

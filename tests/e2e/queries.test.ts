@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
 import { describeLogic, test } from '../support/browsers/each-browser.ts';
 import { proxyTo } from '../support/proxy.ts';
-import { sampleDemo, sampleServer, swiftPrefix } from '../support/servers.ts';
+import { swiftPrefix } from '../support/servers.ts';
+import { sampleDemo, sampleServer } from '../support/shared-servers.ts';
 import { panelOnStore } from './on-store.ts';
 import {
   cellAt,

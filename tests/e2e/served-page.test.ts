@@ -7,7 +7,6 @@ import { writeScratchFile } from '../support/containers.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import {
   forThisTest,
-  sampleServer,
   scratchFolder,
   scratchStore,
   start,
@@ -15,6 +14,7 @@ import {
   startServe,
   swiftPrefix,
 } from '../support/servers.ts';
+import { sampleServer } from '../support/shared-servers.ts';
 import { ADD_TAG, alterStore } from '../support/store-client.ts';
 import { takeSnapshot } from './snapshot-steps.ts';
 import { detailValue, downloadedZip, labelled, openEntity, SETTLED_GRID, showView } from './steps.ts';

@@ -3,7 +3,8 @@ import { Archiver } from '../../scripts/sample/archiver.ts';
 import { writePlist } from '../../scripts/sample/write-plist.ts';
 import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { mockServer } from '../support/mock-server.ts';
-import { forThisTest, scratchStore, startServe } from '../support/servers.ts';
+import { scratchStore } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { alterStore, entity } from '../support/store-client.ts';
 import { panelOnStore } from './on-store.ts';
 import { ADDRESS, cellAt, detailValue, downloaded, labelled, openRecord } from './steps.ts';
@@ -63,8 +64,8 @@ describeInBrowsers('the content viewer', (launch) => {
       html: [`<img src="${trap.url}"><script>fetch('${trap.url}')</script>`, 'Text', '<script>'],
       other: [Buffer.of(0, 255, 65), 'Data', '00000000  00 ff 41'],
     };
-    const server = await forThisTest(
-      startServe(storeWithFiles(Object.fromEntries(Object.entries(kinds).map(([name, [bytes]]) => [name, bytes])))),
+    const server = await borrowServe(
+      storeWithFiles(Object.fromEntries(Object.entries(kinds).map(([name, [bytes]]) => [name, bytes]))),
     );
     await panel.enter(ADDRESS, server.url);
     await openRecord(panel, 'File', 'png');

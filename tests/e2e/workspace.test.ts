@@ -3,7 +3,8 @@ import { LIBRARY } from '../../scripts/sample/dataset.ts';
 import { writeStore } from '../../scripts/sample/write-store.ts';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { proxyTo } from '../support/proxy.ts';
-import { forThisTest, sampleDemo, scratchStore, startServe, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, scratchStore, startServe, swiftPrefix } from '../support/servers.ts';
+import { sampleDemo } from '../support/shared-servers.ts';
 import { entity } from '../support/store-client.ts';
 import { panelOnStore } from './on-store.ts';
 import {
@@ -69,7 +70,8 @@ describeInChromium('the workspace', (launch) => {
 
   test('tabs, panes and columns survive a change of model, and another app at the address gets none of them', async () => {
     const path = scratchStore();
-    const { browser, server, panel } = await panelOnStore(launch, path);
+    const [server, browser] = await Promise.all([forThisTest(startServe(path)), launch()]);
+    const panel = await connectedPanel(browser, server.url);
     await openEntity(panel, 'Loan');
     await openEntity(panel, 'Review');
     await chooseFromContextMenu(panel, header('text'), 'Hide');

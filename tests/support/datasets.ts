@@ -133,4 +133,4 @@ export function writeWideStore(path, rowCount, picture?) {
   );
 }
 
-export const wideStore = (rowCount) => writeWideStore(join(scratchFolder(), 'Wide.sqlite'), rowCount);
+export const wideStore = (rowCount) => writeWideStore(join(scratchFolder(), 'Test.sqlite'), rowCount);

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { onTestFinished } from 'vitest';
 import { formatAddress, parseAddress } from '../../lib/client/address.ts';
@@ -33,40 +33,13 @@ export const startServe = (path = SAMPLE_STORE, port = 0) =>
 export const startDemo = (flags = [], port = 0, executable = DEMO) =>
   start([...swiftPrefix, executable, '--port', String(port), ...flags]);
 
-/** Starts the server when it is first asked for. It ends with the worker, and tests must not stop it. */
-function forThisWorker(startOne) {
-  let starting: ReturnType<typeof start> | undefined;
-  return () => {
-    starting ??= startOne().then((server) => {
-      // Vitest ends a worker with this signal, so no handler of `exit` runs.
-      process.once('SIGTERM', () => {
-        server.child.kill();
-        process.kill(process.pid, 'SIGTERM');
-      });
-      return server;
-    });
-    return starting;
-  };
-}
+const SCRATCH_PREFIX = join(tmpdir(), 'cdb-test-');
 
-/** Nothing can change the sample through these, so tests share one of each. */
-export const sampleServer = forThisWorker(async () => {
-  const server = await startServe();
-  // Without a listener that stays, each test that listens would start the server's copier anew.
-  server.client.events({ onEvent() {} }).catch(() => {});
-  return server;
-});
-export const sampleDemo = forThisWorker(startDemo);
-
-/** Both servers, each on the sample dataset. */
-export const SERVERS = [
-  { name: 'serve', isAvailable: true, shared: sampleServer },
-  { name: 'Swift demo', isAvailable: swiftPrefix !== undefined, shared: sampleDemo },
-];
+export const isScratchFolder = (path) => path.startsWith(SCRATCH_PREFIX) && dirname(path) === tmpdir();
 
 /** Removed when the test ends. */
 export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'cdb-test-'));
+  const folder = mkdtempSync(SCRATCH_PREFIX);
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
