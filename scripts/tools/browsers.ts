@@ -38,14 +38,14 @@ const CANDIDATES: Record<BrowserName, string[]> = {
 };
 
 /** These take Chrome's extension. The tests drive only Chrome's own DevTools, so `findBrowser` leaves them out. */
-const BUILT_ON_CHROMIUM = {
+const builtOnChromium = () => ({
   Edge: ['microsoft-edge', ...onMac('Microsoft Edge'), ...onWindows('Microsoft/Edge/Application/msedge.exe')],
   Brave: [
     'brave-browser',
     ...onMac('Brave Browser'),
     ...onWindows('BraveSoftware/Brave-Browser/Application/brave.exe'),
   ],
-};
+});
 
 const chosenPath = (name: BrowserName) => process.env[`${name.toUpperCase()}_PATH`];
 
@@ -63,7 +63,7 @@ export function installedBrowsers(): InstalledBrowser[] {
   add('Chrome', 'chrome', findBrowser('chrome'));
   add('Firefox', 'firefox', findBrowser('firefox'));
   if (chosenPath('chrome')) return installed;
-  for (const [title, candidates] of Object.entries(BUILT_ON_CHROMIUM))
+  for (const [title, candidates] of Object.entries(builtOnChromium()))
     add(title, 'chrome', findExecutable(...candidates));
   return installed;
 }

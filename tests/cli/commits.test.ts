@@ -5,13 +5,14 @@ import { storeWithHistory, storeWithItems } from '../support/datasets.ts';
 import { withShortIds } from '../support/diff.ts';
 import { listenTo } from '../support/listener.ts';
 import { scratchStore } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { ADD_TAG, alterStore, entity, openAsApp } from '../support/store-client.ts';
 import { serveWithOwnTemporaryFolder } from '../support/temporary-files.ts';
 
 async function follow(path) {
   const app = openAsApp(path);
   app.exec('UPDATE Z_PRIMARYKEY SET Z_MAX = Z_MAX + 1');
-  const server = await serveWithOwnTemporaryFolder(path);
+  const server = await borrowServe(path);
   // On a busy machine, a heartbeat's pong would come between the events that are counted.
   const listener = await listenTo(server.client, { heartbeatMs: 600_000 });
   const save = (sql) => {

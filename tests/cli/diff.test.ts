@@ -10,7 +10,8 @@ import { writeFiles, writeScratchFile } from '../support/containers.ts';
 import { mockCopier } from '../support/copies.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { changedCopy } from '../support/diff.ts';
-import { forThisTest, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
+import { scratchFolder, scratchStore } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { shell, shellJson, startShell } from '../support/shell.ts';
 import { DATA, STORE, simulators } from '../support/simulators.ts';
 import { ADD_TAG, alterStore, openAsApp } from '../support/store-client.ts';
@@ -77,7 +78,7 @@ test('a source can be a zip, a folder or a URL, and no copy is left behind', asy
   const path = scratchStore();
   const zip = writeScratchFile('Before.zip', zipSync({ 'Other name.sqlite': readFileSync(path) }));
   openAsApp(path).exec(ADD_TAG);
-  const { url } = await forThisTest(startServe(path));
+  const { url } = await borrowServe(path);
   const env = { TMPDIR: scratchFolder() };
   expect((await shellJson(['diff', zip, dirname(path)], { env })).counts).toEqual(ONE_TAG);
   expect((await shellJson(['diff', zip, url, '--ctx', 'Test'], { env })).counts).toEqual(ONE_TAG);

@@ -16,7 +16,7 @@ import {
   writeScratchFile,
 } from '../support/containers.ts';
 import { contentsOf } from '../support/copies.ts';
-import { forThisTest, runCli, scratchFolder, start, startServe } from '../support/servers.ts';
+import { forThisTest, scratchFolder, start, startServe } from '../support/servers.ts';
 import { shell, shellJson } from '../support/shell.ts';
 import { serveWithOwnTemporaryFolder } from '../support/temporary-files.ts';
 
@@ -194,9 +194,9 @@ test.each([
       ),
     'zip is damaged',
   ],
-])('%s fails with one line that names it once, and the cause', (_, make, cause) => {
+])('%s fails with one line that names it once, and the cause', async (_, make, cause) => {
   const path = make();
-  const { status, stdout, stderr } = runCli('serve', path, '--port', '0');
+  const { status, stdout, stderr } = await shell(['serve', path, '--port', '0']);
   expect(stderr.split(basename(path))).toHaveLength(2);
   expect([status, stdout]).toEqual([1, '']);
   expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(cause)]);

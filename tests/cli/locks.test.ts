@@ -4,6 +4,7 @@ import { DatabaseSync } from '@photostructure/sqlite';
 import { describe, expect, test } from 'vitest';
 import { listenTo } from '../support/listener.ts';
 import { forThisTest, scratchStore, startServe } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { ADD_TAG, alterStore, entity, openAsApp } from '../support/store-client.ts';
 
 const LOCKED = { code: 'busy', message: expect.stringContaining('has locked the store') };
@@ -20,7 +21,7 @@ describe.each([
     const path = scratchStore();
     const app = openAsApp(path);
     app.exec(ADD_TAG);
-    const { client } = await forThisTest(startServe(path));
+    const { client } = await borrowServe(path);
     const listener = hasListener ? await listenTo(client) : undefined;
     app.exec(ADD_TAG);
     await listener?.nextStale();
@@ -95,7 +96,7 @@ test('a query that fails leaves no lock either', async () => {
   const path = scratchStore();
   const app = openAsApp(path);
   app.exec(ADD_TAG);
-  const { client } = await forThisTest(startServe(path));
+  const { client } = await borrowServe(path);
   await expect(client.records('Tag', { sort: 'nothing' })).rejects.toMatchObject({ status: 400 });
   app.exec('PRAGMA journal_mode = DELETE');
   expect(await tagCount(client)).toBe(8);

@@ -9,7 +9,8 @@ import { LOGGING_ARGUMENTS } from '../../lib/store/log/shapes.ts';
 import { CLI, SAMPLE_LOG, SAMPLE_STORE } from '../../scripts/paths.ts';
 import { fetched, opening, repeat, SAVINGS } from '../support/logs.ts';
 import { startMcp } from '../support/mcp.ts';
-import { forThisTest, scratchFolder, start, startServe } from '../support/servers.ts';
+import { forThisTest, scratchFolder, scratchStore, start } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { shell, shellJson, startShell } from '../support/shell.ts';
 import { simulators } from '../support/simulators.ts';
 import { standInXcrun } from '../support/xcrun.ts';
@@ -46,7 +47,7 @@ test('the sample’s log is explained, with the fixes and the index’s proof', 
 test('a piped log needs no store, and a running server can be one', async () => {
   const { status, stdout } = await piped(sampleLog(), ['--json']);
   expect([status, rulesIn(JSON.parse(stdout))]).toEqual([0, RULES.toSpliced(2, 1)]);
-  const { url } = await forThisTest(startServe());
+  const { url } = await borrowServe(scratchStore());
   expect(rulesIn(await shellJson(['log', logFile([sampleLog()], 'UTF-16'), url]))).toEqual(RULES);
 });
 

@@ -9,7 +9,7 @@ import { writeFiles } from '../support/containers.ts';
 import { OPENER } from '../support/launcher.ts';
 import { listenTo } from '../support/listener.ts';
 import { rawRequest } from '../support/raw-request.ts';
-import { forThisTest, runCli, scratchFolder, scratchStore, start, startServe } from '../support/servers.ts';
+import { forThisTest, scratchFolder, scratchStore, start, startServe } from '../support/servers.ts';
 import { shell } from '../support/shell.ts';
 import { app, appId, DATA, device, STORE, simulators, startOpen } from '../support/simulators.ts';
 import { ADD_TAG, alterStore } from '../support/store-client.ts';
@@ -141,8 +141,8 @@ test.each([
   [['./absent.sqlite'], 1, 'no such file'],
   [['My', 'App'], 2, 'in quotes'],
   [['--device', 'iPad'], 2, 'only with an app'],
-])('open %j fails before it serves', (args, status, cause) => {
-  expect(runCli('open', '--set', simulators().set, '--no-browser', '--port', '0', ...args)).toMatchObject({
+])('open %j fails before it serves', async (args, status, cause) => {
+  expect(await shell(['open', '--set', simulators().set, '--no-browser', '--port', '0', ...args])).toMatchObject({
     status,
     stdout: '',
     stderr: expect.stringContaining(cause),

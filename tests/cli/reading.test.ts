@@ -10,7 +10,8 @@ import { CLI, SAMPLE_STORE } from '../../scripts/paths.ts';
 import { appFiles, PHOTO_TEXT, writeScratchFile } from '../support/containers.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { baseServerOver } from '../support/proxy.ts';
-import { forThisTest, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
+import { scratchFolder, scratchStore } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { inSh, shell, shellJson } from '../support/shell.ts';
 import { simulators } from '../support/simulators.ts';
 import { entity } from '../support/store-client.ts';
@@ -219,7 +220,7 @@ test('long work shows progress only on a terminal, and clears it', async () => {
 });
 
 test('a server that would ignore a filter or a search is not asked', async () => {
-  const { url } = await baseServerOver(await forThisTest(startServe()));
+  const { url } = await baseServerOver(await borrowServe(scratchStore()));
   expect((await shell(['query', url, 'Tag', '--all', '--csv'])).stdout.split('\r\n')).toHaveLength(9);
   for (const args of [
     ['query', url, 'Tag', '--where', 'name == "sf"'],
@@ -262,7 +263,7 @@ test('Ctrl+C ends an export into a file before its last row', async () => {
 });
 
 test('an address may be quoted, or typed in wide digits', async () => {
-  const { port } = await forThisTest(startServe());
+  const { port } = await borrowServe(scratchStore());
   for (const source of [`“127.0.0.1:${port}”`, `１２７．０．０．１：${port}`, ` localhost:${port}/ `, String(port)]) {
     expect((await shell(['query', source, 'Tag', '--count'])).stdout, source).toBe('7\n');
   }

@@ -9,6 +9,7 @@ import { writeFiles } from '../support/containers.ts';
 import { contentsOf } from '../support/copies.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { scratchFolder, scratchStore } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { ADD_TAG, alterStore, clientForStore, entity, openAsApp } from '../support/store-client.ts';
 import { serveWithOwnTemporaryFolder } from '../support/temporary-files.ts';
 
@@ -45,7 +46,7 @@ test('external files come along, but not what a link leads to, and a missing one
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'A'), 'cover');
   symlinkSync(path, join(folder, 'B'));
-  const copy = await (await serveWithOwnTemporaryFolder(path)).client.copy();
+  const copy = await (await borrowServe(path)).client.copy();
   const files = await contentsOf(copy);
   expect([Object.keys(files), String(files[`${EXTERNAL}/A`])]).toEqual([['Test.sqlite', `${EXTERNAL}/A`], 'cover']);
   expect(copy.warnings).toEqual(['Test.sqlite lacks 1 external file that its rows name.']);
@@ -71,7 +72,7 @@ test('a client that stops reading holds no lock, and its copy goes when it or th
 
 test('a store that has gone is a clear error', async () => {
   const path = scratchStore();
-  const { client, temporaryFiles } = await serveWithOwnTemporaryFolder(path);
+  const { client, temporaryFiles } = await borrowServe(path);
   writeFileSync(path, '');
   await expect(client.copy()).rejects.toMatchObject({ code: 'unreadable', message: 'The file is empty.' });
   await expect.poll(temporaryFiles).toEqual([]);

@@ -17,7 +17,9 @@ import { SAMPLE_STORE } from '../../scripts/paths.ts';
 import { writeScratchFile } from '../support/containers.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { mockServer } from '../support/mock-server.ts';
-import { forThisTest, runCli as run, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
+import { forThisTest, runCli, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
+import { shell } from '../support/shell.ts';
 import { ADD_TAG, alterStore, entity, openAsApp } from '../support/store-client.ts';
 
 function remake(path, sql) {
@@ -59,7 +61,7 @@ test('commits by a running app show at once, and do not wait for the server', as
   const path = scratchStore();
   const app = openAsApp(path);
   app.exec(ADD_TAG);
-  const server = await forThisTest(startServe(path));
+  const server = await borrowServe(path);
   expect(await tagCount(server)).toBe(8);
   app.exec(ADD_TAG);
   expect(await tagCount(server)).toBe(9);
@@ -132,7 +134,7 @@ test('a store without its -wal warns and gains no files, until an app opens it',
 
 test('a store that is deleted gives an error, and its replacement is served', async () => {
   const path = scratchStore();
-  const { client } = await forThisTest(startServe(path));
+  const { client } = await borrowServe(path);
   rmSync(path);
   await expect(client.entities()).rejects.toMatchObject({ code: 'unreadable', message: 'There is no such file.' });
   renameSync(scratchStore({ entities: [entity('Note')], objects: [] }), path);
@@ -176,21 +178,21 @@ test.each([
     },
     'Too many symbolic links',
   ],
-])('a file that is %s fails with one line that names the file once, and the cause', (_, spoil, cause) => {
+])('a file that is %s fails with one line that names the file once, and the cause', async (_, spoil, cause) => {
   const path = scratchStore();
   spoil(path);
-  const { status, stdout, stderr } = run('serve', path, '--port', '0');
+  const { status, stdout, stderr } = await shell(['serve', path, '--port', '0']);
   expect([status, stdout]).toEqual([1, '']);
   expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(cause)]);
   expect(stderr.match(/Test\.sqlite/g)).toHaveLength(1);
 });
 
-test('among several paths, each that fails is named once', () => {
+test('among several paths, each that fails is named once', async () => {
   const sound = scratchStore(undefined, 'Sound.sqlite');
   const empty = ['One.sqlite', 'Two.sqlite'].map((name) => writeScratchFile(name, ''));
-  const named = (...paths) => run('serve', ...paths).stderr.match(/\w+\.sqlite/g);
-  expect(named(sound, join(scratchFolder(), 'Gone.sqlite'))).toEqual(['Gone.sqlite']);
-  expect(named(...empty).sort()).toEqual(['One.sqlite', 'Two.sqlite']);
+  const named = async (...paths) => (await shell(['serve', ...paths])).stderr.match(/\w+\.sqlite/g);
+  expect(await named(sound, join(scratchFolder(), 'Gone.sqlite'))).toEqual(['Gone.sqlite']);
+  expect((await named(...empty)).sort()).toEqual(['One.sqlite', 'Two.sqlite']);
 });
 
 test.each([
@@ -202,14 +204,14 @@ test.each([
   [['simulators', 'a'], 'takes no path'],
   [['serve', 'a', '--port', '70000'], '--port takes a number'],
   [['serve', 'a', '--json'], 'does not take --json'],
-])('the arguments %j get the usage and status 2', (args, complaint) => {
-  const { status, stderr } = run(...args);
+])('the arguments %j get the usage and status 2', async (args, complaint) => {
+  const { status, stderr } = await shell(args);
   expect(status).toBe(2);
   expect(stderr).toContain(complaint);
   expect(stderr).toContain('Usage:');
 });
 
 test('--help and --version succeed', () => {
-  expect(run('--help')).toMatchObject({ status: 0, stdout: expect.stringContaining('serve PATH') });
-  expect(run('--version').stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
+  expect(runCli('--help')).toMatchObject({ status: 0, stdout: expect.stringContaining('serve PATH') });
+  expect(runCli('--version').stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
 });

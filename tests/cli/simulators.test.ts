@@ -5,6 +5,7 @@ import { CLI } from '../../scripts/paths.ts';
 import { writeFiles } from '../support/containers.ts';
 import { listenTo } from '../support/listener.ts';
 import { forThisTest, runCli, scratchFolder, scratchStore, start } from '../support/servers.ts';
+import { shell } from '../support/shell.ts';
 import { container, DATA, METADATA, STORE, sample, simulators } from '../support/simulators.ts';
 import { ADD_TAG, alterStore } from '../support/store-client.ts';
 
@@ -111,7 +112,7 @@ test.each([
   [['--app', 'org.example.absent'], 'No simulator has the app org.example.absent'],
   [['--app', 'org.example.fresh'], 'Run the app once'],
   [['--app', 'org.example.notes', '--device', 'Watch'], 'No simulator has the name or UDID “Watch”'],
-])('serve %j fails with one line', (flags, cause) => {
-  const { status, stderr } = runCli('serve', '--set', simulators().set, ...flags);
+])('serve %j fails with one line', async (flags, cause) => {
+  const { status, stderr } = await shell(['serve', '--set', simulators().set, ...flags]);
   expect([status, stderr.trim().split('\n')]).toEqual([1, [expect.stringContaining(cause)]]);
 });

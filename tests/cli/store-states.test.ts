@@ -10,6 +10,7 @@ import { storeWithItems } from '../support/datasets.ts';
 import { changedCopy } from '../support/diff.ts';
 import { contentsOfFolder, filesDuring, filesOf, named } from '../support/left-stores.ts';
 import { forThisTest, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { shell, shellJson, startShell } from '../support/shell.ts';
 import { ADD_TAG, alterStore, clientForStore, entity, openAsApp } from '../support/store-client.ts';
 import { filesBelow } from '../support/temporary-files.ts';
@@ -103,7 +104,7 @@ describe.each([['--csv'], ['--json'], ['--csv', '--columns', 'title']].map((flag
 );
 
 test('a pulled copy of a store that has no -wal is whole, and gets no warning', async () => {
-  const { url } = await forThisTest(startServe(alterStore(scratchStore(), 'PRAGMA journal_mode = WAL')));
+  const { url } = await borrowServe(alterStore(scratchStore(), 'PRAGMA journal_mode = WAL'));
   const pulled = join(scratchFolder(), 'pulled');
   await shell(['pull', url, pulled]);
   expect(await shell(['query', pulled, 'Tag', '--count'])).toMatchObject({ stdout: '7\n', stderr: '' });

@@ -4,12 +4,13 @@ import { expect, test } from 'vitest';
 import { storeWithWal, writeFiles } from '../support/containers.ts';
 import { listenTo } from '../support/listener.ts';
 import { forThisTest, scratchFolder, scratchStore, startServe } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { ADD_TAG, alterStore, openAsApp } from '../support/store-client.ts';
 
 const HEARTBEAT_MS = 150;
 
-async function watch(path) {
-  const server = await forThisTest(startServe(path));
+async function watch(path, serve = borrowServe) {
+  const server = await serve(path);
   const listener = await listenTo(server.client, { heartbeatMs: HEARTBEAT_MS });
   const tagCount = async () => (await server.client.records('Tag')).total;
   /** A pong comes only after a quiet spell, so it shows that nothing else is on its way. */
@@ -46,8 +47,8 @@ test.each(['DELETE', 'WAL'])(
 );
 
 test('a store that an app left open is quiet until the app comes back', async () => {
-  const files = Object.entries(storeWithWal()).map(([suffix, bytes]) => [`App.sqlite${suffix}`, bytes]);
-  const path = join(writeFiles(scratchFolder(), Object.fromEntries(files)), 'App.sqlite');
+  const files = Object.entries(storeWithWal()).map(([suffix, bytes]) => [`Test.sqlite${suffix}`, bytes]);
+  const path = join(writeFiles(scratchFolder(), Object.fromEntries(files)), 'Test.sqlite');
   const { next, tagCount, expectQuiet } = await watch(path);
   expect(await tagCount()).toBe(8);
   await expectQuiet();
@@ -75,8 +76,9 @@ test('a file that is swapped, removed or overwritten is told, and read anew', as
 
 test('the stream ends when the server stops, and the next server has another launch id', async () => {
   const path = scratchStore();
-  const first = await watch(path);
+  const serveAnew = () => forThisTest(startServe(path));
+  const first = await watch(path, serveAnew);
   await first.server.stop();
   await first.ended;
-  expect((await watch(path)).hello.launchId).not.toBe(first.hello.launchId);
+  expect((await watch(path, serveAnew)).hello.launchId).not.toBe(first.hello.launchId);
 });

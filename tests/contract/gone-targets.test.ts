@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { shortId } from '../../lib/protocol/object-id.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
-import { forThisTest, scratchStore, startServe, startServeWriting, swiftPrefix } from '../support/servers.ts';
+import { forThisTest, newSampleStore, swiftPrefix } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { shell } from '../support/shell.ts';
 import { alterStore } from '../support/store-client.ts';
 
@@ -21,10 +22,10 @@ async function onAgent() {
   });
 }
 
-async function onStore(start = startServe) {
-  const path = scratchStore();
+async function onStore(flags = []) {
+  const path = newSampleStore();
   const remove = (id) => alterStore(path, `DELETE FROM ZCHAPTER WHERE Z_PK = ${shortId(id).slice(1)}`);
-  return withGoneChapter(await forThisTest(start(path)), remove);
+  return withGoneChapter(await borrowServe(path, flags), remove);
 }
 
 test.each([['a store file', onStore], ...(swiftPrefix ? [['the agent', onAgent]] : [])])(
@@ -58,7 +59,7 @@ test.each([['a store file', onStore], ...(swiftPrefix ? [['the agent', onAgent]]
   },
 );
 
-describe.each([['a store file', () => onStore(startServeWriting)], ...(swiftPrefix ? [['the agent', onAgent]] : [])])(
+describe.each([['a store file', () => onStore(['--write'])], ...(swiftPrefix ? [['the agent', onAgent]] : [])])(
   'writing to %s',
   (_, open) => {
     test('a batch that expects and repeats the link changes nothing', async () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { exports } from '../../package.json' with { type: 'json' };
 import { ROOT } from '../../scripts/paths.ts';
-import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { mockServer } from '../support/mock-server.ts';
 import { forThisTest, startDemo, swiftPrefix } from '../support/servers.ts';
 
@@ -15,7 +15,7 @@ const pageFor = (url) => `<!doctype html><main></main><script type="module">
   client.events({ onEvent: ({ type }) => document.querySelector('main').append(type, ' ', rows[0].attrs.int64, ' ') });
 </script>`;
 
-describeInBrowsers('the client module', (launch) => {
+describeInChromium.repeatedInFirefox('the client module', (launch) => {
   test.skipIf(!swiftPrefix)('queries and listens from a page of the user’s own, with no bundler', async () => {
     const module = readFileSync(join(ROOT, exports['./client'].default));
     const site = await mockServer(({ url }, response) => {

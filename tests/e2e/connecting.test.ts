@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { closedUrl, mockApp, mockServer } from '../support/mock-server.ts';
 import { forThisTest, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
 import { sampleServer } from '../support/shared-servers.ts';
@@ -51,7 +51,7 @@ describeInBrowsers('connecting', (launch) => {
   );
 });
 
-describeInChromium('disconnecting', (launch) => {
+describeLogic('disconnecting', (launch) => {
   test('leads back to the saved devices', async () => {
     const [server, browser] = await Promise.all([sampleServer(), launch()]);
     const panel = await connectedPanel(browser, server.url);

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { largeModel } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
@@ -65,7 +65,7 @@ function faultsOf(selector) {
   };
 }
 
-describeInBrowsers('a diagram of 70 entities', (launch) => {
+describeInChromium.repeatedInFirefox('a diagram of 70 entities', (launch) => {
   test('opens on all of them in a low panel, shows attributes from nearer by, pans and narrows to neighbours', async () => {
     const { panel } = await panelOnStore(launch, scratchStore(largeModel()));
     await panel.resize?.(1280, 330);

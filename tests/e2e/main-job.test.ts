@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { startDrivenDemo } from '../support/driven-demo.ts';
 import { forThisTest, swiftPrefix } from '../support/servers.ts';
 import { sampleDemo, sampleServer } from '../support/shared-servers.ts';
@@ -51,7 +51,9 @@ describeInBrowsers('the main job', (launch) => {
 describeInChromium.repeatedInFirefox('the main job', (launch) => {
   test('paste the line of serve, browse in the real panel, and pin the device', () =>
     browseAndPin(sampleServer, launch));
+});
 
+describeLogic.repeatedInFirefox('the main job', (launch) => {
   test.skipIf(!swiftPrefix)('page a sorted entity with unsaved changes, follow a relationship, and edit', async () => {
     const [app, browser] = await Promise.all([forThisTest(startDrivenDemo(['--write'])), launch()]);
     const names = await addTagsWithUnsavedChanges(app);

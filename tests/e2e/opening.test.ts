@@ -18,15 +18,16 @@ import {
 } from '../support/containers.ts';
 import { storeWithItems } from '../support/datasets.ts';
 import { copyOf, REAL_STORES } from '../support/real-stores.ts';
-import { forThisTest, scratchFolder, startServe } from '../support/servers.ts';
+import { scratchFolder } from '../support/servers.ts';
+import { borrowServe } from '../support/shared-servers.ts';
 import { alterStore } from '../support/store-client.ts';
 import { cellAt, cells, labelled, openEntity, SETTLED_GRID } from './steps.ts';
 
 const SEARCH = labelled('Search records');
 
-const filesOf = ({ folder }, { store }) =>
+const filesOf = ({ folder, path }) =>
   readdirSync(folder)
-    .filter((name) => name.startsWith(store))
+    .filter((name) => name.startsWith(basename(path)))
     .map((name) => join(folder, name));
 
 /** A typed client for the worker that the panel starts next. */
@@ -185,21 +186,15 @@ describeInChromium('a store file', (launch) => {
 });
 
 describeLogic('a store file', (launch) => {
-  test.skipIf(REAL_STORES.length === 0)(
-    'gives the same answers in the browser as from serve, for every real store',
-    async () => {
-      const panel = await (await launch()).openPanel();
-      const inBrowser = await clientForWorker(panel);
-      for (const entry of REAL_STORES) {
-        const copy = copyOf(entry);
-        const server = await forThisTest(startServe(copy.path));
-        await panel.drop(filesOf(copy, entry));
-        await panel.waitFor(SETTLED_GRID);
-        expect(await everythingIn(inBrowser), entry.name).toEqual(await everythingIn(server.client));
-        await Promise.all([panel.click(labelled('Close store')), server.stop()]);
-      }
-    },
-  );
+  if (REAL_STORES.length === 0) return test.skip('gives the same answers in the browser as from serve');
+  test.each(REAL_STORES)('gives the same answers in the browser as from serve, for $name', async (entry) => {
+    const copy = copyOf(entry, 'Test.sqlite');
+    const [server, panel] = [await borrowServe(copy.path), await (await launch()).openPanel()];
+    const inBrowser = await clientForWorker(panel);
+    await panel.drop(filesOf(copy));
+    await panel.waitFor(SETTLED_GRID);
+    expect(await everythingIn(inBrowser)).toEqual(await everythingIn(server.client));
+  });
 });
 
 describeLogic.repeatedInFirefox('a store file', (launch) => {
@@ -208,7 +203,7 @@ describeLogic.repeatedInFirefox('a store file', (launch) => {
     async () => {
       const entry = REAL_STORES.find(({ name }) => name === 'bookmarks');
       const [copy, panel] = [copyOf(entry), await (await launch()).openPanel()];
-      await panel.drop(filesOf(copy, entry));
+      await panel.drop(filesOf(copy));
       await panel.waitFor('.total', '10 records');
       expect([(await panel.texts(cells('uuid'))).length, await panel.texts('.notice')]).toEqual([10, []]);
       await panel.drop([copy.path]);

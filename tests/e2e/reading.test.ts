@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
-import { describeInChromium, test } from '../support/browsers/each-browser.ts';
+import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { CARDS, pngOf, wideStore } from '../support/datasets.ts';
 import { scratchStore } from '../support/servers.ts';
 import { entity } from '../support/store-client.ts';
@@ -31,25 +31,6 @@ describeInChromium.repeatedInFirefox('values', (launch) => {
     };
     expect(await panel.evaluate(tooltipOf, cellAt(1, 'code'))).toBe('');
     expect(await panel.evaluate(tooltipOf, cellAt(2, 'code'))).toBe(long);
-  });
-
-  test('read as Swift, with the stored form a click away', async () => {
-    const { panel } = await panelOnStore(launch, scratchStore(CARDS));
-    expect(await panel.texts(cells('rating'))).toEqual(['.hard', '.easy', '.hard', 'nil']);
-    await expect
-      .poll(() => panel.texts(cells('policy')))
-      .toEqual([
-        '.sameDay',
-        '.custom(days: 10)',
-        '(custom: (days: 3), extras: (link: app://deck/7, json: [1]), sameDay: nil)',
-        'nil',
-      ]);
-    await panel.click(cellAt(1, '$key'));
-    await panel.waitFor('.detail [data-attribute="rating"] > dd', '.hard');
-    await panel.click(labelled('Stored elements of rating'));
-    await panel.waitFor('.detail .elements dd', 'Hard');
-    await panel.click(labelled('Show enums and structs as they are stored'));
-    await panel.waitFor(cellAt(1, 'rating'), '{rating: "Hard"}');
   });
 
   test('that are blobs say what they hold, and open unpacked in a viewer that fills the panel', async () => {
@@ -137,5 +118,26 @@ describeInChromium('a wide entity', (launch) => {
     await panel.press('Escape');
     await openEntity(panel, 'Review');
     expect(await panel.text(cellAt(1, 'book'))).toBe(shelfMark);
+  });
+});
+
+describeLogic.repeatedInFirefox('values', (launch) => {
+  test('read as Swift, with the stored form a click away', async () => {
+    const { panel } = await panelOnStore(launch, scratchStore(CARDS));
+    expect(await panel.texts(cells('rating'))).toEqual(['.hard', '.easy', '.hard', 'nil']);
+    await expect
+      .poll(() => panel.texts(cells('policy')))
+      .toEqual([
+        '.sameDay',
+        '.custom(days: 10)',
+        '(custom: (days: 3), extras: (link: app://deck/7, json: [1]), sameDay: nil)',
+        'nil',
+      ]);
+    await panel.click(cellAt(1, '$key'));
+    await panel.waitFor('.detail [data-attribute="rating"] > dd', '.hard');
+    await panel.click(labelled('Stored elements of rating'));
+    await panel.waitFor('.detail .elements dd', 'Hard');
+    await panel.click(labelled('Show enums and structs as they are stored'));
+    await panel.waitFor(cellAt(1, 'rating'), '{rating: "Hard"}');
   });
 });

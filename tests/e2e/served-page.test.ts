@@ -72,18 +72,6 @@ describeInBrowsers('the served page at a plain http address', (launch) => {
       await openDroppedStore(page);
     },
   );
-
-  test.skipIf(!swiftPrefix)('opens a view after the app has gone, and says why a worker cannot start', async () => {
-    const [app, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
-    const page = await plainTab(browser, app.url);
-    await untilViewsAreFetched(page);
-    expect((await page.evaluate(fetchedFiles)).filter((name) => /worker|wasm/.test(name))).toEqual([]);
-    await app.stop();
-    await showView(page, 'Health');
-    await page.waitFor('.invitation button', 'Check now');
-    await page.drop([DAMAGED_STORE]);
-    await page.waitFor('.failed-load', 'did not answer');
-  });
 });
 
 describeInBrowsers('the served page', (launch) => {
@@ -95,7 +83,9 @@ describeInBrowsers('the served page', (launch) => {
     await page.waitFor('.grid', 'punctuation');
     expect(await page.evaluate(() => getComputedStyle(document.body).fontSize)).toBe('12px');
   });
+});
 
+describeInChromium.repeatedInFirefox('the served page', (launch) => {
   test.skipIf(!swiftPrefix)('takes the code from the printed URL, and leaves it nowhere', async () => {
     const [app, browser] = await Promise.all([forThisTest(startDemo(['--auth', 'always'])), launch()]);
     const page = await browser.openPage(`${app.url}/#token=${app.token}`);
@@ -112,9 +102,19 @@ describeInBrowsers('the served page', (launch) => {
     await second.waitFor('.grid');
     expect(await second.evaluate(leftInBrowser)).not.toContain(app.token);
   });
-});
 
-describeInChromium.repeatedInFirefox('the served page', (launch) => {
+  test.skipIf(!swiftPrefix)('opens a view after the app has gone, and says why a worker cannot start', async () => {
+    const [app, browser] = await Promise.all([forThisTest(startDemo()), launch()]);
+    const page = await plainTab(browser, app.url);
+    await untilViewsAreFetched(page);
+    expect((await page.evaluate(fetchedFiles)).filter((name) => /worker|wasm/.test(name))).toEqual([]);
+    await app.stop();
+    await showView(page, 'Health');
+    await page.waitFor('.invitation button', 'Check now');
+    await page.drop([DAMAGED_STORE]);
+    await page.waitFor('.failed-load', 'did not answer');
+  });
+
   test('takes a snapshot, compares and checks a served file, and opens the zip that it downloads', async () => {
     const path = scratchStore();
     const [server, browser] = await Promise.all([forThisTest(startServe(path)), launch()]);

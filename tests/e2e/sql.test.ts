@@ -40,26 +40,6 @@ async function expectReviewsPerAuthorPerYear(panel) {
 }
 
 describeInBrowsers('SQL', (launch) => {
-  test('answers from a dropped file, and goes on after an endless statement is cancelled', async () => {
-    const panel = await (await launch()).openPanel();
-    await panel.drop([SAMPLE_STORE]);
-    await panel.waitFor(SETTLED_GRID);
-    await expectReviewsPerAuthorPerYear(panel);
-    expect(await panel.texts('.saved-only')).toEqual([]);
-
-    await run(panel, ENDLESS);
-    await panel.waitFor('.work-status', 'Running');
-    // It shows only once a statement has taken a moment.
-    await expect
-      .poll(() => panel.evaluate(() => getComputedStyle(document.querySelector('.sql-work')).opacity))
-      .toBe('1');
-    await panel.click('.work-status button', 'Cancel');
-    await panel.waitFor('.sql-tables');
-    await run(panel, "SELECT _pk FROM Book WHERE title = 'Solaris'");
-    await panel.click(`${cellAt(1, '_pk')} .link`, 'Solaris');
-    await panel.waitFor('.detail dd', 'Solaris');
-  });
-
   test('highlights, completes and marks a fault under the served page’s policy', async () => {
     const [{ url }, browser] = await Promise.all([sampleServer(), launch()]);
     const page = await browser.openPage(url);
@@ -82,6 +62,26 @@ describeInBrowsers('SQL', (launch) => {
 });
 
 describeInChromium.repeatedInFirefox('SQL', (launch) => {
+  test('answers from a dropped file, and goes on after an endless statement is cancelled', async () => {
+    const panel = await (await launch()).openPanel();
+    await panel.drop([SAMPLE_STORE]);
+    await panel.waitFor(SETTLED_GRID);
+    await expectReviewsPerAuthorPerYear(panel);
+    expect(await panel.texts('.saved-only')).toEqual([]);
+
+    await run(panel, ENDLESS);
+    await panel.waitFor('.work-status', 'Running');
+    // It shows only once a statement has taken a moment.
+    await expect
+      .poll(() => panel.evaluate(() => getComputedStyle(document.querySelector('.sql-work')).opacity))
+      .toBe('1');
+    await panel.click('.work-status button', 'Cancel');
+    await panel.waitFor('.sql-tables');
+    await run(panel, "SELECT _pk FROM Book WHERE title = 'Solaris'");
+    await panel.click(`${cellAt(1, '_pk')} .link`, 'Solaris');
+    await panel.waitFor('.detail dd', 'Solaris');
+  });
+
   test.skipIf(!swiftPrefix)('answers from a copy of a running app, and takes a new one after a save', async () => {
     const { app, panel } = await panelOnApp(launch);
     await expectReviewsPerAuthorPerYear(panel);

@@ -1,11 +1,15 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import puppeteer from 'puppeteer-core';
 import { describe, expect, test } from 'vitest';
-import { findBrowser } from '../../scripts/tools/browsers.ts';
+import { findBrowser, installedBrowsers } from '../../scripts/tools/browsers.ts';
 import { chromiumScript } from '../support/browsers/chromium.ts';
+import { writeFiles } from '../support/containers.ts';
 import { hasSystemApplications, launchWith, OPENER } from '../support/launcher.ts';
 import { mockServer } from '../support/mock-server.ts';
+import { isRelease } from '../support/release.ts';
+import { scratchFolder } from '../support/servers.ts';
+import { useEnvironment } from '../support/snapshots.ts';
 
 const inApplications = (name) => `Applications/${name}.app/Contents/MacOS/${name}`;
 
@@ -18,12 +22,20 @@ function isRunning(pid) {
 }
 
 describe.skipIf(hasSystemApplications)('npm start', () => {
-  // Edge and Brave are built on Chromium, which stands in for them here.
-  const browsers = [
-    ['Chrome', 'bin/google-chrome'],
+  const builtOnChromium = [
     ['Edge', inApplications('Microsoft Edge')],
     ['Brave', inApplications('Brave Browser')],
   ];
+
+  test.each(builtOnChromium)('finds %s, and gives it Chrome’s extension', (title, path) => {
+    const home = writeFiles(scratchFolder(), { [path]: '' });
+    chmodSync(join(home, path), 0o755);
+    useEnvironment({ HOME: home, PATH: home, CHROME_PATH: '', FIREFOX_PATH: '' });
+    expect(installedBrowsers()).toEqual([{ title, family: 'chrome', executable: join(home, path) }]);
+  });
+
+  // Chromium stands in for those, so their runs only repeat Chrome's.
+  const browsers = [['Chrome', 'bin/google-chrome'], ...(isRelease ? builtOnChromium : [])];
   test.skipIf(!findBrowser('chrome')).each(browsers)(
     'opens the sample in %s, with the extension and its pin, and closes it again',
     async (name, path) => {

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { writeScratchFile } from '../support/containers.ts';
 import { swiftPrefix } from '../support/servers.ts';
 import { control, field, panelOnWritableApp, pressSave, REDO, save, startEditing, UNDO } from './editing-steps.ts';
 import { panelOnApp } from './on-app.ts';
@@ -47,7 +48,9 @@ describeInChromium.repeatedInFirefox('no write loses data', (launch) => {
     await panel.click(`${labelled('Undo the edit to shelfMark of Book p21')}:enabled`);
     await expect.poll(() => panel.text(detailValue('shelfMark'))).not.toBe('Z-999');
   });
+});
 
+describeLogic.repeatedInFirefox('no write loses data', (launch) => {
   onApp(
     'a blob of the same size, a value that would be rounded and a member of another owner all stop a save',
     async () => {
@@ -59,11 +62,7 @@ describeInChromium.repeatedInFirefox('no write loses data', (launch) => {
       await pressSave(panel);
       await panel.waitFor(`${field('decimal')} .notice`, 'digits');
       await panel.fill(control('decimal'), '1.5');
-      await panel.evaluate((css) => {
-        const transfer = new DataTransfer();
-        transfer.items.add(new File(['mine'], 'mine.bin'));
-        Object.assign(document.querySelector(css), { files: transfer.files }).dispatchEvent(new Event('change'));
-      }, control('binary'));
+      await panel.upload(control('binary'), writeScratchFile('mine.bin', 'mine'));
       await client.update(id, { attrs: { binary: btoa('four') } });
       await pressSave(panel);
       await panel.click(`${field('binary')} button`, 'Use the app’s');
@@ -86,9 +85,7 @@ describeInChromium.repeatedInFirefox('no write loses data', (launch) => {
       await expect.poll(isOwners).toBe(true);
     },
   );
-});
 
-describeLogic.repeatedInFirefox('no write loses data', (launch) => {
   onApp(
     'a new record is saved once after a lost reply, and it and a duplicate are undone before an older edit',
     async () => {

@@ -1,12 +1,24 @@
 // The three processes of `serve` take longer to start than most tests do to run, so a worker's tests share servers.
 import assert from 'node:assert';
-import { mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { CLI } from '../../scripts/paths.ts';
+import { eventually } from './eventually.ts';
 import { isRelease } from './release.ts';
-import { forThisTest, isScratchFolder, newSampleStore, start, startDemo, startServe, swiftPrefix } from './servers.ts';
+import {
+  forThisTest,
+  isScratchFolder,
+  newSampleStore,
+  scratchFolder,
+  start,
+  startDemo,
+  startServe,
+  swiftPrefix,
+} from './servers.ts';
+import { filesBelow } from './temporary-files.ts';
 
 const endings = [];
 
@@ -24,7 +36,7 @@ function atWorkersEnd(end) {
 async function forThisWorker(starting) {
   const { child, stop, ...server } = await starting;
   atWorkersEnd(() => child.kill());
-  return server;
+  return { ...server, pid: child.pid };
 }
 
 function whenFirstAsked(startOne) {
@@ -50,12 +62,23 @@ export const SERVERS = [
   { name: 'Swift demo', isAvailable: swiftPrefix !== undefined, shared: sampleDemo },
 ];
 
+/** What the server keeps goes into `home`, since it may outlive the test file's own. */
+async function startServeIn(home, source, flags) {
+  const env = { CDB_HOME: home, TMPDIR: join(home, 'tmp') };
+  mkdirSync(env.TMPDIR);
+  const server = await start([process.execPath, CLI, 'serve', source, ...flags, '--port', '0'], env);
+  return { ...server, source, temporaryFiles: () => filesBelow(env.TMPDIR) };
+}
+
+/** One that the last test has yet to close would hear of the new store, and share what it hears with the next. */
+const hasListeners = ({ pid }) => spawnSync('pgrep', ['-P', String(pid), '-f', 'copier.js']).status === 0;
+
 /** By the name of their store's file, and their flags. */
 const lendable = new Map();
 
 function newLendable() {
   const home = mkdtempSync(join(tmpdir(), 'cdb-lent-'));
-  atWorkersEnd(() => rmSync(home, { recursive: true, force: true }));
+  atWorkersEnd(() => rmSync(home, { recursive: true, force: true, maxRetries: 5 }));
   return { home, isLent: false, server: undefined };
 }
 
@@ -64,22 +87,21 @@ function newLendable() {
  * reinstall, and `path` still leads to it. For a release, the server is a new one.
  */
 export async function borrowServe(path, flags = []) {
-  const serve = (source, env?) =>
-    start([process.execPath, CLI, 'serve', source, ...flags, '--port', '0'], env).then((each) => ({ ...each, source }));
   assert(isScratchFolder(dirname(path)), `${path} would be moved.`);
   const key = [basename(path), ...flags].join();
-  if (isRelease || lendable.get(key)?.isLent) return forThisTest(serve(path));
+  if (isRelease || lendable.get(key)?.isLent) return forThisTest(startServeIn(scratchFolder(), path, flags));
   if (!lendable.has(key)) lendable.set(key, newLendable());
   const kept = Object.assign(lendable.get(key), { isLent: true });
   onTestFinished(() => {
     kept.isLent = false;
   });
+  if (kept.server) await eventually(() => !hasListeners(kept.server));
   const folder = join(kept.home, 'stores');
   // The old store goes only now, so that the new one cannot have its inode.
   rmSync(folder, { recursive: true, force: true });
   renameSync(dirname(path), folder);
   symlinkSync(folder, dirname(path));
-  kept.server ??= await forThisWorker(serve(join(folder, basename(path)), { CDB_HOME: kept.home }));
+  kept.server ??= await forThisWorker(startServeIn(kept.home, join(folder, basename(path)), flags));
   return kept.server;
 }
 

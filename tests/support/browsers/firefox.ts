@@ -27,6 +27,13 @@ const PREFERENCES = {
   'dom.ipc.processPrelaunch.enabled': false,
 };
 
+/** They spare the processor in tests whose pages live for a second or two, as Chromium's thrifty flags do. */
+const THRIFTY_PREFERENCES = {
+  'javascript.options.wasm_optimizingjit': false,
+  'javascript.options.ion': false,
+  'ui.prefersReducedMotion': 1,
+};
+
 const KEYS = {
   Enter: '\ue007',
   Escape: '\ue00c',
@@ -69,11 +76,12 @@ const dropScript = (browserElement) => `
   messageManager.loadFrameScript('data:,' + encodeURIComponent('(' + receive + ')(' + JSON.stringify(name) + ')'), false);
   messageManager.sendAsyncMessage(name, files);`;
 
-export async function launchFirefox(profile, { theme = 'default' } = {}) {
+export async function launchFirefox(profile, { theme = 'default', isThrifty = false } = {}) {
   const downloads = join(profile, 'downloads');
   mkdirSync(downloads, { recursive: true });
   const preferences = {
     ...PREFERENCES,
+    ...(isThrifty && THRIFTY_PREFERENCES),
     'browser.download.dir': downloads,
     'devtools.theme': theme === 'dark' ? 'dark' : 'light',
   };
@@ -134,7 +142,8 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
     });
   }
 
-  const tabAt = (at, urlPart) => surfaceOf(`gBrowser.tabs.at(${at}).linkedBrowser`, urlPart);
+  /** By its id, since a tab's place changes once an earlier one has finished closing. */
+  const tabWith = (id, urlPart) => surfaceOf(`gBrowser.browsers.find(({ browserId }) => browserId === ${id})`, urlPart);
 
   return {
     downloads,
@@ -156,7 +165,7 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
       return surfaceOf(POPUP, '/popup.html', `${POPUP}.closest('panel').hidePopup()`);
     },
 
-    tabOpenedByPopup: () => tabAt(-1, '/panel.html?'),
+    tabOpenedByPopup: () => surfaceOf('gBrowser.tabs.at(-1).linkedBrowser', '/panel.html?'),
 
     /** Installs another extension, and opens one of its pages. */
     async openOtherExtension(folder, file) {
@@ -166,8 +175,11 @@ export async function launchFirefox(profile, { theme = 'default' } = {}) {
     },
 
     async openPage(url) {
-      const at = await inWindow(`openTrustedLinkIn(arguments[0], 'tab'); return gBrowser.tabs.length - 1`, url);
-      return tabAt(at, new URL(url).host);
+      const id = await inWindow(
+        `openTrustedLinkIn(arguments[0], 'tab'); return gBrowser.selectedBrowser.browserId`,
+        url,
+      );
+      return tabWith(id, new URL(url).host);
     },
   };
 }
