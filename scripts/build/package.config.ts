@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import xmldom from '@xmldom/xmldom';
 import { defineConfig, type Plugin, type UserConfig } from 'vite';
 
 const license = { fileName: 'licenses.md' };
@@ -18,6 +19,20 @@ const markAsCommonJs: Plugin = {
   },
 };
 
+const LAZY_XMLDOM = '\0lazy-xmldom.cjs';
+
+/** xmldom builds a table of HTML's entities as it loads, and most processes parse no XML. */
+const loadXmldomOnFirstUse: Plugin = {
+  name: 'load-xmldom-on-first-use',
+  enforce: 'pre',
+  resolveId: (id, importer) => (id === '@xmldom/xmldom' && importer !== LAZY_XMLDOM ? LAZY_XMLDOM : undefined),
+  load(id) {
+    if (id !== LAZY_XMLDOM) return undefined;
+    const getter = (name: string) => `get ${name}() { return require('@xmldom/xmldom').${name}; }`;
+    return `module.exports = { ${Object.keys(xmldom).map(getter).join()} };`;
+  },
+};
+
 const PAGE_FOLDER = 'native-agent/Sources/CoreDataBrowser/Resources';
 
 /** `serve` sends the same files as the agent. */
@@ -32,31 +47,34 @@ const withPage: Plugin = {
 
 const PARTS: Record<string, UserConfig> = {
   // Minified CommonJS starts soonest, and starting is most of a small query.
-  cli: forNode({
-    outDir: '.output/cli',
-    minify: true,
-    emitAssets: true,
-    rolldownOptions: {
-      input: {
-        'coredata-browser': 'lib/cli/main.ts',
-        command: 'lib/cli/command-main.ts',
-        query: 'lib/server/query-main.ts',
-        copier: 'lib/server/copier-main.ts',
-        snapshots: 'lib/server/snapshots-main.ts',
-        writer: 'lib/server/writer-main.ts',
-        checker: 'lib/hosts/node/checker-main.ts',
-        integrity: 'lib/hosts/node/integrity-main.ts',
+  cli: {
+    plugins: [loadXmldomOnFirstUse],
+    ...forNode({
+      outDir: '.output/cli',
+      minify: true,
+      emitAssets: true,
+      rolldownOptions: {
+        input: {
+          'coredata-browser': 'lib/cli/main.ts',
+          command: 'lib/cli/command-main.ts',
+          query: 'lib/server/query-main.ts',
+          copier: 'lib/server/copier-main.ts',
+          snapshots: 'lib/server/snapshots-main.ts',
+          writer: 'lib/server/writer-main.ts',
+          checker: 'lib/hosts/node/checker-main.ts',
+          integrity: 'lib/hosts/node/integrity-main.ts',
+        },
+        plugins: [markAsCommonJs, withPage],
+        output: {
+          format: 'cjs',
+          strict: true,
+          entryFileNames: '[name].js',
+          chunkFileNames: '[name]-[hash].js',
+          banner: ({ name }) => (name === 'coredata-browser' ? '#!/usr/bin/env node' : ''),
+        },
       },
-      plugins: [markAsCommonJs, withPage],
-      output: {
-        format: 'cjs',
-        strict: true,
-        entryFileNames: '[name].js',
-        chunkFileNames: '[name]-[hash].js',
-        banner: ({ name }) => (name === 'coredata-browser' ? '#!/usr/bin/env node' : ''),
-      },
-    },
-  }),
+    }),
+  },
 
   // One build for both entries, so that they share their error classes.
   node: forNode({

@@ -4,7 +4,7 @@ import puppeteer from 'puppeteer-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { ROOT } from '../../scripts/paths.ts';
 import { findBrowser } from '../../scripts/tools/browsers.ts';
-import { installedRepository } from '../install/machine.ts';
+import { installedCheckout } from '../install/machine.ts';
 import { chromiumScript, showPanel } from '../support/browsers/chromium.ts';
 import { hasSystemApplications, launchWith } from '../support/launcher.ts';
 
@@ -14,7 +14,7 @@ const ONE_BUILD = { timeout: 100_000 };
 test.skipIf(hasSystemApplications || !findBrowser('chrome'))(
   'npm run dev shows each edit in the open panel, and outlasts a broken one',
   async () => {
-    const checkout = installedRepository();
+    const checkout = installedCheckout();
     for (const built of ['cli', 'sample', 'chrome-mv3'])
       cpSync(join(ROOT, '.output', built), join(checkout, '.output', built), { recursive: true });
     const dev = await launchWith({ [CHROME]: chromiumScript() }, {}, 0, join(checkout, 'scripts/dev.ts'));

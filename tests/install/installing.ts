@@ -6,7 +6,7 @@ import { ROOT } from '../../scripts/paths.ts';
 import { appFiles, writeScratchFile } from '../support/containers.ts';
 import { listenTo } from '../support/listener.ts';
 import { forThisTest, scratchFolder, start } from '../support/servers.ts';
-import { installedRepository, repository, run } from './machine.ts';
+import { installedCheckout, repository, run } from './machine.ts';
 
 const [FROM_TARBALL, FROM_GIT] = readFileSync(join(ROOT, 'docs/command-line.md'), 'utf8').match(/^npm .*--global.*$/gm);
 
@@ -32,7 +32,7 @@ async function expectItInstalls(command, folder, env) {
 
 /** Gives the tarball's path. */
 export async function expectTarballInstalls(env) {
-  const checkout = installedRepository();
+  const checkout = installedCheckout();
   await expectItInstalls(FROM_TARBALL, checkout, env);
   return globSync(join(checkout, '*.tgz'))[0];
 }

@@ -52,13 +52,19 @@ export function bareMachine(npmVersion) {
   return env;
 }
 
-/** A repository of the files as they are now, so that uncommitted work is checked too. */
-export function repository() {
+const git = (cwd, ...args) => run(cwd, USER_ENV, 'git', ...args);
+
+/** The files as they are now, so that uncommitted work is checked too. */
+function copyOfCheckout() {
   const folder = scratchFolder();
-  const git = (cwd, ...args) => run(cwd, USER_ENV, 'git', ...args);
   const files = git(ROOT, 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
   for (const file of files.filter((each) => each && existsSync(join(ROOT, each))))
     cpSync(join(ROOT, file), join(folder, file));
+  return folder;
+}
+
+export function repository() {
+  const folder = copyOfCheckout();
   git(folder, 'init', '--quiet');
   git(folder, 'add', '--all');
   git(
@@ -78,8 +84,8 @@ export function repository() {
 }
 
 /** With this checkout's dependencies, since installing them again is slow. */
-export function installedRepository() {
-  const checkout = repository();
+export function installedCheckout() {
+  const checkout = copyOfCheckout();
   symlinkSync(join(ROOT, 'node_modules'), join(checkout, 'node_modules'));
   return checkout;
 }

@@ -4,11 +4,11 @@ import { unzipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { name, version } from '../../package.json' with { type: 'json' };
 import { writeFiles } from '../support/containers.ts';
-import { installedRepository, run, USER_ENV } from './machine.ts';
+import { installedCheckout, run, USER_ENV } from './machine.ts';
 
 test('each package holds its built extension, and the source archive what the build needs, but no output', () => {
   // Zipping builds the extensions anew, and other suites have this checkout's loaded.
-  const checkout = writeFiles(installedRepository(), { '.build/debug/Demo': '' });
+  const checkout = writeFiles(installedCheckout(), { '.build/debug/Demo': '' });
   run(checkout, USER_ENV, process.execPath, 'scripts/zip.ts');
   const namesIn = (kind) =>
     Object.keys(unzipSync(readFileSync(join(checkout, `.output/${name}-${version}-${kind}.zip`)))).sort();

@@ -4,6 +4,8 @@ import { Worker } from 'node:worker_threads';
 
 const MAX_GROWTH_BYTES = 6 * 1024 * 1024;
 const MAX_REQUESTS = 40;
+/** What a first request loads is there to stay, so a collection after it would only delay the first rows. */
+const FIRST_GROWTH_BYTES = 24 * 1024 * 1024;
 
 /** Under steady work V8 would grow its young generation by more than a hundred megabytes. */
 export const keepYoungHeapSmall = () => setFlagsFromString('--semi-space-growth-factor=1');
@@ -27,7 +29,7 @@ export function createCollector(): () => void {
   keepYoungHeapSmall();
   setFlagsFromString('--expose-gc');
   const collect: () => void = runInNewContext('gc');
-  let settled = process.memoryUsage.rss();
+  let settled = process.memoryUsage.rss() + FIRST_GROWTH_BYTES;
   let requests = 0;
   return () => {
     const resident = process.memoryUsage.rss();
