@@ -76,7 +76,14 @@ describeInChromium('axe-core', (launch) => {
         await panel.click(labelled('View keywords'));
         await panel.waitFor('.viewer .tree');
       },
-      'filter fault': () => panel.fill(labelled('Filter'), 'nope > 1\n').then(() => panel.waitFor('.filter-fault')),
+      async 'filter fault'() {
+        // The other rows have just been audited, and would be most of each audit that follows.
+        await panel.enter(labelled('Search records'), 'solaris');
+        await panel.waitFor('.total', '1 of 20');
+        await panel.click(cellAt(1, 'title'));
+        await panel.fill(labelled('Filter'), 'nope > 1\n');
+        await panel.waitFor('.filter-fault');
+      },
       completion: () => panel.fill(labelled('Filter'), 't').then(() => panel.press('ArrowDown')),
       menu: () => panel.click(labelled('Export')).then(() => panel.waitFor('.menu')),
       columns: () => panel.click(labelled('Columns')).then(() => panel.waitFor('.columns-menu')),

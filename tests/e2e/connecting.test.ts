@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, describeLogic, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, describeLogic, test } from '../support/browsers/each-browser.ts';
 import { closedUrl, mockApp, mockServer } from '../support/mock-server.ts';
 import { forThisTest, scratchFolder, startDemo, swiftPrefix } from '../support/servers.ts';
 import { sampleServer } from '../support/shared-servers.ts';
@@ -22,7 +22,20 @@ describeInBrowsers('connecting', (launch) => {
     await panel.fill(ADDRESS, 'phone.local:99999\n');
     await panel.waitFor('.notice', 'is not a port');
   });
+});
 
+describeLogic('disconnecting', (launch) => {
+  test('leads back to the saved devices', async () => {
+    const [server, browser] = await Promise.all([sampleServer(), launch()]);
+    const panel = await connectedPanel(browser, server.url);
+    await panel.click(labelled('Disconnect'));
+    await panel.click('.saved-devices button', 'Library');
+    await panel.waitFor('.grid', 'Solaris');
+    expect(await panel.text('.workspace h1')).toBe('Library · Store file');
+  });
+});
+
+describeInChromium.repeatedInFirefox('connecting', (launch) => {
   test.skipIf(!swiftPrefix)(
     'a typed name asks for the code once, and the app is found again when its port moves',
     async () => {
@@ -49,15 +62,4 @@ describeInBrowsers('connecting', (launch) => {
       expect(squatter.requests.filter(({ authorization }) => authorization)).toEqual([]);
     },
   );
-});
-
-describeLogic('disconnecting', (launch) => {
-  test('leads back to the saved devices', async () => {
-    const [server, browser] = await Promise.all([sampleServer(), launch()]);
-    const panel = await connectedPanel(browser, server.url);
-    await panel.click(labelled('Disconnect'));
-    await panel.click('.saved-devices button', 'Library');
-    await panel.waitFor('.grid', 'Solaris');
-    expect(await panel.text('.workspace h1')).toBe('Library · Store file');
-  });
 });

@@ -82,6 +82,20 @@ async function expectAppStores(panel) {
   await panel.waitFor('.viewer', PHOTO_TEXT);
 }
 
+/** Each file is dropped on the open sample, is named once beside its cause, and leaves the sample alone. */
+async function expectRefusals(browser, causes) {
+  const panel = await browser.openPanel();
+  await panel.drop([SAMPLE_STORE]);
+  await panel.waitFor(SETTLED_GRID);
+  for (const [path, cause] of causes) {
+    await panel.drop([path]);
+    await panel.waitFor('.opening .notice', cause);
+    expect((await panel.text('.opening .notice')).split(basename(path))).toHaveLength(2);
+  }
+  await openEntity(panel, 'Tag');
+  expect(await panel.text('.total')).toBe('7 records');
+}
+
 describeInBrowsers('a store file', (launch) => {
   test('opens from the sample button', async () => {
     const panel = await (await launch()).openPanel();
@@ -160,7 +174,6 @@ describeInChromium('a store file', (launch) => {
     truncateSync(huge, 3 * 2 ** 30);
     const bomb = Buffer.from(zipSync({ a: sample, b: sample }));
     patchHeaders(bomb, 'PK\x01\x02', (at) => bomb.writeUInt32LE(3 * 2 ** 30, at + 24));
-    const crowd = Object.fromEntries(Array.from({ length: 50_001 }, (_, at) => [`f${at}`, new Uint8Array()]));
     const causes = [
       [writeScratchFile('Empty.sqlite', ''), 'is empty'],
       [writeScratchFile('Cut.sqlite', sample.subarray(0, 9000)), 'truncated'],
@@ -170,23 +183,18 @@ describeInChromium('a store file', (launch) => {
       [writeScratchFile('New.sqlite', uncheckpointedFile()), 'Copy the store together with its -wal'],
       [huge, 'larger than the 2 GiB that opens in the browser. Open it with “coredata-browser serve”'],
       [writeScratchFile('bomb.zip', bomb), 'unpacks to more than 4 GiB. Open it with'],
-      [writeScratchFile('crowd.zip', zipSync(crowd, { level: 0 })), 'more than 50,000 entries. Open it with'],
     ];
-    const panel = await (await launch()).openPanel();
-    await panel.drop([SAMPLE_STORE]);
-    await panel.waitFor(SETTLED_GRID);
-    for (const [path, cause] of causes) {
-      await panel.drop([path]);
-      await panel.waitFor('.opening .notice', cause);
-      expect((await panel.text('.opening .notice')).split(basename(path))).toHaveLength(2);
-    }
-    await openEntity(panel, 'Tag');
-    expect(await panel.text('.total')).toBe('7 records');
+    await expectRefusals(await launch(), causes);
   });
 });
 
 describeLogic('a store file', (launch) => {
-  if (REAL_STORES.length === 0) return test.skip('gives the same answers in the browser as from serve');
+  test('in a zip of too many entries is refused', async () => {
+    const crowd = Object.fromEntries(Array.from({ length: 50_001 }, (_, at) => [`f${at}`, new Uint8Array()]));
+    const zip = writeScratchFile('crowd.zip', zipSync(crowd, { level: 0 }));
+    await expectRefusals(await launch(), [[zip, 'more than 50,000 entries. Open it with']]);
+  });
+
   test.each(REAL_STORES)('gives the same answers in the browser as from serve, for $name', async (entry) => {
     const copy = copyOf(entry, 'Test.sqlite');
     const [server, panel] = [await borrowServe(copy.path), await (await launch()).openPanel()];

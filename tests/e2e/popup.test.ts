@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { describeInBrowsers, test } from '../support/browsers/each-browser.ts';
+import { describeInBrowsers, describeInChromium, test } from '../support/browsers/each-browser.ts';
 import { closedUrl } from '../support/mock-server.ts';
 import { forThisTest, scratchStore, startServe } from '../support/servers.ts';
 import { sampleServer } from '../support/shared-servers.ts';
@@ -8,6 +8,14 @@ import { ADDRESS, labelled } from './steps.ts';
 const inRow = (position, label) => `.device:nth-child(${position}) ${labelled(label)}`;
 
 describeInBrowsers('the popup', (launch) => {
+  test('opens the sample in a tab', async () => {
+    const browser = await launch();
+    await (await browser.openPopup()).click('footer button', 'Try the sample store');
+    await (await browser.tabOpenedByPopup()).waitFor('.grid', 'Solaris');
+  });
+});
+
+describeInChromium.repeatedInFirefox('the popup', (launch) => {
   test('adds, pins, renames, removes and opens devices, and the panel follows the pin', async () => {
     const [library, archive, browser] = await Promise.all([
       sampleServer(),
@@ -46,11 +54,5 @@ describeInBrowsers('the popup', (launch) => {
     const tab = await browser.tabOpenedByPopup();
     await tab.waitFor('.grid', 'Solaris');
     expect(await tab.text('.workspace h1')).toBe('Library · Store file');
-  });
-
-  test('opens the sample in a tab', async () => {
-    const browser = await launch();
-    await (await browser.openPopup()).click('footer button', 'Try the sample store');
-    await (await browser.tabOpenedByPopup()).waitFor('.grid', 'Solaris');
   });
 });
