@@ -27,8 +27,11 @@ export async function start(command, env?) {
   };
 }
 
-export const startServe = (path = SAMPLE_STORE, port = 0) =>
-  start([process.execPath, CLI, 'serve', path, '--port', String(port)]);
+/** Its `source` is the store's path. */
+export async function startServe(path = SAMPLE_STORE, port = 0, { flags = [], env = {} } = {}) {
+  const server = await start([process.execPath, CLI, 'serve', path, ...flags, '--port', String(port)], env);
+  return { ...server, source: path };
+}
 
 export const startDemo = (flags = [], port = 0, executable = DEMO) =>
   start([...swiftPrefix, executable, '--port', String(port), ...flags]);
@@ -67,10 +70,7 @@ export function newSampleStore() {
   return path;
 }
 
-/** `serve --write`. Its `source` is the store's path. */
-export async function startServeWriting(path = newSampleStore()) {
-  return { ...(await start([process.execPath, CLI, 'serve', path, '--write', '--port', '0'])), source: path };
-}
+export const startServeWriting = (path = newSampleStore()) => startServe(path, 0, { flags: ['--write'] });
 
 /** Runs the command line to its end. */
 export const runCli = (...args) => spawnSync(process.execPath, [CLI, ...args], { encoding: 'utf8', timeout: 20_000 });

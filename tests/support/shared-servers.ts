@@ -5,7 +5,6 @@ import { mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { CLI } from '../../scripts/paths.ts';
 import { eventually } from './eventually.ts';
 import { isRelease } from './release.ts';
 import {
@@ -13,12 +12,11 @@ import {
   isScratchFolder,
   newSampleStore,
   scratchFolder,
-  start,
   startDemo,
   startServe,
   swiftPrefix,
 } from './servers.ts';
-import { filesBelow } from './temporary-files.ts';
+import { startServeIn } from './temporary-files.ts';
 
 const endings = [];
 
@@ -63,11 +61,10 @@ export const SERVERS = [
 ];
 
 /** What the server keeps goes into `home`, since it may outlive the test file's own. */
-async function startServeIn(home, source, flags) {
-  const env = { CDB_HOME: home, TMPDIR: join(home, 'tmp') };
-  mkdirSync(env.TMPDIR);
-  const server = await start([process.execPath, CLI, 'serve', source, ...flags, '--port', '0'], env);
-  return { ...server, source, temporaryFiles: () => filesBelow(env.TMPDIR) };
+function startServeAtHome(home, path, flags) {
+  const temporary = join(home, 'tmp');
+  mkdirSync(temporary);
+  return startServeIn(temporary, path, { flags, env: { CDB_HOME: home } });
 }
 
 /** One that the last test has yet to close would hear of the new store, and share what it hears with the next. */
@@ -89,7 +86,7 @@ function newLendable() {
 export async function borrowServe(path, flags = []) {
   assert(isScratchFolder(dirname(path)), `${path} would be moved.`);
   const key = [basename(path), ...flags].join();
-  if (isRelease || lendable.get(key)?.isLent) return forThisTest(startServeIn(scratchFolder(), path, flags));
+  if (isRelease || lendable.get(key)?.isLent) return forThisTest(startServeAtHome(scratchFolder(), path, flags));
   if (!lendable.has(key)) lendable.set(key, newLendable());
   const kept = Object.assign(lendable.get(key), { isLent: true });
   onTestFinished(() => {
@@ -101,7 +98,7 @@ export async function borrowServe(path, flags = []) {
   rmSync(folder, { recursive: true, force: true });
   renameSync(dirname(path), folder);
   symlinkSync(folder, dirname(path));
-  kept.server ??= await forThisWorker(startServeIn(kept.home, join(folder, basename(path)), flags));
+  kept.server ??= await forThisWorker(startServeAtHome(kept.home, join(folder, basename(path)), flags));
   return kept.server;
 }
 

@@ -1,6 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { CLI } from '../../scripts/paths.ts';
-import { forThisTest, scratchFolder, start } from './servers.ts';
+import { forThisTest, scratchFolder, startServe } from './servers.ts';
 
 /** The names of the files below a folder, which may be changing. */
 export function filesBelow(folder) {
@@ -13,9 +12,10 @@ export function filesBelow(folder) {
   }
 }
 
-export async function serveWithOwnTemporaryFolder(path) {
-  const folder = scratchFolder();
-  const command = [process.execPath, CLI, 'serve', path, '--port', '0'];
-  const server = await forThisTest(start(command, { ...process.env, TMPDIR: folder }));
+/** `serve`, with `folder` for its temporary files. */
+export async function startServeIn(folder, path, { flags = [], env = {} } = {}) {
+  const server = await startServe(path, 0, { flags, env: { ...env, TMPDIR: folder } });
   return { ...server, temporaryFiles: () => filesBelow(folder) };
 }
+
+export const serveWithOwnTemporaryFolder = (path) => forThisTest(startServeIn(scratchFolder(), path));
