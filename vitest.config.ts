@@ -1,12 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
-import { COMPILE_CACHE } from './scripts/paths.ts';
 
 const PATIENT = { poll: { timeout: 40_000 } };
 
 /** Tests start the command line hundreds of times, and starting is most of its work. */
 const QUICK_START = {
-  NODE_COMPILE_CACHE: COMPILE_CACHE,
+  NODE_COMPILE_CACHE: `${import.meta.dirname}/.output/compile-cache`,
   // Node would read these certificates at each start, and only the install suite speaks TLS.
   NODE_EXTRA_CA_CERTS: '',
 };
@@ -34,7 +33,7 @@ export default defineConfig({
       project('cli', { expect: PATIENT }),
       project('contract', { expect: PATIENT }),
       project('stores'),
-      project('install', { testTimeout: 600_000, hookTimeout: 600_000, env: { NODE_COMPILE_CACHE: '' } }),
+      project('install', { testTimeout: 600_000, hookTimeout: 600_000, env: {} }),
       project('network', { expect: PATIENT }),
       // In UTC, a date that is shown in the wrong zone would look right.
       project('e2e', { expect: PATIENT, testTimeout: 240_000, env: { ...QUICK_START, TZ: 'America/New_York' } }),

@@ -5,8 +5,6 @@ export const CLI = join(ROOT, '.output/cli/coredata-browser.js');
 export const SAMPLE_STORE = join(ROOT, '.output/sample/Library.sqlite');
 export const SAMPLE_LOG = join(ROOT, '.output/sample-log.txt');
 export const DAMAGED_STORE = join(ROOT, '.output/damaged-sample/Damaged.sqlite');
-/** Where the Node processes of a test run keep their compiled code. */
-export const COMPILE_CACHE = join(ROOT, '.output/compile-cache');
 /** The built page is committed, because SwiftPM cannot run a JavaScript build. */
 export const PAGE_FOLDER = join(ROOT, 'native-agent/Sources/CoreDataBrowser/Resources');
 

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { COMPILE_CACHE, ROOT } from '../paths.ts';
+import { ROOT } from '../paths.ts';
 
 export interface Failure {
   /** What the failed command printed, without its progress and its passed tests. */
@@ -60,7 +60,6 @@ export async function runSteps(
         ...env,
         CDB_FAILURES_FILE: notes,
         NO_UPDATE_NOTIFIER: '1',
-        NODE_COMPILE_CACHE: COMPILE_CACHE,
       });
       output += text;
       if (!hasPassed) return { output, failure: describeFailure(command, text, readFileSync(notes, 'utf8')) };

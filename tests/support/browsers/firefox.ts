@@ -27,13 +27,6 @@ const PREFERENCES = {
   'dom.ipc.processPrelaunch.enabled': false,
 };
 
-/** They spare the processor in tests whose pages live for a second or two, as Chromium's thrifty flags do. */
-const THRIFTY_PREFERENCES = {
-  'javascript.options.wasm_optimizingjit': false,
-  'javascript.options.ion': false,
-  'ui.prefersReducedMotion': 1,
-};
-
 const KEYS = {
   Enter: '\ue007',
   Escape: '\ue00c',
@@ -76,12 +69,11 @@ const dropScript = (browserElement) => `
   messageManager.loadFrameScript('data:,' + encodeURIComponent('(' + receive + ')(' + JSON.stringify(name) + ')'), false);
   messageManager.sendAsyncMessage(name, files);`;
 
-export async function launchFirefox(profile, { theme = 'default', isThrifty = false } = {}) {
+export async function launchFirefox(profile, { theme = 'default' } = {}) {
   const downloads = join(profile, 'downloads');
   mkdirSync(downloads, { recursive: true });
   const preferences = {
     ...PREFERENCES,
-    ...(isThrifty && THRIFTY_PREFERENCES),
     'browser.download.dir': downloads,
     'devtools.theme': theme === 'dark' ? 'dark' : 'light',
   };
