@@ -1,4 +1,10 @@
-import { ERR_ENCRYPTED, type FileEntry, type Reader, ZipReader } from '@zip.js/zip.js/lib/zip-core-native.js';
+import {
+  ERR_ENCRYPTED,
+  type FileEntry,
+  type Reader,
+  ZipReader,
+  type ZipReaderGetEntriesOptions,
+} from '@zip.js/zip.js/lib/zip-core-native.js';
 import { formatCount } from '../../values/table/count-text.ts';
 import { asUtf8 } from '../query/stored-text.ts';
 import { reasonOf, StoreError } from '../store-error.ts';
@@ -96,12 +102,21 @@ export async function listZip<Source, File = ZippedFile>(
     checkLocalDirectory: false,
   });
   const files: File[] = [];
-  let [entries, bytes] = [0, 0];
+  let [statedEntries, entries, bytes] = [0, 0, 0];
+  const listing: ZipReaderGetEntriesOptions = {
+    onprogress(_, total) {
+      statedEntries = total;
+      // Once is enough, and each call costs a copy of the entry.
+      delete listing.onprogress;
+    },
+  };
   const tooLarge = (excess: string) => new StoreError(`The zip ${excess}. ${limits.advice}`);
   try {
-    for await (const entry of zip.getEntriesGenerator()) {
+    for await (const entry of zip.getEntriesGenerator(listing)) {
       bytes += entry.uncompressedSize;
-      if (++entries > limits.maxEntries) throw tooLarge(`has more than ${formatCount(limits.maxEntries)} entries`);
+      // Some writers let the stated count wrap at 65,536.
+      if (Math.max(statedEntries, ++entries) > limits.maxEntries)
+        throw tooLarge(`has more than ${formatCount(limits.maxEntries)} entries`);
       if (bytes > limits.maxUnpackedBytes)
         throw tooLarge(`unpacks to more than ${formatGibibytes(limits.maxUnpackedBytes)}`);
       if (!entry.directory && !entry.symlink) files.push(adapt(zippedFile(entry, prefix)));
