@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds a scratch package that depends on this repository's HEAD by its git URL, and checks that it serves.
+# Builds a scratch package that depends on this checkout's files by a git URL, and checks that it serves.
 # Its app is called Demo, as ours is, since SwiftPM refuses some repeated names and confuses others.
 #
 #   check-swift-consumer.sh [RUNNER...]    RUNNER goes before each Swift command, as in `scripts/swift-root.sh run`
@@ -18,9 +18,11 @@ fail() {
   exit 1
 }
 
-# A repository of its own, so that neither the branch nor the checkout's folder name matters.
+# A repository of its own, so that uncommitted work is checked, and the checkout's folder name does not matter.
 git init -q --bare "$work/agent.git"
-git -C "$work/agent.git" fetch -q --update-shallow "$checkout" HEAD:refs/heads/checked
+in_copy() { git --git-dir "$work/agent.git" --work-tree "$checkout" -c user.name=Test -c user.email=test@localhost "$@"; }
+in_copy add --all
+in_copy branch checked "$(in_copy commit-tree --no-gpg-sign -m Test "$(in_copy write-tree)")"
 
 mkdir -p "$work/app/Sources/Demo"
 cat >"$work/app/Package.swift" <<SWIFT

@@ -3,6 +3,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, relative } from 'node:path';
 import { ROOT } from './paths.ts';
+import { lastPass } from './test/last-pass.ts';
 import { type Failure, runSteps } from './test/steps.ts';
 import { buildSwift, SUITES, type Suite } from './test/suites.ts';
 import { ensure, SWIFT, type Tool } from './tools/catalog.ts';
@@ -58,9 +59,7 @@ if (unknown) {
   console.error(`There is no suite “${unknown}”. Choose from: ${SUITES.map(({ name }) => name).join(', ')}.`);
   process.exit(2);
 }
-const suites = SUITES.filter(({ name, isForRelease }) =>
-  chosen.length > 0 ? chosen.includes(name) : isRelease || !isForRelease,
-);
+const suites = SUITES.filter(({ name }) => chosen.length === 0 || chosen.includes(name));
 const results = new Map<string, Result>();
 const started = performance.now();
 rmSync(LOGS, { recursive: true, force: true });
@@ -86,7 +85,7 @@ function buildSwiftOnce(): Promise<Result> {
 }
 
 async function runSuite(suite: Suite): Promise<Result> {
-  const { name, needs = [], skipReason, isForRelease, commands } = suite;
+  const { name, needs = [], skipReason, inputs, commands } = suite;
   const reason = skipReason?.();
   if (reason) return { outcome: 'skipped', verdict: `skipped, because ${reason}` };
   const tools = toolsOf(suite);
@@ -94,10 +93,14 @@ async function runSuite(suite: Suite): Promise<Result> {
   const advice = tools.filter(isMissing).map((tool) => `Missing: ${tool.name}. ${tool.howToGet}`);
   const isIncompleteCi = isCi && advice.length > 0;
   if (needs.some(isMissing)) return { outcome: isIncompleteCi ? 'failed' : 'skipped', verdict: 'NOT RUN', advice };
-  const usesSwiftBuild = tools.includes(SWIFT) && !isMissing(SWIFT) && !isForRelease;
+  const pass = inputs && lastPass(ROOT, name, inputs);
+  if (pass?.stillHolds && !isRelease && chosen.length === 0)
+    return { outcome: 'skipped', verdict: 'skipped, because what it checks has not changed since it passed' };
+  const usesSwiftBuild = tools.includes(SWIFT) && !isMissing(SWIFT) && !inputs;
   const builds = await Promise.all([building, ...(usesSwiftBuild ? [buildSwiftOnce()] : [])]);
   if (builds.some(({ failure }) => failure)) return { outcome: 'failed', verdict: 'NOT RUN, because a build failed' };
   const result = await runLogged(name, commands());
+  pass?.keep(result.outcome === 'passed');
   if (advice.length === 0) return result;
   const outcome = isIncompleteCi ? 'failed' : result.outcome;
   return { ...result, outcome, verdict: `${result.verdict}, but part was NOT RUN`, advice };

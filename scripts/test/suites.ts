@@ -1,8 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { extensionFolder, REAL_STORES_FOLDER, ROOT } from '../paths.ts';
 import { CHROME, FIREFOX, NETWORK_NAMESPACES, SWIFT, type Tool } from '../tools/catalog.ts';
 import { findSwiftPrefix } from '../tools/swift.ts';
+import type { Inputs } from './last-pass.ts';
 
 export interface Suite {
   name: string;
@@ -12,8 +14,8 @@ export interface Suite {
   uses?: Tool[];
   /** Why the suite has nothing to run on this machine, which is no failure. */
   skipReason?(): string | undefined;
-  /** It makes a Swift build of its own, and runs only in `npm run test:release` or by name. Default: false. */
-  isForRelease?: boolean;
+  /** It builds for itself. Once it has passed, it runs again after these change, by name, or for a release. */
+  inputs?: Inputs;
   commands(): string[][];
 }
 
@@ -35,6 +37,26 @@ const STRICTNESS = isLinux ? ['-Xswiftc', '-warnings-as-errors'] : [];
 // Debug information and an index of the system's modules take time to write. The sanitizer's build keeps them.
 const LEAN = isLinux ? ['-debug-info-format', 'none', '-Xswiftc', '-index-ignore-system-modules'] : [];
 const SANITIZED = ['--sanitize=thread', '--scratch-path', '.build/tsan'];
+
+const NEW_CHECKOUT_TESTS = 'tests/install/new-checkout.test.ts';
+
+function swiftVersion(): string {
+  const [command = '', ...args] = swift('--version');
+  return spawnSync(command, args, { encoding: 'utf8' }).stdout;
+}
+
+/** The page changes with every view, and the `swift` suite tests that it is served. */
+const AGENT: Inputs = {
+  include: ['Package.swift', 'Snippets/**', 'native-agent/**', 'scripts/*.sh', 'scripts/test/suites.ts'],
+  exclude: ['**/*.md', '**/Resources/*.gz', '**/Resources/lab.*'],
+  versions: swiftVersion,
+};
+
+/** The `install` suite packs and runs the product's own code every time. */
+const INSTALLING: Inputs = {
+  include: ['*.json', '*.config.ts', '.gitignore', 'docs/command-line.md', 'scripts/**', 'tests/install/**'],
+  versions: () => process.version,
+};
 
 /** The demo app, which several suites run, and if asked the Swift tests. */
 export const buildSwift = ({ withTests }: { withTests: boolean }) =>
@@ -62,6 +84,15 @@ export const SUITES: Suite[] = [
   { name: 'e2e', uses: [SWIFT, CHROME, FIREFOX], commands: () => [vitest('e2e', '-t', IN_BROWSERS)] },
   { name: 'cli', commands: () => [vitest('cli')] },
   { name: 'unit', commands: () => [vitest('unit')] },
+  {
+    name: 'sanitizer',
+    needs: [SWIFT],
+    inputs: AGENT,
+    commands: () => [
+      swift('build', '--build-tests', ...SANITIZED, ...STRICTNESS),
+      runSwiftTests('.build/tsan', SANITIZED),
+    ],
+  },
   { name: 'panel', uses: [SWIFT], commands: () => [vitest('e2e', '-t', IN_JSDOM)] },
   {
     name: 'stores',
@@ -71,6 +102,7 @@ export const SUITES: Suite[] = [
         : `there are no stores in ${REAL_STORES_FOLDER}`,
     commands: () => [vitest('stores')],
   },
+  { name: 'checkout', inputs: INSTALLING, commands: () => [vitest('install', NEW_CHECKOUT_TESTS)] },
   { name: 'contract', uses: [SWIFT], commands: () => [vitest('contract')] },
   {
     name: 'swift',
@@ -88,7 +120,13 @@ export const SUITES: Suite[] = [
     skipReason: () => (isLinux ? undefined : 'only Linux has network namespaces'),
     commands: () => [vitest('network')],
   },
-  { name: 'install', commands: () => [vitest('install')] },
+  {
+    name: 'dependency',
+    needs: [SWIFT],
+    inputs: AGENT,
+    commands: () => [[join(ROOT, 'scripts/check-swift-consumer.sh'), ...(findSwiftPrefix() ?? [])]],
+  },
+  { name: 'install', commands: () => [vitest('install', '--exclude', NEW_CHECKOUT_TESTS)] },
   {
     name: 'lint',
     commands: () => [
@@ -96,20 +134,5 @@ export const SUITES: Suite[] = [
       ['tsc', '--incremental', '--tsBuildInfoFile', '.output/lint.tsbuildinfo'],
       ['web-ext', 'lint', '--source-dir', extensionFolder('firefox')],
     ],
-  },
-  {
-    name: 'sanitizer',
-    needs: [SWIFT],
-    isForRelease: true,
-    commands: () => [
-      swift('build', '--build-tests', ...SANITIZED, ...STRICTNESS),
-      runSwiftTests('.build/tsan', SANITIZED),
-    ],
-  },
-  {
-    name: 'dependency',
-    needs: [SWIFT],
-    isForRelease: true,
-    commands: () => [[join(ROOT, 'scripts/check-swift-consumer.sh'), ...(findSwiftPrefix() ?? [])]],
   },
 ];
