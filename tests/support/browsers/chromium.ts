@@ -65,11 +65,17 @@ async function middleOnScreen(selector) {
 function surfaceOf(frame, page) {
   const holder = frame.frameElement();
 
+  /** Puppeteer's timeout has no stack of ours, and does not say what it was waiting for. */
+  const evaluate = (fn, ...args) =>
+    frame.evaluate(fn, ...args).catch((cause) => {
+      throw cause.message.includes('protocolTimeout') ? new Error(`The page never finished: ${fn}`, { cause }) : cause;
+    });
+
   /** Puppeteer's own way takes dozens of messages for a panel, and does not notice there that something covers it. */
   async function pointOf(selector) {
     const corner = await (await holder)?.evaluate((iframe) => iframe.getBoundingClientRect().toJSON());
     // Last, so that the element has the least time to move.
-    const { x, y } = await frame.evaluate(middleOnScreen, selector);
+    const { x, y } = await evaluate(middleOnScreen, selector);
     return { x: x + (corner?.x ?? 0), y: y + (corner?.y ?? 0) };
   }
 
@@ -81,14 +87,14 @@ function surfaceOf(frame, page) {
   }
 
   return createSurface({
-    evaluate: (fn, ...args) => frame.evaluate(fn, ...args),
+    evaluate,
     click: (selector, { hold = [], button = 'left', count = 1 } = {}) =>
       holding(hold, async () => {
         const { x, y } = await pointOf(selector);
         await page.mouse.click(x, y, { button, count });
       }),
     async type(selector, text) {
-      await frame.evaluate((css) => document.querySelector(css).focus(), selector);
+      await evaluate((css) => document.querySelector(css).focus(), selector);
       await page.keyboard.type(text);
     },
     press: (...keys) =>
