@@ -1,4 +1,4 @@
-// Some suites build or install everything anew. Until the files that they check change, they can find nothing more.
+// Some suites take minutes to build or install, and seldom find more until the files that they check change.
 import { createHash } from 'node:crypto';
 import { existsSync, globSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
